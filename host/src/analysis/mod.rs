@@ -1,0 +1,3 @@
+//! Deformation analysis of a series of surveys.
+
+pub(crate) mod result;

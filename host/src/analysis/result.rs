@@ -1,0 +1,225 @@
+//! What an analysis found, as the result files and the report read it.
+//!
+//! Positions are working metres. A change is shoaling: positive means shallower.
+
+use serde::{Deserialize, Serialize};
+
+use crate::survey::{Azimuth, Date, Frame, Order, Raster};
+
+/// A value with the half-width of its 95 % interval.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Estimate {
+    pub(crate) value: f64,
+    pub(crate) u95: f64,
+}
+
+/// A whole run.
+#[derive(Debug, Clone)]
+pub(crate) struct Analysis {
+    pub(crate) frame: Frame,
+    /// `shape` or `dorst`.
+    pub(crate) method: String,
+    pub(crate) order: Order,
+    pub(crate) cell: f64,
+    pub(crate) predicted_for: Date,
+    /// Oldest first.
+    pub(crate) surveys: Vec<SurveyRow>,
+    pub(crate) areas: Vec<AreaRow>,
+    pub(crate) maps: Maps,
+    pub(crate) regressions: Vec<Regression>,
+    pub(crate) assumptions: Vec<String>,
+}
+
+/// The quality of one survey.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct SurveyRow {
+    pub(crate) name: String,
+    pub(crate) date: Date,
+    pub(crate) soundings: u64,
+    /// `full`, `tracks` or `single track`.
+    pub(crate) sampling: String,
+    /// How much shallower it reads than the series leads one to expect.
+    pub(crate) offset: Option<Estimate>,
+    /// The scatter of its nodes about the other surveys, at 95 %.
+    pub(crate) noise_u95: Option<f64>,
+    /// The share of all analysed nodes that it measured, 0 to 1.
+    pub(crate) coverage: f64,
+    /// Why it is a bad survey, as a sentence.
+    pub(crate) warning: Option<String>,
+}
+
+/// One area, analysed or not.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct AreaRow {
+    /// May be the user's own text.
+    pub(crate) name: String,
+    /// Polygons, each an outer ring and its holes, closed.
+    pub(crate) outline: Vec<Vec<Vec<[f64; 2]>>>,
+    pub(crate) centre: [f64; 2],
+    pub(crate) outcome: Outcome,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) enum Outcome {
+    Analysed(Box<AreaResult>),
+    /// Fewer than two surveys cover it.
+    TooFewSurveys,
+    /// With the reason.
+    Failed(String),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct AreaResult {
+    pub(crate) surveys: usize,
+    /// The mean depth at the last survey.
+    pub(crate) depth: f64,
+    /// Across the crests: the direction of the grid lines.
+    pub(crate) azimuth: Azimuth,
+    pub(crate) wavelength: Option<f64>,
+    /// The accepted trend of the area's mean level, a year.
+    pub(crate) shoaling: Option<f64>,
+    /// Also where no trend was accepted.
+    pub(crate) shoaling_u95: Option<f64>,
+    pub(crate) migration: Migration,
+    pub(crate) indicators: Indicators,
+    /// Dorst (2009), eq. 4.7, in metres a year.
+    pub(crate) migration_predictor: Option<f64>,
+    /// Whether a sine describes the sand waves within the measurement error.
+    pub(crate) regular: Option<bool>,
+    pub(crate) lines: Vec<LineRow>,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) profile: Option<Profile>,
+    /// The shallowest place, then the one that shoals fastest, if any does.
+    pub(crate) spots: Vec<Spot>,
+    /// Sentences for the user.
+    pub(crate) notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Migration {
+    /// There are no sand waves to follow.
+    NoPattern,
+    /// The pattern cannot be followed from one survey to the next.
+    Lost,
+    /// No trend was accepted; with the 95 % uncertainty of the speed.
+    Still { u95: f64 },
+    /// In metres a year.
+    Moving { speed: Estimate, towards: Azimuth },
+}
+
+/// Dorst (2009), section 6.3.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Indicators {
+    /// Shallowest likely depth rate.
+    pub(crate) sldr: Option<Estimate>,
+    /// Maximum estimated shoaling rate.
+    pub(crate) mesr: Option<Estimate>,
+    /// Minimal detectable biases; unknown counts as large.
+    pub(crate) mdb_line: Option<f64>,
+    pub(crate) mdb_area: Option<f64>,
+    pub(crate) s44: f64,
+    /// 1: the least depth shoals. 2: some place shoals. 3: a change of the whole area could be missed.
+    /// 4: a change along a line could be missed. 5: none of these.
+    pub(crate) priority: u8,
+    pub(crate) resurvey_by: Option<Date>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct LineRow {
+    pub(crate) line: usize,
+    pub(crate) centre: [f64; 2],
+    pub(crate) nodes: usize,
+    pub(crate) wavelength: Option<f64>,
+    pub(crate) amplitude: Option<f64>,
+}
+
+/// One parameter of an accepted hypothesis.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    /// `None` for the whole area.
+    pub(crate) line: Option<usize>,
+    pub(crate) kind: Kind,
+    pub(crate) parameter: Parameter,
+    /// The outlying survey, the first after a step, or for a trend the first survey after the step that it follows.
+    pub(crate) date: Option<Date>,
+    /// A year, for a trend.
+    pub(crate) estimate: Estimate,
+    pub(crate) quotient: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Kind {
+    Trend,
+    Outlier,
+    Step,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Parameter {
+    /// Metres of shoaling.
+    Level,
+    /// Shoaling per metre along the area's azimuth.
+    Slope,
+    /// Shoaling per metre along the crests, to the left of the azimuth.
+    SlopeAlong,
+    /// Relative to the first survey's.
+    Amplitude,
+    /// Metres along the area's azimuth.
+    Migration,
+    /// Metres along the crests, to the left of the azimuth.
+    MigrationAlong,
+}
+
+/// A line through the area as each survey saw it, at most 400 points.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Profile {
+    pub(crate) start: [f64; 2],
+    /// Between points, along the area's azimuth.
+    pub(crate) step: f64,
+    /// For each of the run's surveys; NaN where it has no depth.
+    pub(crate) depths: Vec<Vec<f32>>,
+}
+
+/// Depth against time at one node.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Spot {
+    pub(crate) kind: SpotKind,
+    pub(crate) position: [f64; 2],
+    pub(crate) measured: Vec<(Date, Estimate)>,
+    /// From the last survey to the date of the prediction.
+    pub(crate) predicted: Vec<(Date, Estimate)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum SpotKind {
+    Shallowest,
+    FastestShoaling,
+}
+
+/// The node results on one grid of at most about a million cells. Where nodes are merged, the worst case is kept.
+#[derive(Debug, Clone)]
+pub(crate) struct Maps {
+    /// At the last survey of each node.
+    pub(crate) depth: Raster,
+    /// 0 where no trend was accepted, NaN where change is unknown.
+    pub(crate) rate: Raster,
+    pub(crate) rate_u95: Raster,
+    /// The largest step or outlier, NaN where there is none.
+    pub(crate) event: Raster,
+    pub(crate) event_year: Raster,
+    pub(crate) shallowest_likely: Raster,
+    /// The smallest change that one more survey would show at a node.
+    pub(crate) detectable: Raster,
+}
+
+/// Migration speed against a property of the areas (Dorst 2009, eqs. 4.5 and 4.8).
+#[derive(Debug, Clone)]
+pub(crate) struct Regression {
+    /// `depth_m` or `predictor_m_per_yr`.
+    pub(crate) against: &'static str,
+    pub(crate) slope: Estimate,
+    pub(crate) intercept: Estimate,
+    pub(crate) correlation: f64,
+    /// The property and the speed of each migrating area.
+    pub(crate) points: Vec<[f64; 2]>,
+}

@@ -1,0 +1,10 @@
+//! `shoalwatch info`
+
+use super::Terminal;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, _: &Terminal) -> anyhow::Result<()> {
+    anyhow::bail!("info is not built yet")
+}

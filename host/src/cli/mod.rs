@@ -1,0 +1,68 @@
+//! One file a command: parse, call, print.
+
+mod analyse;
+mod demo;
+mod grid;
+mod info;
+mod input;
+mod simulate;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use terminal::Terminal;
+
+/// Finds what is changing on the sea floor, how shallow it will be, and where to survey next.
+#[derive(Parser)]
+#[command(name = "shoalwatch", version, max_term_width = 110)]
+#[command(after_help = "Example:\n  shoalwatch demo\n  shoalwatch analyse surveys/ --out result")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to work with; the results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", display_order = 900, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Info(info::Args),
+    #[command(alias = "analyze")]
+    Analyse(analyse::Args),
+    Grid(grid::Args),
+    Simulate(simulate::Args),
+}
+
+pub(crate) fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let terminal = Terminal::new();
+    let outcome = run(cli, &terminal);
+    terminal.clear();
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    // A reader such as `head` has seen enough.
+    if error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+    {
+        return ExitCode::SUCCESS;
+    }
+    terminal.say(&format!("error: {error:#}"));
+    let bad_input = error.downcast_ref::<shoalwatch::Error>().is_some_and(shoalwatch::Error::is_bad_input);
+    ExitCode::from(if bad_input { 2 } else { 1 })
+}
+
+fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
+        Command::Demo(args) => demo::run(args, terminal),
+        Command::Info(args) => info::run(args, terminal),
+        Command::Analyse(args) => analyse::run(args, terminal),
+        Command::Grid(args) => grid::run(args, terminal),
+        Command::Simulate(args) => simulate::run(args, terminal),
+    }
+}

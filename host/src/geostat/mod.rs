@@ -1,0 +1,1 @@
+//! Direction, covariance, neighbours and kriging.

@@ -1,0 +1,1 @@
+//! Grids one survey, or fuses several.

@@ -1,0 +1,7 @@
+//! The `shoalwatch` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,1 @@
+//! HTML reports, with their maps and plots.

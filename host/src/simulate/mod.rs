@@ -1,0 +1,1 @@
+//! Sea beds, vessels and surveys with a known truth.

@@ -1,0 +1,102 @@
+//! Directions and rectangles in the working frame.
+
+use serde::{Deserialize, Serialize};
+
+/// A direction clockwise from grid north.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Azimuth(f64);
+
+impl Azimuth {
+    pub(crate) fn from_degrees(degrees: f64) -> Self {
+        Self(degrees.rem_euclid(360.0))
+    }
+
+    /// The direction of the vector `[east, north]`.
+    pub(crate) fn of([east, north]: [f64; 2]) -> Self {
+        Self::from_degrees(east.atan2(north).to_degrees())
+    }
+
+    pub(crate) fn degrees(self) -> f64 {
+        self.0
+    }
+
+    /// The same axis, pointing into the eastern half.
+    pub(crate) fn axis(self) -> Self {
+        Self(self.0 % 180.0)
+    }
+
+    /// A quarter turn anticlockwise: y, if `self` is x.
+    pub(crate) fn left(self) -> Self {
+        Self::from_degrees(self.0 - 90.0)
+    }
+
+    /// The unit vector `[east, north]`.
+    pub(crate) fn unit(self) -> [f64; 2] {
+        self.0.to_radians().sin_cos().into()
+    }
+}
+
+/// A north-up rectangle, edges included.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bounds {
+    pub(crate) west: f64,
+    pub(crate) south: f64,
+    pub(crate) east: f64,
+    pub(crate) north: f64,
+}
+
+impl Bounds {
+    /// Holds nothing, and adds nothing to a union.
+    pub(crate) const EMPTY: Self =
+        Self { west: f64::INFINITY, south: f64::INFINITY, east: f64::NEG_INFINITY, north: f64::NEG_INFINITY };
+
+    pub(crate) fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        points
+            .into_iter()
+            .fold(Self::EMPTY, |all, [x, y]| all.union(&Self { west: x, south: y, east: x, north: y }))
+    }
+
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        Self {
+            west: self.west.min(other.west),
+            south: self.south.min(other.south),
+            east: self.east.max(other.east),
+            north: self.north.max(other.north),
+        }
+    }
+
+    pub(crate) fn intersection(&self, other: &Self) -> Option<Self> {
+        let both = Self {
+            west: self.west.max(other.west),
+            south: self.south.max(other.south),
+            east: self.east.min(other.east),
+            north: self.north.min(other.north),
+        };
+        (both.west <= both.east && both.south <= both.north).then_some(both)
+    }
+
+    pub(crate) fn grown(&self, margin: f64) -> Self {
+        Self {
+            west: self.west - margin,
+            south: self.south - margin,
+            east: self.east + margin,
+            north: self.north + margin,
+        }
+    }
+
+    pub(crate) fn contains(&self, [x, y]: [f64; 2]) -> bool {
+        (self.west..=self.east).contains(&x) && (self.south..=self.north).contains(&y)
+    }
+
+    pub(crate) fn width(&self) -> f64 {
+        self.east - self.west
+    }
+
+    pub(crate) fn height(&self) -> f64 {
+        self.north - self.south
+    }
+
+    pub(crate) fn centre(&self) -> [f64; 2] {
+        [(self.west + self.east) / 2.0, (self.south + self.north) / 2.0]
+    }
+}

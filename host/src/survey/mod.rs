@@ -1,0 +1,23 @@
+//! What a survey is: soundings, rasters, dates, coordinate frames and error models.
+//!
+//! Here and above, positions are metres (CRS coordinates times the CRS's unit) and depth is metres, positive down.
+
+mod date;
+mod error_model;
+mod frame;
+mod geometry;
+mod raster;
+mod series;
+
+pub(crate) use date::Date;
+pub(crate) use error_model::{ErrorModel, Order, WATER_LEVEL_SIGMA, Z95};
+pub(crate) use frame::Frame;
+pub(crate) use geometry::{Azimuth, Bounds};
+pub(crate) use raster::{Grid, Raster};
+pub(crate) use series::{InputFile, Series, Sounding, Survey};
+
+/// What the crate's root exports.
+pub(crate) mod public {
+    pub use super::date::Date;
+    pub use super::error_model::Order;
+}

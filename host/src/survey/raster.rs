@@ -1,0 +1,78 @@
+//! North-up grids of square cells, and values on them.
+
+use serde::{Deserialize, Serialize};
+
+use super::Bounds;
+
+/// Square cells in rows from north to south. A node is a cell's centre; its index is `row * columns + column`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Grid {
+    /// The outer edges of the first cell.
+    pub(crate) west: f64,
+    pub(crate) north: f64,
+    pub(crate) cell: f64,
+    pub(crate) columns: usize,
+    pub(crate) rows: usize,
+}
+
+impl Grid {
+    /// The cells that cover `bounds`, from its north-west corner.
+    pub(crate) fn covering(bounds: &Bounds, cell: f64) -> Self {
+        let count = |length: f64| ((length / cell - 1e-6).ceil() as usize).max(1);
+        Self {
+            west: bounds.west,
+            north: bounds.north,
+            cell,
+            columns: count(bounds.width()),
+            rows: count(bounds.height()),
+        }
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.columns.saturating_mul(self.rows)
+    }
+
+    pub(crate) fn position(&self, index: usize) -> [f64; 2] {
+        let (column, row) = (index % self.columns, index / self.columns);
+        [self.west + (column as f64 + 0.5) * self.cell, self.north - (row as f64 + 0.5) * self.cell]
+    }
+
+    /// `[column, row]` of a position, whole at the nodes.
+    pub(crate) fn fractional(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [(x - self.west) / self.cell - 0.5, (self.north - y) / self.cell - 0.5]
+    }
+
+    /// The cell that holds a position.
+    pub(crate) fn index(&self, [x, y]: [f64; 2]) -> Option<usize> {
+        let (column, row) = ((x - self.west) / self.cell, (self.north - y) / self.cell);
+        let inside = column >= 0.0 && row >= 0.0 && column < self.columns as f64 && row < self.rows as f64;
+        inside.then(|| row as usize * self.columns + column as usize)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds {
+            west: self.west,
+            south: self.north - self.rows as f64 * self.cell,
+            east: self.west + self.columns as f64 * self.cell,
+            north: self.north,
+        }
+    }
+}
+
+/// One value a node; NaN where it is unknown.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Raster {
+    pub(crate) grid: Grid,
+    pub(crate) values: Vec<f32>,
+}
+
+impl Raster {
+    pub(crate) fn unknown(grid: Grid) -> Self {
+        Self { grid, values: vec![f32::NAN; grid.nodes()] }
+    }
+
+    /// The value of the cell that holds a position.
+    pub(crate) fn at(&self, position: [f64; 2]) -> Option<f32> {
+        self.grid.index(position).map(|index| self.values[index]).filter(|value| value.is_finite())
+    }
+}

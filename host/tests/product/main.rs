@@ -1,0 +1,10 @@
+//! Whole-product tests, in one binary so that they link once.
+//!
+//! Those that need real data or a peer are ignored; `.ci/run` runs them.
+
+mod analyse;
+mod formats;
+mod grid;
+mod report;
+mod simulate;
+mod support;
