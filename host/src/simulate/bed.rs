@@ -1,0 +1,148 @@
+//! A sea bed whose depth is known everywhere and always.
+
+use super::SandWaves;
+use super::noise::{ease, mix, turned};
+use crate::survey::Azimuth;
+
+/// A plane, with bedforms and local features on it. Time is in years from [`super::date`]`(0.0)`.
+#[derive(Debug, Clone)]
+pub(crate) struct Bed {
+    /// Chooses the pattern of the bedforms.
+    pub(crate) seed: u64,
+    /// The depth of the plane at `[0, 0]` in year 0.
+    pub(crate) level: f64,
+    /// How much deeper the plane gets per metre, `[east, north]`.
+    pub(crate) slope: [f64; 2],
+    /// Metres a year, everywhere.
+    pub(crate) shoaling: f64,
+    pub(crate) waves: Option<SandWaves>,
+    /// Their pattern is new at every moment, so no two surveys share it.
+    pub(crate) megaripples: Option<SandWaves>,
+    pub(crate) features: Vec<Feature>,
+}
+
+impl Default for Bed {
+    /// Flat, still and 25 m deep.
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            level: 25.0,
+            slope: [0.0, 0.0],
+            shoaling: 0.0,
+            waves: None,
+            megaripples: None,
+            features: Vec::new(),
+        }
+    }
+}
+
+impl Bed {
+    pub(crate) fn depth(&self, position: [f64; 2], years: f64) -> f64 {
+        let plane = self.level + self.slope[0] * position[0] + self.slope[1] * position[1];
+        let relief = |waves: &Option<SandWaves>, seed| {
+            waves.as_ref().map_or(0.0, |waves| waves.elevation(seed, position, years))
+        };
+        let features: f64 = self.features.iter().map(|feature| feature.elevation(position, years)).sum();
+        plane
+            - self.shoaling * years
+            - relief(&self.waves, self.seed)
+            - relief(&self.megaripples, mix(self.seed, years.to_bits()))
+            - features
+    }
+}
+
+/// An ellipse with a soft edge.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Footprint {
+    pub(crate) centre: [f64; 2],
+    /// Along and across `azimuth`, to where the weight is 0. An infinite one makes a bank or a channel.
+    pub(crate) radii: [f64; 2],
+    pub(crate) azimuth: Azimuth,
+    /// The share of the radii within which the weight is 1. Below 1.
+    pub(crate) flat: f64,
+}
+
+impl Footprint {
+    /// Has its full weight out to half the radius, and half of it at three quarters.
+    pub(crate) fn round(centre: [f64; 2], radius: f64) -> Self {
+        Self { centre, radii: [radius; 2], azimuth: Azimuth::from_degrees(90.0), flat: 0.5 }
+    }
+
+    /// An endless strip that runs along `azimuth`.
+    pub(crate) fn strip(centre: [f64; 2], azimuth: Azimuth, half_width: f64) -> Self {
+        Self { centre, radii: [f64::INFINITY, half_width], azimuth, flat: 0.5 }
+    }
+
+    /// From 0 outside to 1 in the middle.
+    pub(crate) fn weight(&self, [x, y]: [f64; 2]) -> f64 {
+        let [along, across] = turned([x - self.centre[0], y - self.centre[1]], self.azimuth.unit());
+        let distance = ((along / self.radii[0]).powi(2) + (across / self.radii[1]).powi(2)).sqrt();
+        ease((1.0 - distance) / (1.0 - self.flat))
+    }
+}
+
+/// A bank, channel, shoal or pit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Feature {
+    pub(crate) footprint: Footprint,
+    pub(crate) change: Change,
+}
+
+/// What happens in the middle of a feature. Heights are up: a channel has a negative one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Change {
+    /// Always there.
+    Fixed { height: f64 },
+    /// Metres a year, from year 0.
+    Shoaling { rate: f64 },
+    /// Appears at once in year `at`, and stays.
+    Step { at: f64, height: f64 },
+    /// Dredged in year `at`; then it fills, by 63 % in `infill` years (infinite: never).
+    Dug { at: f64, depth: f64, infill: f64 },
+}
+
+impl Feature {
+    fn elevation(&self, position: [f64; 2], years: f64) -> f64 {
+        let height = match self.change {
+            Change::Fixed { height } => height,
+            Change::Shoaling { rate } => rate * years,
+            Change::Step { at, height } if years >= at => height,
+            Change::Dug { at, depth, infill } if years >= at => -depth * ((at - years) / infill).exp(),
+            Change::Step { .. } | Change::Dug { .. } => return 0.0,
+        };
+        height * self.footprint.weight(position)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pit_deepens_at_once_and_then_fills() {
+        let change = Change::Dug { at: 2.0, depth: 3.0, infill: 4.0 };
+        let pit = Feature { footprint: Footprint::round([100.0, 0.0], 50.0), change };
+        let bed = Bed { features: vec![pit], ..Bed::default() };
+        assert_eq!(bed.depth([100.0, 0.0], 1.9), 25.0);
+        assert_eq!(bed.depth([100.0, 20.0], 2.0), 28.0);
+        assert!((bed.depth([100.0, 0.0], 6.0) - 26.104).abs() < 1e-3);
+        assert_eq!(bed.depth([151.0, 0.0], 2.0), 25.0);
+    }
+
+    #[test]
+    fn shoaling_makes_it_shallower() {
+        let bed = Bed { shoaling: 0.1, slope: [0.01, 0.0], ..Bed::default() };
+        assert!((bed.depth([100.0, 0.0], 5.0) - 25.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn megaripples_are_new_in_every_survey() {
+        let bed = Bed { megaripples: Some(SandWaves::megaripples()), ..Bed::default() };
+        let product = |first: f64, second: f64| -> f64 {
+            let relief = |x: i32, years| bed.depth([f64::from(x), f64::from(x % 997)], years) - 25.0;
+            (0..20_000).map(|x| relief(x, first) * relief(x, second)).sum()
+        };
+        let shared = (1..=20).map(|year| product(0.0, f64::from(year))).sum::<f64>() / 20.0;
+        assert!(shared.abs() < 0.15 * product(0.0, 0.0));
+    }
+}
