@@ -1,0 +1,78 @@
+//! The report of `analyse`.
+
+mod answer;
+mod layers;
+mod priority;
+mod tables;
+
+use maud::html;
+
+use super::kit::{Pace, Page, words};
+use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome};
+
+/// The HTML file.
+pub(crate) fn analysis(analysis: &Analysis) -> String {
+    let report = Report::new(analysis);
+    Page::new("Sea-floor change", &report.scope())
+        .answer(&answer::headline(&report), answer::body(&report))
+        .section("Map", layers::map(&report))
+        .section("Areas", html! { (tables::areas(&report)) })
+        .section("Surveys", tables::surveys(&report))
+        .assumptions(&analysis.assumptions)
+        .finish()
+}
+
+/// An analysis, with what all parts of its report agree on.
+struct Report<'a> {
+    analysis: &'a Analysis,
+    pace: Pace,
+    /// The most urgent first; those that were not analysed last.
+    areas: Vec<Area<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Area<'a> {
+    /// Its place in the order of urgency.
+    rank: usize,
+    row: &'a AreaRow,
+    result: Option<&'a AreaResult>,
+}
+
+impl<'a> Report<'a> {
+    fn new(analysis: &'a Analysis) -> Self {
+        let pace = match (analysis.surveys.first(), analysis.surveys.last()) {
+            (Some(first), Some(last)) => Pace::between(first.date, last.date),
+            _ => Pace::Year,
+        };
+        let area = |row: &'a AreaRow| match &row.outcome {
+            Outcome::Analysed(result) => Area { rank: 0, row, result: Some(result) },
+            Outcome::TooFewSurveys | Outcome::Failed(_) => Area { rank: 0, row, result: None },
+        };
+        let mut areas: Vec<_> = analysis.areas.iter().map(area).collect();
+        areas.sort_by_key(|area| match area.result {
+            Some(result) => (
+                result.indicators.priority,
+                result.indicators.resurvey_by.map_or(i64::MAX, |date| date.seconds()),
+            ),
+            None => (u8::MAX, 0),
+        });
+        areas.iter_mut().enumerate().for_each(|(rank, area)| area.rank = rank);
+        Self { analysis, pace, areas }
+    }
+
+    /// The most urgent first.
+    fn analysed(&self) -> impl Iterator<Item = (Area<'a>, &'a AreaResult)> {
+        self.areas.iter().filter_map(|area| Some((*area, area.result?)))
+    }
+
+    fn scope(&self) -> String {
+        let surveys = &self.analysis.surveys;
+        let count = words::count(surveys.len(), "survey");
+        match (surveys.first(), surveys.last()) {
+            (Some(first), Some(last)) => {
+                format!("{count}, {} to {}", self.pace.date(first.date), self.pace.date(last.date))
+            }
+            _ => count,
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The frame of a report: the answer first, then sections, then what was assumed.
+
+use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
+
+/// Lets the page load nothing from anywhere.
+const POLICY: &str =
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+pub(crate) struct Page {
+    title: String,
+    scope: String,
+    answer: Markup,
+    sections: Vec<(String, Markup)>,
+}
+
+impl Page {
+    /// `title` names the kind of report; `scope` says in a line what it was made from.
+    pub(crate) fn new(title: &str, scope: &str) -> Self {
+        Self { title: title.to_owned(), scope: scope.to_owned(), answer: html! {}, sections: Vec::new() }
+    }
+
+    /// The first screen: one sentence that answers the reader's question, and what supports it.
+    pub(crate) fn answer(self, headline: &str, body: impl Render) -> Self {
+        Self { answer: html! { h1 { (headline) } (body) }, ..self }
+    }
+
+    /// A section with an empty body is left out.
+    pub(crate) fn section(mut self, title: &str, body: impl Render) -> Self {
+        let body = body.render();
+        if !body.0.is_empty() {
+            self.sections.push((title.to_owned(), body));
+        }
+        self
+    }
+
+    pub(crate) fn assumptions(self, assumptions: &[String]) -> Self {
+        let list = html! {
+            @if !assumptions.is_empty() { ul.assumptions { @for text in assumptions { li { (text) } } } }
+        };
+        self.section("Assumptions", list)
+    }
+
+    /// The HTML file.
+    pub(crate) fn finish(self) -> String {
+        let anchor =
+            |title: &str| title.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "-");
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    title { (self.title) " · " (self.scope) }
+                    link rel="icon" href="data:,";
+                    style { (PreEscaped(include_str!("page.css"))) }
+                }
+                body {
+                    header {
+                        p { b { (self.title) } span { (self.scope) } }
+                        nav { @for (title, _) in &self.sections { a href={ "#" (anchor(title)) } { (title) } } }
+                    }
+                    main {
+                        section.answer { (self.answer) }
+                        @for (title, body) in &self.sections { section id=(anchor(title)) { h2 { (title) } (body) } }
+                    }
+                    footer {
+                        "Depths are in metres, positive down, on the surveys' own datum. Every ± is a 95 % interval. "
+                        "Made by shoalwatch " (env!("CARGO_PKG_VERSION"))
+                        ", which supports decisions and is no certified aid to navigation."
+                    }
+                }
+            }
+        };
+        page.into_string()
+    }
+}
