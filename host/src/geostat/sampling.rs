@@ -1,0 +1,217 @@
+//! How a survey covers the bed: fully, or along tracks.
+
+use super::index::{Index, Neighbour};
+use super::plane::Tensor;
+use crate::survey::{Azimuth, Sounding};
+
+/// The soundings whose surroundings are looked at.
+const SAMPLES: usize = 200;
+/// A sounding is on a track if this many neighbours form a line; the larger counts see past wandering.
+const LINE_COUNTS: [usize; 4] = [17, 7, 49, 193];
+/// The most that a line's width may be of its length.
+const LINE_WIDTH: f64 = 0.27;
+/// Lines closer than this, in metres, are the pings of a swath.
+const PING_GAP: f64 = 3.0;
+/// Lines closer than this, in metres, with nothing beside them, are one track sailed more than once.
+const RERUN_GAP: f64 = 12.0;
+
+/// The pattern of a survey's positions.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Sampling {
+    /// Between distinct neighbouring soundings: along the track if there are tracks, exact for a lattice,
+    /// and about the side of the square that each has to itself if they are scattered. 1 m without any.
+    pub(crate) spacing: f64,
+    pub(crate) cover: Cover,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cover {
+    /// Grids, swaths or evenly scattered points, with or without holes.
+    Full,
+    /// Lines that are typically `gap` apart, most of them along `azimuth` (0° to 180°).
+    Tracks {
+        gap: f64,
+        azimuth: Azimuth,
+    },
+    SingleTrack {
+        azimuth: Azimuth,
+    },
+}
+
+/// A stretch of track around one sounding.
+struct Piece {
+    centre: [f64; 2],
+    spread: Tensor,
+}
+
+impl Sampling {
+    pub(crate) fn of(soundings: &[Sounding]) -> Self {
+        let all =
+            Index::with_buckets(&soundings.iter().map(Sounding::position).collect::<Vec<_>>(), usize::MAX);
+        let mut positions = all.positions;
+        positions.dedup();
+        let index = Index::new(positions.iter().copied());
+        let around: Vec<_> = index.sample(SAMPLES).map(|item| index.nearest(positions[item], 193)).collect();
+        let spacing_at = |rank: usize| {
+            let distances =
+                around.iter().filter_map(|near| near.get(rank).or(near.last()).map(|n| n.distance));
+            Some(quantile(distances.collect(), 0.5)).filter(|&spacing| spacing > 0.0).unwrap_or(1.0)
+        };
+        let (_, whole) = Tensor::of_cloud(positions.iter().copied());
+        let [length, width] = whole.axes();
+        let pieces: Vec<_> = around.iter().filter_map(|near| piece(near, &positions)).collect();
+        let spacing = spacing_at(if positions.len() > 4 { 2 } else { 1 });
+        if length > 0.0 && width < 1e-3 * length.min(100.0 * spacing) {
+            return Self { spacing, cover: Cover::SingleTrack { azimuth: whole.azimuth() } };
+        }
+        if 2 * pieces.len() <= around.len() {
+            return Self { spacing: spacing_at(if positions.len() > 9 { 3 } else { 1 }), cover: Cover::Full };
+        }
+        let gaps: Vec<_> = pieces
+            .iter()
+            .flat_map(|piece| [1.0, -1.0].map(|side| gap_beside(piece, side, spacing, &index)))
+            .flatten()
+            .collect();
+        let lonely = 4 * gaps.len() < pieces.len();
+        let gap = typical_gap(gaps);
+        if lonely || (gap < RERUN_GAP && width < gap.max(2.0) && width < 0.05 * length) {
+            Self { spacing, cover: Cover::SingleTrack { azimuth: whole.azimuth() } }
+        } else if gap < PING_GAP {
+            Self { spacing: gap, cover: Cover::Full }
+        } else {
+            Self { spacing, cover: Cover::Tracks { gap, azimuth: main_azimuth(&pieces) } }
+        }
+    }
+
+    /// The distance that interpolation has to bridge.
+    pub(crate) fn gap(&self) -> f64 {
+        match self.cover {
+            Cover::Tracks { gap, .. } => gap,
+            Cover::Full | Cover::SingleTrack { .. } => self.spacing,
+        }
+    }
+}
+
+fn piece(near: &[Neighbour], positions: &[[f64; 2]]) -> Option<Piece> {
+    LINE_COUNTS.iter().find_map(|&count| {
+        let (centre, spread) = Tensor::of_cloud(near.get(..count)?.iter().map(|n| positions[n.item]));
+        let [length, width] = spread.axes();
+        (width < LINE_WIDTH * length).then_some(Piece { centre, spread })
+    })
+}
+
+/// Walks away from a track, square to it, until another is clearly the nearer one.
+fn gap_beside(piece: &Piece, side: f64, spacing: f64, index: &Index) -> Option<f64> {
+    let normal = piece.spread.azimuth().left().unit().map(|part| part * side);
+    let bounds = index.bounds();
+    let mut walked = (2.0 * spacing).max(6.0 * piece.spread.axes()[1]);
+    while walked < bounds.width() + bounds.height() {
+        let probe = [0, 1].map(|axis| piece.centre[axis] + walked * normal[axis]);
+        if index.closest(probe)?.distance < 0.45 * walked {
+            // The nearest sounding lies ahead or behind; a second probe tells which.
+            let ahead = walked + index.closest(probe)?.distance;
+            let behind = 2.0 * walked - ahead;
+            let miss = |at: f64| index.closest([0, 1].map(|axis| piece.centre[axis] + at * normal[axis]));
+            return Some(if miss(ahead)?.distance <= miss(behind)?.distance { ahead } else { behind });
+        }
+        walked *= 1.25;
+    }
+    None
+}
+
+/// The median by area, in which the sliver between a track and its rerun counts for little.
+fn typical_gap(mut gaps: Vec<f64>) -> f64 {
+    gaps.sort_by(f64::total_cmp);
+    // Nor may the sea between two separate blocks of tracks decide.
+    let cap = quantile(gaps.clone(), 0.8);
+    let mut left = gaps.iter().map(|gap| gap.min(cap)).sum::<f64>() / 2.0;
+    let median = gaps.into_iter().find(|gap| {
+        left -= gap.min(cap);
+        left <= 0.0
+    });
+    median.unwrap_or(0.0)
+}
+
+/// The mean direction of the largest bundle of pieces, so that cross lines do not turn it.
+fn main_azimuth(pieces: &[Piece]) -> Azimuth {
+    let axes: Vec<_> = pieces.iter().map(|piece| Tensor::outer(piece.spread.azimuth().unit())).collect();
+    let within = 30.0_f64.to_radians().cos().powi(2);
+    let bundle = |axis: &Tensor| {
+        axes.iter()
+            .filter(|other| axis.dot(**other) > within)
+            .fold(Tensor::default(), |sum, &other| sum.plus(other))
+    };
+    axes.iter().map(bundle).max_by(|a, b| a.axes()[0].total_cmp(&b.axes()[0])).unwrap_or_default().azimuth()
+}
+
+/// The value below which `share` of the values lie; zero without any.
+pub(crate) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    let rank = ((values.len() - 1) as f64 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{ORIGIN, lattice, scattered, sound, tracks};
+    use super::*;
+
+    fn sampling(positions: &[[f64; 2]]) -> Sampling {
+        Sampling::of(&sound(positions, |_| 20.0, 0.0))
+    }
+
+    #[track_caller]
+    fn assert_tracks(positions: &[[f64; 2]], true_gap: f64, degrees: f64) {
+        let Cover::Tracks { gap, azimuth } = sampling(positions).cover else {
+            panic!("{:?}", sampling(positions))
+        };
+        assert!((gap / true_gap - 1.0).abs() < 0.12, "gap {gap}");
+        assert!((azimuth.degrees() - degrees).abs() < 4.0, "{azimuth:?}");
+    }
+
+    #[test]
+    fn lattices_scatter_and_corridors_are_full() {
+        let mut holed = lattice(60, 60, 5.0);
+        holed.retain(|p| (p[0] - ORIGIN[0] - 150.0).hypot(p[1] - ORIGIN[1] - 150.0) > 90.0);
+        for positions in [holed, lattice(400, 10, 5.0), lattice(40, 40, 5.0).repeat(3)] {
+            assert_eq!(sampling(&positions), Sampling { spacing: 5.0, cover: Cover::Full });
+        }
+        let scatter = sampling(&scattered(2500, 500.0, 1));
+        assert!(scatter.cover == Cover::Full && (8.0..12.0).contains(&scatter.spacing), "{scatter:?}");
+        assert_eq!(sampling(&tracks(90.0, 0.8, 0.1, 20.0)).cover, Cover::Full);
+    }
+
+    #[test]
+    fn tracks_may_be_crossed_doubled_or_curved() {
+        let straight = tracks(30.0, 50.0, 2.0, 600.0);
+        assert!((sampling(&straight).spacing - 2.0).abs() < 1e-6);
+        assert_tracks(&straight, 50.0, 30.0);
+        assert_tracks(&tracks(30.0, 50.0, 10.0, 600.0), 50.0, 30.0);
+        assert_tracks(&[straight, tracks(120.0, 250.0, 2.0, 600.0)].concat(), 50.0, 30.0);
+        let wide = tracks(90.0, 200.0, 1.0, 600.0);
+        let rerun: Vec<_> = wide.iter().map(|&[x, y]| [x + 0.3, y + 4.0 * (x / 25.0).sin()]).collect();
+        assert_tracks(&[wide, rerun].concat(), 200.0, 90.0);
+        let bow = |&[x, y]: &[f64; 2]| [x, y + (x - ORIGIN[0] - 300.0).powi(2) / 1200.0];
+        assert_tracks(&tracks(90.0, 50.0, 2.0, 600.0).iter().map(bow).collect::<Vec<_>>(), 48.0, 90.0);
+    }
+
+    #[test]
+    fn one_track_may_wander_or_be_sailed_twice() {
+        let line = lattice(3000, 1, 0.5);
+        let wandering: Vec<_> = line.iter().map(|&[x, y]| [x, y + 5.0 * (x / 30.0).sin()]).collect();
+        for positions in [line.clone(), wandering.clone(), [line, wandering].concat()] {
+            let Cover::SingleTrack { azimuth } = sampling(&positions).cover else { panic!("not one track") };
+            assert!((azimuth.degrees() - 90.0).abs() < 1.0);
+        }
+    }
+
+    #[test]
+    fn next_to_no_soundings_still_have_a_spacing() {
+        for count in 0..8 {
+            assert!(sampling(&scattered(count, 10.0, 1)).spacing > 0.0);
+            assert_eq!(sampling(&vec![ORIGIN; count]).spacing, 1.0);
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! Solves as many systems as there are lanes.
+
+use pulp::Simd;
+
+use super::cholesky::{BLOCK, Triangle};
+use super::law::{Laws, Place};
+use super::{Datum, Drift, Evidence, Kriged, Lanes, Law, Problem, Solution};
+
+/// A variance or a weight so large that it switches a datum or a drift function off.
+const OFF: f64 = 1e40;
+/// Of the sill: added to each variance, so that smooth laws without noise stay solvable.
+const JITTER: f64 = 1e-12;
+/// The slope that is expected across data on one line, which say nothing of it.
+const UNSEEN_SLOPE: f64 = 0.05;
+
+pub(super) struct Batch<'a, S: Simd> {
+    problem: &'a Problem<'a>,
+    laws: Laws<'a, S>,
+    zero: Lanes<S>,
+    rows: usize,
+    /// Of each lane: the position and depth that the rest is relative to.
+    origins: Vec<([f64; 2], f64)>,
+    places: Vec<Place<S>>,
+    scaled: Vec<Place<S>>,
+    noise: Vec<Lanes<S>>,
+    nugget_share: Vec<Lanes<S>>,
+    factor: Triangle<S>,
+    /// The drift functions 1, x, y and the depth. Once whitened, the first three are made orthonormal and
+    /// taken out of the fourth.
+    basis: Vec<[Lanes<S>; 4]>,
+    /// The Cholesky factor of the normal equations of `basis`, with reciprocals on its diagonal.
+    normal: [[Lanes<S>; 4]; 4],
+    weights: Vec<[Lanes<S>; 1]>,
+}
+
+impl<'a, S: Simd> Batch<'a, S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, problem: &'a Problem<'a>) -> Self {
+        let zero = Lanes::zero(simd);
+        let most = problem.systems.iter().map(|system| system.members.len()).max().unwrap_or(0);
+        let rows = most.next_multiple_of(BLOCK);
+        let place = Place { x: zero, y: zero, spread: [zero; 3] };
+        Self {
+            problem,
+            laws: Laws::new(zero, problem.law),
+            zero,
+            rows,
+            origins: vec![Default::default(); S::F64_LANES],
+            places: vec![place; rows],
+            scaled: vec![place; rows],
+            noise: vec![zero; rows],
+            nugget_share: vec![zero; rows],
+            factor: Triangle::new(zero, rows),
+            basis: vec![[zero; 4]; rows],
+            normal: [[zero; 4]; 4],
+            weights: vec![[zero]; rows],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn solve(&mut self, systems: &[usize], solution: &mut Solution) {
+        self.load(systems);
+        self.factorise();
+        self.fit_drift();
+        if let Law::Nested(_) = self.problem.law {
+            self.judge(systems, &mut solution.systems);
+        }
+        let most = systems.iter().map(|&system| self.problem.systems[system].nodes.len()).max().unwrap_or(0);
+        for turn in 0..most {
+            self.predict(systems, turn, &mut solution.nodes);
+        }
+    }
+
+    #[inline(always)]
+    fn load(&mut self, systems: &[usize]) {
+        let Problem { data, members, drift, law, .. } = *self.problem;
+        let most =
+            systems.iter().map(|&system| self.problem.systems[system].members.len()).max().unwrap_or(0);
+        self.rows = most.next_multiple_of(BLOCK);
+        for lane in 0..S::F64_LANES {
+            let system = &self.problem.systems[systems[lane.min(systems.len() - 1)]];
+            let members = &members[system.members.clone()];
+            let last = &data[members[members.len() - 1] as usize];
+            let (origin, level) =
+                (last.position, if let Drift::Known { mean } = drift { mean } else { last.depth });
+            self.origins[lane] = (origin, level);
+            self.laws.set_stretch(lane, system.stretch);
+            let absent = Datum { position: origin, depth: level, noise: OFF, ..Datum::default() };
+            for row in 0..self.rows {
+                let datum = members.get(row).map_or(&absent, |&member| &data[member as usize]);
+                let place = &mut self.places[row];
+                place.x.set(lane, datum.position[0] - origin[0]);
+                place.y.set(lane, datum.position[1] - origin[1]);
+                if let Law::Nested(_) = law {
+                    place.spread[0].set(lane, 2.0 * datum.spread.xx);
+                    place.spread[1].set(lane, 2.0 * datum.spread.xy);
+                    place.spread[2].set(lane, 2.0 * datum.spread.yy);
+                }
+                self.basis[row][3].set(lane, datum.depth - level);
+                self.noise[row].set(lane, datum.noise);
+                self.nugget_share[row].set(lane, datum.nugget_share);
+            }
+        }
+        for row in 0..self.rows {
+            let place = &self.places[row];
+            self.scaled[row] = self.laws.scaled(place);
+            self.basis[row] = [self.zero.all(1.0), place.x, place.y, self.basis[row][3]];
+        }
+    }
+
+    #[inline(always)]
+    fn factorise(&mut self) {
+        let jitter = self.zero.all(JITTER * (self.laws.sill + self.laws.nugget));
+        self.factor.set_rows(self.rows);
+        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
+            let columns = self.factor.block_mut(block);
+            for (column, other) in columns.iter_mut().zip(&self.scaled) {
+                *column = self.laws.between(four, other);
+            }
+            for i in 0..BLOCK {
+                let row = BLOCK * block + i;
+                let bed = self.laws.variance(columns[row][i], self.nugget_share[row]);
+                columns[row][i] = bed + self.noise[row] + jitter;
+            }
+        }
+        self.factor.factor(jitter);
+        self.factor.forward(&mut self.basis[..self.rows]);
+    }
+
+    /// Generalised least squares for the drift, with what is expected of it as extra observations.
+    #[inline(always)]
+    fn fit_drift(&mut self) {
+        let mut sums = [[self.zero; 4]; 4];
+        for row in &self.basis[..self.rows] {
+            for i in 0..4 {
+                for j in 0..4 {
+                    if j <= i {
+                        sums[i][j] = sums[i][j].plus_product(row[i], row[j]);
+                    }
+                }
+            }
+        }
+        let (level, slope) = match self.problem.drift {
+            Drift::Known { .. } => (OFF, self.zero.all(OFF)),
+            Drift::Level => (0.0, self.zero.all(OFF)),
+            Drift::GentlePlane { slope } => (0.0, self.zero.all(slope.powi(-2))),
+            Drift::Plane => {
+                let xx = sums[1][1] - sums[1][0] * sums[1][0] / sums[0][0];
+                let xy = sums[2][1] - sums[2][0] * sums[1][0] / sums[0][0];
+                let yy = sums[2][2] - sums[2][0] * sums[2][0] / sums[0][0];
+                let on_a_line = (xx + yy) * (xx + yy) * 1e-7 + 1e-20;
+                (0.0, (xx * yy - xy * xy).where_below(on_a_line, UNSEEN_SLOPE.powi(-2)))
+            }
+        };
+        sums[0][0] = sums[0][0] + level;
+        sums[1][1] = sums[1][1] + slope;
+        sums[2][2] = sums[2][2] + slope;
+        for j in 0..3 {
+            sums[j][j] = self.zero.all(1.0) / sums[j][j].max(self.zero.all(1.0 / OFF)).sqrt();
+            for i in j + 1..4 {
+                sums[i][j] = sums[i][j] * sums[j][j];
+                for k in j + 1..i + 1 {
+                    sums[i][k] = sums[i][k].minus_product(sums[i][j], sums[k][j]);
+                }
+            }
+        }
+        self.normal = sums;
+        for row in 0..self.rows {
+            let [level, x, y, depth] = self.basis[row];
+            let [level, x, y] = self.orthonormal([level, x, y]);
+            let drift = (level * sums[3][0]).plus_product(x, sums[3][1]).plus_product(y, sums[3][2]);
+            self.basis[row] = [level, x, y, depth - drift];
+        }
+    }
+
+    #[inline(always)]
+    fn orthonormal(&self, [level, x, y]: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
+        let normal = &self.normal;
+        let level = level * normal[0][0];
+        let x = x.minus_product(level, normal[1][0]) * normal[1][1];
+        [level, x, y.minus_product(level, normal[2][0]).minus_product(x, normal[2][1]) * normal[2][2]]
+    }
+
+    #[inline(always)]
+    fn judge(&self, systems: &[usize], evidence: &mut [Evidence]) {
+        let one = self.zero.all(1.0);
+        let (mut excess, mut information) = (self.zero, self.zero);
+        for row in 0..self.rows {
+            // Each whitened residual tells of the bed as far as it is not noise, nor spent on the drift.
+            let [level, x, y, residual] = self.basis[row];
+            let reciprocal = self.factor.diagonal(row);
+            let bed = one.minus_product(self.noise[row], reciprocal * reciprocal).max(self.zero);
+            let free = one.minus_product(level, level).minus_product(x, x).minus_product(y, y);
+            excess = excess.plus_product(bed, residual * residual - free);
+            information = information.plus_product(bed * bed, free);
+        }
+        let drift = self.normal[0][0] * self.normal[1][1] * self.normal[2][2];
+        for (lane, &system) in systems.iter().enumerate() {
+            let rows = self.problem.systems[system].members.len();
+            let mut logarithm = drift.get(lane).ln();
+            for first in (0..rows).step_by(16) {
+                let mut product = 1.0;
+                for row in first..rows.min(first + 16) {
+                    product *= self.factor.diagonal(row).get(lane);
+                }
+                logarithm += product.ln();
+            }
+            evidence[system] = Evidence {
+                log_determinant: -2.0 * logarithm,
+                squares: self.normal[3][3].get(lane).max(0.0),
+                excess: excess.get(lane),
+                information: information.get(lane),
+            };
+        }
+    }
+
+    /// Kriges node number `turn` of each system that has so many.
+    #[inline(always)]
+    fn predict(&mut self, systems: &[usize], turn: usize, kriged: &mut [Kriged]) {
+        let problem = self.problem;
+        let node_of = |system: usize| problem.systems[system].nodes.clone().nth(turn);
+        let mut node = Place { x: self.zero, y: self.zero, spread: [self.zero; 3] };
+        for (lane, &system) in systems.iter().enumerate() {
+            if let Some(index) = node_of(system) {
+                node.x.set(lane, problem.nodes[index][0] - self.origins[lane].0[0]);
+                node.y.set(lane, problem.nodes[index][1] - self.origins[lane].0[1]);
+            }
+        }
+        let scaled = self.laws.scaled(&node);
+        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
+            let covariances = self.laws.between(four, &scaled);
+            for i in 0..BLOCK {
+                let row = BLOCK * block + i;
+                self.weights[row] = [covariances[i] + self.laws.shared_nugget(&self.places[row], &node)];
+            }
+        }
+        self.factor.forward(&mut self.weights[..self.rows]);
+
+        let at_node = self.orthonormal([self.zero.all(1.0), node.x, node.y]);
+        let mut unmet = at_node;
+        let mut depth = self.zero;
+        let mut variance = self.zero.all(self.laws.sill + self.laws.nugget);
+        for (&[weight], basis) in self.weights[..self.rows].iter().zip(&self.basis) {
+            for i in 0..3 {
+                unmet[i] = unmet[i].minus_product(weight, basis[i]);
+            }
+            depth = depth.plus_product(weight, basis[3]);
+            variance = variance.minus_product(weight, weight);
+        }
+        for i in 0..3 {
+            depth = depth.plus_product(at_node[i], self.normal[3][i]);
+            variance = variance.plus_product(unmet[i], unmet[i]);
+        }
+
+        for ([weight], basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
+            for i in 0..3 {
+                *weight = weight.plus_product(unmet[i], basis[i]);
+            }
+        }
+        self.factor.backward(&mut self.weights[..self.rows]);
+        let mut noise = self.zero;
+        for (&[weight], &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
+            noise = noise.plus_product(weight * weight, variance);
+        }
+        let variance = variance.max(noise);
+        for (lane, &system) in systems.iter().enumerate() {
+            if let Some(index) = node_of(system) {
+                kriged[index] = Kriged {
+                    depth: self.origins[lane].1 + depth.get(lane),
+                    variance: variance.get(lane),
+                    noise_variance: noise.get(lane),
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Cholesky factors of several matrices at once, in blocks of four rows that stay in registers.
+
+use pulp::Simd;
+
+use super::Lanes;
+
+pub(super) const BLOCK: usize = 4;
+
+/// A column of one block of rows.
+type Column<S> = [Lanes<S>; BLOCK];
+
+/// A lower triangle. Once factored, its diagonal holds the reciprocals of the factor's.
+pub(super) struct Triangle<S: Simd> {
+    columns: Vec<Column<S>>,
+    blocks: usize,
+}
+
+/// Where a block of rows starts.
+#[inline(always)]
+fn start(block: usize) -> usize {
+    BLOCK * block * (block + 1) / 2
+}
+
+impl<S: Simd> Triangle<S> {
+    #[inline(always)]
+    pub(super) fn new(zero: Lanes<S>, most_rows: usize) -> Self {
+        Self { columns: vec![[zero; BLOCK]; start(most_rows / BLOCK)], blocks: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_rows(&mut self, rows: usize) {
+        self.blocks = rows / BLOCK;
+    }
+
+    /// The columns of a block of rows, up to the diagonal.
+    #[inline(always)]
+    pub(super) fn block_mut(&mut self, block: usize) -> &mut [Column<S>] {
+        &mut self.columns[start(block)..start(block + 1)]
+    }
+
+    #[inline(always)]
+    pub(super) fn diagonal(&self, row: usize) -> Lanes<S> {
+        self.columns[start(row / BLOCK) + row][row % BLOCK]
+    }
+
+    /// No pivot falls below `floor`, which keeps a matrix that is singular to rounding usable.
+    #[inline(always)]
+    pub(super) fn factor(&mut self, floor: Lanes<S>) {
+        for block in 0..self.blocks {
+            let (done, rest) = self.columns.split_at_mut(start(block));
+            let (left, corner) = rest[..BLOCK * (block + 1)].split_at_mut(BLOCK * block);
+            forward(done, left);
+            let mut sums = [corner[0], corner[1], corner[2], corner[3]];
+            for column in &*left {
+                for j in 0..BLOCK {
+                    for i in 0..BLOCK {
+                        if i >= j {
+                            sums[j][i] = sums[j][i].minus_product(column[i], column[j]);
+                        }
+                    }
+                }
+            }
+            for j in 0..BLOCK {
+                let reciprocal = floor.all(1.0) / sums[j][j].max(floor).sqrt();
+                sums[j][j] = reciprocal;
+                for i in j + 1..BLOCK {
+                    sums[j][i] = sums[j][i] * reciprocal;
+                    for k in j + 1..i + 1 {
+                        sums[k][i] = sums[k][i].minus_product(sums[j][i], sums[j][k]);
+                    }
+                }
+            }
+            corner.copy_from_slice(&sums);
+        }
+    }
+
+    /// Replaces each of `W` vectors b by L⁻¹ b.
+    #[inline(always)]
+    pub(super) fn forward<const W: usize>(&self, vectors: &mut [[Lanes<S>; W]]) {
+        forward(&self.columns, vectors);
+    }
+
+    /// Replaces b by L⁻ᵀ b.
+    #[inline(always)]
+    pub(super) fn backward(&self, vector: &mut [[Lanes<S>; 1]]) {
+        for block in (0..self.blocks).rev() {
+            let (left, corner) = self.columns[start(block)..start(block + 1)].split_at(BLOCK * block);
+            let (earlier, own) = vector.split_at_mut(BLOCK * block);
+            let mut solved = [own[0][0], own[1][0], own[2][0], own[3][0]];
+            for j in (0..BLOCK).rev() {
+                for i in j + 1..BLOCK {
+                    solved[j] = solved[j].minus_product(corner[j][i], solved[i]);
+                }
+                solved[j] = solved[j] * corner[j][j];
+                own[j][0] = solved[j];
+            }
+            for ([value], column) in earlier.iter_mut().zip(left) {
+                for i in 0..BLOCK {
+                    *value = value.minus_product(column[i], solved[i]);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn forward<S: Simd, const W: usize>(factor: &[Column<S>], vectors: &mut [[Lanes<S>; W]]) {
+    for block in 0..vectors.len() / BLOCK {
+        let (left, corner) = factor[start(block)..start(block + 1)].split_at(BLOCK * block);
+        let (solved, own) = vectors.split_at_mut(BLOCK * block);
+        let (corner, own) = (&corner[..BLOCK], &mut own[..BLOCK]);
+        let mut sums = [own[0], own[1], own[2], own[3]];
+        for k in 0..left.len().min(solved.len()) {
+            for i in 0..BLOCK {
+                for w in 0..W {
+                    sums[i][w] = sums[i][w].minus_product(left[k][i], solved[k][w]);
+                }
+            }
+        }
+        macro_rules! finish {
+            ($row:literal $(, $earlier:literal)*) => {
+                for w in 0..W {
+                    $(sums[$row][w] = sums[$row][w].minus_product(corner[$earlier][$row], sums[$earlier][w]);)*
+                    sums[$row][w] = sums[$row][w] * corner[$row][$row];
+                }
+                own[$row] = sums[$row];
+            };
+        }
+        finish!(0);
+        finish!(1, 0);
+        finish!(2, 0, 1);
+        finish!(3, 0, 1, 2);
+    }
+}

@@ -1,0 +1,126 @@
+//! Covariances between the data of a batch, and with its nodes.
+
+use pulp::Simd;
+
+use super::super::nested::{MAX_TERMS, Stretch};
+use super::cholesky::BLOCK;
+use super::{Lanes, Law};
+
+/// A node this close to a sounding, in metres, is on it and shares its nugget.
+const COINCIDENT: f64 = 1e-6;
+/// A group of soundings is not quite the Gaussian cloud that it is taken for. This much of the bed's
+/// variance within the group is counted as an error of its mean.
+const CLOUD_ERROR: f64 = 0.003;
+
+/// Where a datum or a node is, from its system's origin.
+#[derive(Clone, Copy)]
+pub(super) struct Place<S: Simd> {
+    pub(super) x: Lanes<S>,
+    pub(super) y: Lanes<S>,
+    /// Twice the covariance of its positions: xx, xy, yy.
+    pub(super) spread: [Lanes<S>; 3],
+}
+
+#[derive(Clone, Copy)]
+struct Term<S: Simd> {
+    squared_ranges: [Lanes<S>; 3],
+    /// The sill times the product of the ranges.
+    volume: Lanes<S>,
+}
+
+/// A law, with the stretch of each lane.
+pub(super) struct Laws<'a, S: Simd> {
+    law: Law<'a>,
+    scaling: [[f64; 2]; 2],
+    terms: [Term<S>; MAX_TERMS],
+    pub(super) sill: f64,
+    pub(super) nugget: f64,
+}
+
+impl<'a, S: Simd> Laws<'a, S> {
+    #[inline(always)]
+    pub(super) fn new(zero: Lanes<S>, law: Law<'a>) -> Self {
+        let (scaling, sill, nugget) = match law {
+            Law::Single(single) => (single.scaling(), single.sill, single.nugget),
+            Law::Nested(nested) => ([[1.0, 0.0], [0.0, 1.0]], nested.sill(), nested.nugget),
+        };
+        Self {
+            law,
+            scaling,
+            terms: [Term { squared_ranges: [zero; 3], volume: zero }; MAX_TERMS],
+            sill,
+            nugget,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_stretch(&mut self, lane: usize, stretch: Stretch) {
+        let Law::Nested(nested) = self.law else { return };
+        for (lanes, term) in self.terms.iter_mut().zip(&nested.terms) {
+            let ranges = nested.squared_ranges(term, stretch);
+            for (lanes, value) in lanes.squared_ranges.iter_mut().zip([ranges.xx, ranges.xy, ranges.yy]) {
+                lanes.set(lane, value);
+            }
+            lanes.volume.set(lane, term.sill * (ranges.xx * ranges.yy - ranges.xy * ranges.xy).sqrt());
+        }
+    }
+
+    /// A position in the units that [`Self::between`] takes.
+    #[inline(always)]
+    pub(super) fn scaled(&self, place: &Place<S>) -> Place<S> {
+        let [along, across] = self.scaling;
+        Place {
+            x: place.x * along[0] + place.y * along[1],
+            y: place.x * across[0] + place.y * across[1],
+            spread: place.spread,
+        }
+    }
+
+    /// The covariances of four places with another, without the nugget.
+    #[inline(always)]
+    pub(super) fn between(&self, four: &[Place<S>; BLOCK], other: &Place<S>) -> [Lanes<S>; BLOCK] {
+        let mut sums = [other.x.all(0.0); BLOCK];
+        macro_rules! each {
+            ($i:ident, $body:block) => {
+                each!($i, $body, 0 1 2 3)
+            };
+            ($i:ident, $body:block, $($value:literal)*) => {{ $({ let $i = $value; $body })* }};
+        }
+        match self.law {
+            Law::Single(single) => each!(i, {
+                let (x, y) = (four[i].x - other.x, four[i].y - other.y);
+                sums[i] = single.shape.correlation((x * x).plus_product(y, y)) * single.sill;
+            }),
+            Law::Nested(nested) => {
+                for term in &self.terms[..nested.terms.len()] {
+                    let [xx, xy, yy] = term.squared_ranges;
+                    let (xx, xy, yy) = (xx + other.spread[0], xy + other.spread[1], yy + other.spread[2]);
+                    each!(i, {
+                        let Place { x, y, spread } = four[i];
+                        let (x, y) = (x - other.x, y - other.y);
+                        let (xx, xy, yy) = (xx + spread[0], xy + spread[1], yy + spread[2]);
+                        let root = x.all(1.0) / (xx * yy).minus_product(xy, xy).sqrt();
+                        let form = (yy * (x * x)).plus_product(xx, y * y).minus_product(xy, x * y * 2.0);
+                        sums[i] = sums[i].plus_product(term.volume * root, (form * (root * root)).decay());
+                    });
+                }
+            }
+        }
+        sums
+    }
+
+    /// The variance of a datum's bed, given its covariance with itself from [`Self::between`].
+    #[inline(always)]
+    pub(super) fn variance(&self, smooth: Lanes<S>, nugget_share: Lanes<S>) -> Lanes<S> {
+        let within = smooth.all(self.sill) - smooth;
+        smooth + nugget_share * self.nugget + within * (nugget_share * 0.05 + CLOUD_ERROR)
+    }
+
+    /// The nugget that a node shares with a sounding right under it, as in gstat. Positions are in metres.
+    #[inline(always)]
+    pub(super) fn shared_nugget(&self, datum: &Place<S>, node: &Place<S>) -> Lanes<S> {
+        let (x, y) = (datum.x - node.x, datum.y - node.y);
+        let nugget = if let Law::Single(_) = self.law { self.nugget } else { 0.0 };
+        (x * x).plus_product(y, y).where_below(x.all(COINCIDENT * COINCIDENT), nugget)
+    }
+}
