@@ -1,4 +1,36 @@
 //! Files in and out, one module a format.
+//!
+//! Reading goes: `sources` lists the files, `decode` turns each into layers as they stand, `placing` and
+//! `meaning` settle CRS, sign, unit and date, and `series` makes surveys of them.
+
+mod checks;
+mod crs;
+mod dates;
+mod decode;
+mod geojson;
+mod geotiff;
+mod info;
+mod input;
+mod layer;
+mod meaning;
+mod names;
+mod placing;
+mod project;
+mod series;
+mod sources;
+mod table;
+mod text;
+mod xml;
+
+pub(crate) use geojson::{Geometry, read_polygons, write_geojson};
+pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
+pub(crate) use input::Input;
+pub(crate) use series::{read_series, read_sources};
+pub(crate) use table::{Cell, write_csv};
+pub(crate) use text::{read_points, read_water_levels};
 
 /// What the crate's root exports.
-pub(crate) mod public {}
+pub(crate) mod public {
+    pub use super::info::{SurveyInfo, info};
+    pub use super::input::{Input, Positive, Uncertainty, Unit};
+}

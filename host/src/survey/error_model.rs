@@ -83,6 +83,16 @@ pub(crate) enum ErrorModel {
 }
 
 impl ErrorModel {
+    /// One standard deviation at a depth, where the model gives it.
+    pub(crate) fn sigma(&self, depth: f64) -> Option<f64> {
+        match self {
+            Self::Unknown | Self::PerSounding => None,
+            Self::Constant { u95 } => Some(u95 / Z95),
+            Self::S44(order) => Some(order.allowance(depth) / Z95),
+            Self::SingleBeam => Some((1.4e-6 * depth * depth + 0.0114).sqrt()),
+        }
+    }
+
     /// The part of a sounding's variance that is the water level's, and so does not average out.
     pub(crate) fn water_level_variance(&self) -> f64 {
         match self {

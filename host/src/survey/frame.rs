@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::projection::WGS84;
+use super::{Crs, Projection};
+
 /// A projected CRS, or local metres.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Frame {
@@ -14,6 +17,20 @@ pub(crate) struct Frame {
 impl Frame {
     pub(crate) fn local() -> Self {
         Self { epsg: None, proj: None, metres_per_unit: 1.0 }
+    }
+
+    /// `EPSG:32631`, a PROJ string, or `local`.
+    pub(crate) fn label(&self) -> String {
+        self.crs().label()
+    }
+
+    pub(crate) fn crs(&self) -> Crs {
+        Crs { epsg: self.epsg, proj: self.proj.clone() }
+    }
+
+    /// Between WGS 84 longitude and latitude and working metres; `None` if the frame is local.
+    pub(crate) fn projection(&self) -> Option<Projection> {
+        Projection::between(WGS84, self.proj.as_deref()?)
     }
 
     /// A working position in the CRS's own unit, as results give it.

@@ -2,17 +2,23 @@
 //!
 //! Here and above, positions are metres (CRS coordinates times the CRS's unit) and depth is metres, positive down.
 
+mod crs;
 mod date;
 mod error_model;
 mod frame;
 mod geometry;
+mod pile;
+mod projection;
 mod raster;
 mod series;
 
+pub(crate) use crs::Crs;
 pub(crate) use date::Date;
 pub(crate) use error_model::{ErrorModel, Order, WATER_LEVEL_SIGMA, Z95};
 pub(crate) use frame::Frame;
 pub(crate) use geometry::{Azimuth, Bounds};
+pub(crate) use pile::{Pile, Spill};
+pub(crate) use projection::Projection;
 pub(crate) use raster::{Grid, Raster};
 pub(crate) use series::{InputFile, Series, Sounding, Survey};
 

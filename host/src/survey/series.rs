@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Bounds, Date, ErrorModel, Frame, Grid};
-use crate::Result;
+use super::{Bounds, Crs, Date, ErrorModel, Frame, Grid, Pile};
+use crate::{Error, Result};
 
 /// One measured depth, or one valid cell of a grid.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,6 +45,8 @@ pub(crate) struct Survey {
     pub(crate) bounds: Bounds,
     pub(crate) count: u64,
     pub(crate) assumptions: Vec<String>,
+    /// The CRS of the first file, and its extent there.
+    pub(crate) origin: Option<(Crs, Bounds)>,
     soundings: Vec<Sounding>,
 }
 
@@ -63,8 +65,19 @@ impl Survey {
             bounds: Bounds::around(soundings.iter().map(Sounding::position)),
             count: soundings.len() as u64,
             assumptions: Vec::new(),
+            origin: None,
             soundings,
         }
+    }
+
+    /// `footprint` is the cell size, if the soundings came as rasters.
+    pub(crate) fn from_pile(name: &str, pile: Pile, footprint: Option<f64>) -> Result<Self> {
+        let mut soundings = Vec::new();
+        pile.drain(|some| {
+            soundings.extend_from_slice(some);
+            Ok(())
+        })?;
+        Ok(Self { footprint, ..Self::from_soundings(name, None, soundings) })
     }
 
     /// The soundings inside `bounds`, at a cost in proportion to their number.
@@ -93,4 +106,18 @@ pub(crate) struct Series {
     pub(crate) assumptions: Vec<String>,
     /// Every file that was read, project and side files included: `--out` must spare them.
     pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Series {
+    /// The date of each survey, for work over time.
+    pub(crate) fn dates(&self) -> Result<Vec<Date>> {
+        let undated = |survey: &Survey| {
+            let file =
+                survey.files.first().map_or(survey.name.clone(), |file| file.path.display().to_string());
+            Error::input(format!(
+                "{file}: no date in the file or its name; give it as {file}@2019-05-14, or in a project file"
+            ))
+        };
+        self.surveys.iter().map(|survey| survey.date.ok_or_else(|| undated(survey))).collect()
+    }
 }

@@ -1,0 +1,40 @@
+//! Coordinate systems as people and files spell them.
+
+use crate::survey::{Bounds, Crs, Projection};
+
+/// `EPSG:32631`, an OGC URN, a PROJ string, WKT, or `local`.
+pub(super) fn parse(text: &str) -> Result<Crs, String> {
+    let text = text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0');
+    let lower = text.to_lowercase();
+    if lower == "local" || lower.starts_with("local_cs") || lower.starts_with("engcrs") {
+        return Ok(Crs::LOCAL);
+    }
+    if lower.ends_with("crs84") || lower.replace(' ', "") == "wgs84" {
+        return Ok(Crs::wgs84());
+    }
+    if text.contains("+proj=") && !text.contains('[') {
+        let crs = Crs { epsg: None, proj: Some(text.to_owned()) };
+        return match Projection::between(text, text) {
+            Some(_) if crs.metres_per_unit() > 0.0 => Ok(crs),
+            _ => Err(format!("cannot use the projection \"{text}\"; give an EPSG code")),
+        };
+    }
+    // A compound code, such as EPSG:2264+6360, has the horizontal system first.
+    let horizontal = lower.split('+').next().unwrap_or_default();
+    let prefix = horizontal.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    match horizontal[prefix.len()..].parse() {
+        Ok(code) if prefix.is_empty() || prefix.contains("epsg") => from_code(code),
+        _ => Err(format!("\"{text:.60}\" is no CRS; write it as EPSG:32631, a PROJ string, or local")),
+    }
+}
+
+pub(super) fn from_code(code: u32) -> Result<Crs, String> {
+    Crs::from_epsg(code).ok_or_else(|| {
+        format!("EPSG:{code} is no horizontal CRS that we know; give --crs another code or a PROJ string")
+    })
+}
+
+/// Whether coordinates could be longitude (from −180 or from 0) and latitude.
+pub(super) fn fits_degrees(bounds: &Bounds) -> bool {
+    bounds.west >= -180.5 && bounds.east <= 360.5 && bounds.south >= -90.5 && bounds.north <= 90.5
+}

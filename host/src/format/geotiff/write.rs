@@ -1,0 +1,173 @@
+//! Writes tiled, compressed GeoTIFFs of 32-bit floats. The `tiff` crate writes no tiles.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use quick_xml::escape::escape;
+
+use super::keys::Keys;
+use super::{GDAL_METADATA, GDAL_NO_DATA, KEY_DIRECTORY, KEY_DOUBLES, KEY_TEXT, PIXEL_SCALE, TIE_POINT};
+use crate::format::layer::MAX_CELLS;
+use crate::survey::{Frame, Grid};
+use crate::{Error, Result};
+
+/// The side of a tile, in cells.
+const TILE: usize = 256;
+/// Room for the header of either kind of TIFF; which is needed shows only at the end.
+const HEADER: u64 = 16;
+
+/// Writes named bands, each with a value for every node of `grid`.
+pub(crate) fn write_geotiff(path: &Path, frame: &Frame, grid: &Grid, bands: &[(&str, &[f32])]) -> Result<()> {
+    let names: Vec<&str> = bands.iter().map(|(name, _)| *name).collect();
+    if bands.iter().any(|(_, values)| values.len() != grid.nodes()) {
+        return Err(Error::failed(format!("{}: a band does not fit its grid", path.display())));
+    }
+    write_geotiff_tiles(path, frame, grid, &names, |window| {
+        let [column, row] = grid.fractional(window.position(0)).map(|index| index.round() as usize);
+        let cut = |values: &[f32]| {
+            let rows = values.chunks(grid.columns).skip(row).take(window.rows);
+            rows.flat_map(|line| &line[column..column + window.columns]).copied().collect()
+        };
+        Ok(Some(bands.iter().map(|(_, values)| cut(values)).collect()))
+    })
+}
+
+/// Writes a raster of any size. `fill` gives the bands of each tile's window, in row order; `None` is no data.
+pub(crate) fn write_geotiff_tiles(
+    path: &Path,
+    frame: &Frame,
+    grid: &Grid,
+    names: &[&str],
+    mut fill: impl FnMut(&Grid) -> Result<Option<Vec<Vec<f32>>>>,
+) -> Result<()> {
+    if grid.nodes() as u64 > 4 * MAX_CELLS || grid.columns.max(grid.rows) > i32::MAX as usize {
+        let Grid { columns, rows, .. } = grid;
+        return Err(Error::input(format!(
+            "a raster of {columns} × {rows} cells is too large; give a larger --cell"
+        )));
+    }
+    let failed = Error::io(path);
+    let mut file = BufWriter::new(File::create(path).map_err(&failed)?);
+    file.write_all(&[0; HEADER as usize]).map_err(&failed)?;
+    let (mut end, mut empty) = (HEADER, None);
+    let mut tiles = Vec::new();
+    for row in (0..grid.rows).step_by(TILE) {
+        for column in (0..grid.columns).step_by(TILE) {
+            let window = Grid {
+                west: grid.west + column as f64 * grid.cell,
+                north: grid.north - row as f64 * grid.cell,
+                cell: grid.cell,
+                columns: TILE.min(grid.columns - column),
+                rows: TILE.min(grid.rows - row),
+            };
+            let bands = fill(&window)?.filter(|bands| bands.iter().flatten().any(|value| !value.is_nan()));
+            if bands.as_ref().is_some_and(|bands| {
+                bands.len() != names.len() || bands.iter().any(|band| band.len() != window.nodes())
+            }) {
+                return Err(Error::failed(format!("{}: a band does not fit its tile", path.display())));
+            }
+            // All empty tiles share one stretch of the file, which every reader follows; not all read a sparse file.
+            if let (None, Some(shared)) = (&bands, empty) {
+                tiles.push(shared);
+                continue;
+            }
+            let bytes = compress(bands.as_deref().unwrap_or_default(), names.len(), window.columns)
+                .map_err(&failed)?;
+            file.write_all(&bytes).map_err(&failed)?;
+            tiles.push((end, bytes.len() as u64));
+            empty = empty.or(tiles.last().copied().filter(|_| bands.is_none()));
+            end += bytes.len() as u64;
+        }
+    }
+    let big = end + 8 * tiles.len() as u64 > u64::from(u32::MAX) - (1 << 20);
+    finish(file, end, &tags(frame, grid, names, &tiles, big), big).map_err(&failed)
+}
+
+fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<u8>> {
+    let mut cells = vec![f32::NAN.to_le_bytes(); TILE * TILE * count];
+    for (band, values) in bands.iter().enumerate() {
+        for (index, value) in values.iter().enumerate().filter(|(_, value)| value.is_finite()) {
+            cells[(index / columns * TILE + index % columns) * count + band] = value.to_le_bytes();
+        }
+    }
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
+    encoder.write_all(cells.as_flattened())?;
+    encoder.finish()
+}
+
+/// A tag's number, type, count and bytes.
+struct Tag(u16, u16, usize, Vec<u8>);
+
+fn tags(frame: &Frame, grid: &Grid, names: &[&str], tiles: &[(u64, u64)], big: bool) -> Vec<Tag> {
+    let shorts = |tag, values: &[u16]| {
+        Tag(tag, 3, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
+    };
+    let doubles = |tag, values: &[f64]| {
+        Tag(tag, 12, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
+    };
+    let text = |tag, text: &str| Tag(tag, 2, text.len() + 1, text.bytes().chain([0]).collect());
+    let integers = |tag, values: Vec<u64>, wide: bool| {
+        let bytes =
+            values.iter().flat_map(|value| value.to_le_bytes().into_iter().take(if wide { 8 } else { 4 }));
+        Tag(tag, if wide { 16 } else { 4 }, values.len(), bytes.collect())
+    };
+    let described = names.iter().enumerate().map(|(band, name)| {
+        format!(r#"<Item name="DESCRIPTION" sample="{band}" role="description">{}</Item>"#, escape(*name))
+    });
+    let ([west, north], cell) = (frame.to_crs([grid.west, grid.north]), grid.cell / frame.metres_per_unit);
+    let (keys, bands) = (Keys::of(frame), names.len());
+    let mut tags = vec![
+        integers(256, vec![grid.columns as u64], false),
+        integers(257, vec![grid.rows as u64], false),
+        shorts(258, &vec![32; bands]), // bits per sample
+        shorts(259, &[8]),             // deflate
+        shorts(262, &[1]),             // zero is black
+        shorts(277, &[bands as u16]),
+        shorts(284, &[1]), // interleaved by pixel
+        shorts(322, &[TILE as u16]),
+        shorts(323, &[TILE as u16]),
+        integers(324, tiles.iter().map(|tile| tile.0).collect(), big),
+        integers(325, tiles.iter().map(|tile| tile.1).collect(), false),
+        shorts(338, &vec![0; bands.saturating_sub(1)]), // further bands are no alpha
+        shorts(339, &vec![3; bands]),                   // floating point
+        doubles(PIXEL_SCALE, &[cell, cell, 0.0]),
+        doubles(TIE_POINT, &[0.0, 0.0, 0.0, west, north, 0.0]),
+        shorts(KEY_DIRECTORY, if keys.directory.len() > 4 { &keys.directory } else { &[] }),
+        doubles(KEY_DOUBLES, &keys.doubles),
+        text(KEY_TEXT, &keys.text),
+        text(GDAL_METADATA, &format!("<GDALMetadata>{}</GDALMetadata>", described.collect::<String>())),
+        text(GDAL_NO_DATA, "nan"),
+    ];
+    tags.retain(|Tag(_, kind, count, _)| *count > usize::from(*kind == 2));
+    tags
+}
+
+/// Appends the long values and the directory, and points the header at it.
+fn finish(mut file: BufWriter<File>, mut end: u64, tags: &[Tag], big: bool) -> io::Result<()> {
+    let width = if big { 8 } else { 4 };
+    let mut append = |bytes: &[u8]| -> io::Result<u64> {
+        let start = end.next_multiple_of(8);
+        file.write_all(&[0; 8][..(start - end) as usize])?;
+        file.write_all(bytes)?;
+        end = start + bytes.len() as u64;
+        Ok(start)
+    };
+    let mut directory = (tags.len() as u64).to_le_bytes()[..if big { 8 } else { 2 }].to_vec();
+    for Tag(tag, kind, count, bytes) in tags {
+        directory.extend(tag.to_le_bytes().into_iter().chain(kind.to_le_bytes()));
+        directory.extend(&(*count as u64).to_le_bytes()[..width]);
+        let mut value =
+            if bytes.len() > width { append(bytes)?.to_le_bytes().to_vec() } else { bytes.clone() };
+        value.resize(width, 0);
+        directory.extend(value);
+    }
+    directory.extend(&[0; 8][..width]);
+    let start = append(&directory)?;
+    file.rewind()?;
+    file.write_all(if big { b"II\x2b\0\x08\0\0\0" } else { b"II\x2a\0" })?;
+    file.write_all(&start.to_le_bytes()[..width])?;
+    file.flush()
+}

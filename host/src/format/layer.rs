@@ -1,0 +1,184 @@
+//! A file's content as it stands, before CRS, sign and unit are settled.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::input::{Positive, Unit};
+use super::names::Name;
+use crate::Result;
+use crate::survey::{Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
+
+/// The most cells that a raster may have.
+pub(super) const MAX_CELLS: u64 = 1 << 34;
+
+/// Where a raster's cells lie, in the file's own coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Lattice {
+    /// The centre of the first cell.
+    pub(super) origin: [f64; 2],
+    pub(super) column_step: [f64; 2],
+    pub(super) row_step: [f64; 2],
+    pub(super) columns: usize,
+    pub(super) rows: usize,
+}
+
+impl Lattice {
+    pub(super) fn upright(origin: [f64; 2], [dx, dy]: [f64; 2], columns: usize, rows: usize) -> Self {
+        Self { origin, column_step: [dx, 0.0], row_step: [0.0, dy], columns, rows }
+    }
+
+    pub(super) fn position(&self, column: f64, row: f64) -> [f64; 2] {
+        [0, 1].map(|axis| self.origin[axis] + column * self.column_step[axis] + row * self.row_step[axis])
+    }
+
+    /// The outer edges.
+    pub(super) fn bounds(&self) -> Bounds {
+        let (right, last) = (self.columns as f64 - 0.5, self.rows as f64 - 0.5);
+        Bounds::around(
+            [(-0.5, -0.5), (right, -0.5), (-0.5, last), (right, last)].map(|(i, j)| self.position(i, j)),
+        )
+    }
+
+    pub(super) fn checked(self) -> Result<Self, String> {
+        let Self { column_step: [a, b], row_step: [c, d], columns, rows, .. } = self;
+        if (columns as u64).saturating_mul(rows as u64) > MAX_CELLS {
+            return Err(format!(
+                "has {columns} × {rows} cells, beyond the limit of {MAX_CELLS}; cut it into parts"
+            ));
+        }
+        if !(a * d - b * c).is_normal() || !self.origin.iter().all(|value| value.is_finite()) {
+            return Err("has no usable origin and cell size; export it again".into());
+        }
+        Ok(self)
+    }
+}
+
+/// What a file says about its values.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Stated {
+    /// An error says why the file's own CRS is of no use.
+    pub(super) crs: Option<Result<Crs, String>>,
+    /// The coordinates are named as longitude and latitude.
+    pub(super) degrees: bool,
+    /// By the format's own rules.
+    pub(super) positive: Option<Positive>,
+    /// The depth column or band.
+    pub(super) name: Option<String>,
+    pub(super) unit: Option<Unit>,
+    pub(super) vertical_datum: Option<String>,
+    /// With its source, such as "the median of the date column".
+    pub(super) date: Option<(Date, &'static str)>,
+    /// The uncertainties are standard deviations, not 95 % values.
+    pub(super) one_sigma: bool,
+    pub(super) uncertainty_unit: Option<Unit>,
+    pub(super) lattice: Option<Lattice>,
+    /// The cell size, in the CRS's unit, of a grid that has no single lattice.
+    pub(super) footprint: Option<f64>,
+}
+
+impl Stated {
+    /// Takes in what the name of the depth column or band says.
+    pub(super) fn named(&mut self, text: &str) {
+        let name = Name::read(text);
+        self.unit = self.unit.or(name.unit);
+        self.vertical_datum = self.vertical_datum.take().or(name.datum);
+        self.name = Some(text.to_owned());
+    }
+
+    pub(super) fn sigma_per_value(&self) -> f64 {
+        if self.one_sigma { 1.0 } else { 1.0 / Z95 }
+    }
+}
+
+/// One survey's worth of a file. In `points`, `depth` and `sigma` are the file's own numbers.
+#[derive(Debug)]
+pub(super) struct Layer {
+    pub(super) format: &'static str,
+    /// Its name inside an archive.
+    pub(super) member: Option<String>,
+    pub(super) stated: Stated,
+    pub(super) notes: Vec<String>,
+    pub(super) points: Pile,
+    pub(super) values: Values,
+}
+
+/// A tally of a layer's values.
+#[derive(Debug)]
+pub(super) struct Values {
+    pub(super) least: f64,
+    pub(super) most: f64,
+    pub(super) negative: u64,
+    pub(super) positive: u64,
+    pub(super) with_uncertainty: u64,
+    /// Left out because they can only mean "no data".
+    pub(super) sentinels: u64,
+    /// Values such as −999 that may be real, in thousandths; the tallies above leave them out.
+    suspects: BTreeMap<i64, u64>,
+}
+
+impl Values {
+    /// The suspects that lie far outside all other values, with their number.
+    pub(super) fn far_suspects(&self) -> Vec<(f64, u64)> {
+        let far = |value: f64| (self.least - value).max(value - self.most) > 0.3 * value.abs();
+        let suspects = self.suspects.iter().map(|(&value, &count)| (value as f64 / 1e3, count));
+        suspects
+            .filter(|&(value, _)| far(value) && (self.least <= self.most || value.abs() > 100.0))
+            .collect()
+    }
+}
+
+/// No sea is this deep in any unit but the smallest, and these are the marks that programs write.
+pub(super) fn is_sentinel(value: f64) -> bool {
+    const MARKS: [f64; 7] = [32_767.0, 32_768.0, 65_535.0, 99_999.0, 999_999.0, 1e6, 9_999_999.0];
+    let size = value.abs();
+    !value.is_finite() || size >= 9999.0 && (size < 1e4 || size >= 1e9 || MARKS.contains(&size.floor()))
+}
+
+impl Layer {
+    pub(super) fn new(format: &'static str, spill: &Arc<Spill>) -> Self {
+        let values = Values {
+            least: f64::INFINITY,
+            most: f64::NEG_INFINITY,
+            negative: 0,
+            positive: 0,
+            with_uncertainty: 0,
+            sentinels: 0,
+            suspects: BTreeMap::new(),
+        };
+        Self {
+            format,
+            member: None,
+            stated: Stated::default(),
+            notes: Vec::new(),
+            points: Pile::new(spill),
+            values,
+        }
+    }
+
+    /// Adds a value, unless it is NaN or a sentinel. An uncertainty that is not positive is unknown.
+    pub(super) fn push(&mut self, [x, y]: [f64; 2], value: f64, uncertainty: f64) -> Result<()> {
+        let tally = &mut self.values;
+        if is_sentinel(value) {
+            tally.sentinels += u64::from(!value.is_nan());
+            return Ok(());
+        }
+        let size = value.abs();
+        if size >= 99.0
+            && [99.0, 99.9, 99.99, 999.0, 999.9, 999.99].iter().any(|mark| (size - mark).abs() < 1e-4)
+        {
+            *tally.suspects.entry((value * 1e3).round() as i64).or_default() += 1;
+        } else {
+            (tally.least, tally.most) = (tally.least.min(value), tally.most.max(value));
+            tally.negative += u64::from(value < 0.0);
+            tally.positive += u64::from(value > 0.0);
+        }
+        let sigma = (uncertainty > 0.0 && uncertainty < 999.0).then_some(uncertainty as f32);
+        tally.with_uncertainty += u64::from(sigma.is_some());
+        self.points.push(Sounding { x, y, depth: value, sigma })
+    }
+
+    /// In the file's own coordinates; of a raster, the outer edges.
+    pub(super) fn extent(&self) -> Bounds {
+        self.stated.lattice.map_or(self.points.bounds, |lattice| lattice.bounds())
+    }
+}

@@ -1,0 +1,200 @@
+//! What a file's numbers mean: sign, unit, uncertainty and date. Each choice leaves a note.
+
+use super::dates::{self, Precision};
+use super::input::{Positive, Uncertainty, Unit};
+use super::layer::Layer;
+use super::names::Name;
+use super::sources::Source;
+use crate::survey::{Crs, Date, ErrorModel, Sounding};
+
+/// No sea is deeper, and no land higher, in metres.
+const DEEPEST: f64 = 12_000.0;
+
+/// Whether any file of the job leaves its sign, and its unit, open. If so, a flag is meant for those files and
+/// does not overrule the others.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Open {
+    pub(super) sign: bool,
+    pub(super) unit: bool,
+}
+
+/// Turns a file's numbers into depths and standard deviations in metres.
+#[derive(Debug, Clone)]
+pub(super) struct Meaning {
+    pub(super) date: Option<Date>,
+    pub(super) errors: ErrorModel,
+    pub(super) vertical_datum: Option<String>,
+    scale: f64,
+    offset: f64,
+    sigma_scale: f64,
+    no_data: Vec<f64>,
+}
+
+impl Meaning {
+    pub(super) fn settle(source: &Source, layer: &mut Layer, crs: &Crs, open: Open) -> Result<Self, String> {
+        let mut notes = Vec::new();
+        let unit = unit(source, layer, crs, open, &mut notes)?;
+        let sign = if positive(source, layer, open, &mut notes)? == Positive::Up { -1.0 } else { 1.0 };
+        let extreme = [layer.values.least, layer.values.most]
+            .into_iter()
+            .find(|value| value.is_finite() && (value * unit.metres()).abs() > DEEPEST);
+        if let Some(value) = extreme {
+            return Err(format!(
+                "{value} {unit} is no depth on Earth; check --columns and --units, or remove the value"
+            ));
+        }
+        let far = layer.values.far_suspects();
+        let marks = layer.values.sentinels + far.iter().map(|(_, count)| count).sum::<u64>();
+        if marks > 0 {
+            let example = far.first().map_or(-9999.0, |(value, _)| *value);
+            notes.push(format!("skipped as no data: {marks} with a value such as {example}"));
+        }
+        let offset = source.settings.offset.unwrap_or(0.0);
+        if offset != 0.0 {
+            notes.push(format!("{offset:+} m is added to each depth, as the project file says"));
+        }
+        let errors = errors(source, layer, &mut notes);
+        let date = date(source, layer, &mut notes);
+        layer.notes.append(&mut notes);
+        let stated = &layer.stated;
+        Ok(Self {
+            date,
+            errors,
+            vertical_datum: source
+                .own
+                .vertical_datum
+                .clone()
+                .or(stated.vertical_datum.clone())
+                .or(source.settings.vertical_datum.clone()),
+            scale: sign * unit.metres(),
+            offset,
+            sigma_scale: stated.uncertainty_unit.unwrap_or(unit).metres() * stated.sigma_per_value(),
+            no_data: far.into_iter().map(|(value, _)| value).collect(),
+        })
+    }
+
+    /// `None` for a mark of no data.
+    pub(super) fn apply(&self, raw: &Sounding) -> Option<Sounding> {
+        if self.no_data.iter().any(|mark| (raw.depth - mark).abs() < 1e-4) {
+            return None;
+        }
+        let depth = raw.depth * self.scale + self.offset;
+        let sigma = match self.errors {
+            ErrorModel::PerSounding => raw.sigma.map(|value| f64::from(value) * self.sigma_scale),
+            _ => self.errors.sigma(depth),
+        };
+        Some(Sounding { depth, sigma: sigma.map(|sigma| sigma as f32), ..*raw })
+    }
+}
+
+fn positive(source: &Source, layer: &Layer, open: Open, notes: &mut Vec<String>) -> Result<Positive, String> {
+    let stated = &layer.stated;
+    let given =
+        source.own.positive.or(source.settings.positive.filter(|_| stated.positive.is_none() || !open.sign));
+    let named = stated.name.as_ref().and_then(|name| Some((Name::read(name).positive?, name)));
+    let (negative, total) = (layer.values.negative, layer.values.negative + layer.values.positive);
+    let percent = 100.0 * negative as f64 / total.max(1) as f64;
+    let (positive, why) = match (given, stated.positive, named) {
+        (Some(given), Some(own), _) if given != own => {
+            (given, format!("as given, although the {} file says {own}", layer.format))
+        }
+        (Some(given), _, Some((own, name))) if given != own => {
+            (given, format!("as given, despite the name \"{name}\""))
+        }
+        (Some(given), ..) => (given, "as given".to_owned()),
+        (None, Some(own), _) => (own, format!("as the {} file says", layer.format)),
+        (None, None, Some((own, name))) => (own, format!("from the name \"{name}\"")),
+        _ if total > 0 && negative * 5 >= total * 4 => {
+            (Positive::Up, "as most values are negative".to_owned())
+        }
+        _ if total > 0 && negative * 5 <= total => (Positive::Down, "as most values are positive".to_owned()),
+        _ => {
+            return Err(format!(
+                "cannot tell depths from elevations, as {percent:.0} % of the values are negative; \
+                 give --positive down for depths or --positive up for elevations"
+            ));
+        }
+    };
+    let kind = if positive == Positive::Up { "elevations" } else { "depths" };
+    notes.push(format!("values are {kind}, positive {positive}, {why}"));
+    let dry = if positive == Positive::Up { total - negative } else { negative };
+    if given.is_none() && dry * 5 > total * 4 {
+        let other = if positive == Positive::Up { Positive::Down } else { Positive::Up };
+        notes.push(format!(
+            "warning: most of the bed then lies above the datum; if it should not, give --positive {other}"
+        ));
+    }
+    Ok(positive)
+}
+
+fn unit(
+    source: &Source,
+    layer: &Layer,
+    crs: &Crs,
+    open: Open,
+    notes: &mut Vec<String>,
+) -> Result<Unit, String> {
+    let feet = |unit| matches!(unit, Unit::Foot | Unit::UsFoot);
+    let (unit, why) = match (source.settings.units, layer.stated.unit) {
+        (Some(given), Some(own)) if given != own && !(feet(given) && feet(own)) => {
+            if source.own.units.is_none() && open.unit {
+                (own, format!("as the file says; {given} is taken for the files that name no unit"))
+            } else {
+                (given, format!("as given, although the file says {own}"))
+            }
+        }
+        (Some(given), _) => (given, "as given".to_owned()),
+        (None, Some(own)) => (own, "as the file says".to_owned()),
+        (None, None) if crs.metres_per_unit() < 0.5 => {
+            return Err(format!(
+                "{} is in feet, so the depths may be feet or metres; give --units usft, --units ft or --units m",
+                crs.label()
+            ));
+        }
+        (None, None) => (Unit::Metre, "as no unit is named; --units gives another".to_owned()),
+    };
+    notes.push(format!("values are in {unit}, {why}"));
+    Ok(unit)
+}
+
+fn errors(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> ErrorModel {
+    let (model, what) = match &source.settings.uncertainty {
+        Some(Uncertainty::Metres(u95)) => (ErrorModel::Constant { u95: *u95 }, format!("{u95} m at 95 %")),
+        Some(Uncertainty::S44(order)) => {
+            (ErrorModel::S44(*order), format!("the limit of S-44 order {order}"))
+        }
+        Some(Uncertainty::SingleBeam) => {
+            (ErrorModel::SingleBeam, "that of a single-beam survey (Dorst 2009, eq. 4.11)".into())
+        }
+        None if layer.values.with_uncertainty == 0 => return ErrorModel::Unknown,
+        None => {
+            let level = if layer.stated.one_sigma { "one standard deviation" } else { "95 %" };
+            let lacking = match layer.points.len() - layer.values.with_uncertainty {
+                0 => String::new(),
+                count => format!("; {count} have none"),
+            };
+            (ErrorModel::PerSounding, format!("the file's own, taken as {level}{lacking}"))
+        }
+    };
+    notes.push(format!("the uncertainty of a sounding is {what}"));
+    model
+}
+
+fn date(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> Option<Date> {
+    let name = layer.member.as_deref().and_then(dates::in_name);
+    let named = name.or_else(|| dates::in_name(&source.path.file_name()?.to_string_lossy()));
+    let (date, why) = match (source.settings.date, layer.stated.date, named) {
+        (Some(given), ..) => return Some(given),
+        // The name may add the time of day that tells two surveys of one day apart.
+        (None, Some((own, _)), Some((named, Precision::Day))) if own == named.day() && own != named => {
+            (named, "its name")
+        }
+        (None, Some(own), _) => own,
+        (None, None, Some((named, Precision::Day))) => (named, "its name"),
+        (None, None, Some((named, Precision::Month))) => (named, "its name, which gives only the month"),
+        (None, None, Some((named, Precision::Year))) => (named, "its name, which gives only the year"),
+        (None, None, None) => return None,
+    };
+    notes.push(format!("dated {date}, from {why}"));
+    Some(date)
+}

@@ -1,0 +1,224 @@
+//! Reads the rows of a text, block by block, side by side.
+
+use std::io::Read;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::Content;
+use super::fields;
+use super::layout::Layout;
+use super::lines::{Blocks, Records, to_string};
+use crate::format::dates::{self, Reading};
+use crate::format::layer::is_sentinel;
+use crate::format::names::Role;
+use crate::survey::Date;
+use crate::{Error, Result};
+
+/// Blocks that are parsed side by side.
+const BATCH: usize = 8;
+
+/// Lines that hold no row.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Skipped {
+    pub(super) empty: u64,
+    pub(super) words: u64,
+    pub(super) no_value: u64,
+}
+
+/// The rows of one block.
+#[derive(Debug, Default)]
+pub(super) struct Rows {
+    /// x, y, z and u95; NaN where there is none.
+    pub(super) numbers: Vec<[f64; 4]>,
+    /// Dates, each with the number of rows in a run that have it.
+    pub(super) dates: Vec<(Reading, u64)>,
+    skipped: Skipped,
+    lines: u64,
+    /// The first line that cannot be read, and why.
+    bad: Option<(u64, String)>,
+    /// The first line of words after the last row: a footer, unless rows follow.
+    footer: Option<(u64, String)>,
+}
+
+/// Hands the rows to `take` in file order. `first` is the block in which the layout was found.
+pub(super) fn read(
+    path: &Path,
+    first: Vec<u8>,
+    mut blocks: Blocks<impl Read>,
+    (layout, content): (&Layout, Content),
+    mut take: impl FnMut(&Rows) -> Result<()>,
+) -> Result<Skipped> {
+    let (preamble, titles) = layout.preamble;
+    let mut skipped = Skipped { words: titles, ..Skipped::default() };
+    let (mut line, mut footer) = (1, None);
+    let mut batch = vec![(first, preamble)];
+    loop {
+        while batch.len() < BATCH {
+            let Some(block) = blocks.next().map_err(|cause| super::unreadable(path, &cause))? else { break };
+            batch.push((block, 0));
+        }
+        if batch.is_empty() {
+            return Ok(skipped);
+        }
+        let parsed: Vec<Rows> =
+            batch.par_drain(..).map(|(block, skip)| parse(&block, skip, layout, content)).collect();
+        for mut rows in parsed {
+            let placed = |(at, why): (u64, String)| (line + at, why);
+            let interrupted = footer.take_if(|_| !rows.numbers.is_empty());
+            if let Some((line, why)) = interrupted.or(rows.bad.take().map(placed)) {
+                return Err(Error::in_file(
+                    path,
+                    format!("line {line}: {why}; correct the row, or put # before it"),
+                ));
+            }
+            footer = footer.or(rows.footer.take().map(placed));
+            take(&rows)?;
+            line += rows.lines;
+            skipped.empty += rows.skipped.empty;
+            skipped.words += rows.skipped.words;
+            skipped.no_value += rows.skipped.no_value;
+        }
+    }
+}
+
+fn parse(block: &[u8], skip: u64, layout: &Layout, content: Content) -> Rows {
+    let mut rows = Rows::default();
+    let mut records = Records::new(block);
+    let mut fields = Vec::new();
+    let mut last_date = None;
+    for (line, bytes) in records.by_ref().skip_while(|&(line, _)| line < skip) {
+        if !bytes.first().is_some_and(u8::is_ascii_digit) {
+            if fields::is_blank(bytes) {
+                rows.skipped.empty += 1;
+                continue;
+            }
+            // Files that were joined repeat their header.
+            if fields::comment(bytes).is_some()
+                || bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes) == layout.header
+            {
+                rows.skipped.words += 1;
+                continue;
+            }
+        }
+        fields::split(bytes, layout.separator, &mut fields);
+        let outcome = numbers(bytes, &fields, layout, content).and_then(|numbers| {
+            let Some(numbers) = numbers else { return Ok(None) };
+            Ok(Some((numbers, date(&fields, layout, content, &mut last_date)?)))
+        });
+        match outcome {
+            Ok(Some(_)) if rows.footer.is_some() => {
+                rows.bad = rows.footer.take();
+                break;
+            }
+            Ok(Some((numbers, date))) => {
+                rows.numbers.push(numbers);
+                match (rows.dates.last_mut(), date) {
+                    (Some((last, count)), Some(date)) if *last == date => *count += 1,
+                    (_, date) => rows.dates.extend(date.map(|date| (date, 1))),
+                }
+            }
+            Ok(None) => rows.skipped.no_value += 1,
+            Err(why) if is_footer(&fields, layout) => {
+                rows.skipped.words += 1;
+                rows.footer.get_or_insert((line, why));
+            }
+            Err(why) => {
+                rows.bad = Some((line, why));
+                break;
+            }
+        }
+    }
+    rows.lines = records.lines;
+    rows
+}
+
+/// Whether a line that is no row reads like "End of data" or "Total: 12 rows", not like a damaged row.
+fn is_footer(fields: &[&[u8]], layout: &Layout) -> bool {
+    let first = fields.first().map_or(String::new(), |field| to_string(field).to_lowercase());
+    let closing =
+        ["end", "eof", "total", "sum", "count", "source", "note"].iter().any(|word| first.starts_with(word));
+    let numbers = fields.iter().filter(|field| fields::is_number(field)).count();
+    closing
+        || (first.starts_with(|letter: char| letter.is_alphabetic() || "([©".contains(letter))
+            && numbers < 2
+            && fields.len() != layout.width)
+}
+
+/// `None` for a row that says it has no value.
+#[inline]
+fn numbers(
+    line: &[u8],
+    fields: &[&[u8]],
+    layout: &Layout,
+    content: Content,
+) -> Result<Option<[f64; 4]>, String> {
+    let shown = |bytes: &[u8]| format!("\"{:.60}\"", to_string(bytes).replace(char::is_control, " "));
+    if fields.len() > layout.width && fields[layout.width..].iter().any(|field| fields::is_number(field)) {
+        return Err(format!(
+            "{} has {} fields, where other rows have {}",
+            shown(line),
+            fields.len(),
+            layout.width
+        ));
+    }
+    let mut numbers = [f64::NAN; 4];
+    let mut complete = true;
+    for (role, what) in [(Role::X, "x"), (Role::Y, "y"), (Role::Z, "value"), (Role::U95, "uncertainty")] {
+        let needed = content.numbers().contains(&role);
+        let Some(at) = layout
+            .columns
+            .of(role)
+            .filter(|_| needed || (role == Role::U95 && content == Content::Soundings))
+        else {
+            continue;
+        };
+        let field = fields.get(at).copied().unwrap_or_default();
+        match fields::number(field, layout.marks[role as usize]) {
+            // A northing may be any number, so only the marks that no map holds are no position.
+            Some(value) if role != Role::Z && value.abs() >= 1e9 => complete &= !needed,
+            Some(value) => numbers[role as usize] = value,
+            None if !fields::is_missing(field) || (needed && content == Content::Points) => {
+                return Err(format!("the {what} {} is not a number", shown(field)));
+            }
+            None if needed
+                && at >= fields.len()
+                && (layout.separator == b' ' || memchr::memchr_iter(layout.separator, line).count() < at) =>
+            {
+                return Err(format!("{} ends before its {what}", shown(line)));
+            }
+            None => complete &= !needed,
+        }
+    }
+    let unplaced = numbers[0] == numbers[1] && numbers[0] < 0.0 && is_sentinel(numbers[0]);
+    if content == Content::Points && !complete {
+        return Err(format!("{} is no position", shown(line)));
+    }
+    Ok((complete && (!unplaced || content == Content::Points)).then_some(numbers))
+}
+
+/// `last` spares parsing a date that the row before had too.
+fn date<'a>(
+    fields: &[&'a [u8]],
+    layout: &Layout,
+    content: Content,
+    last: &mut Option<(&'a [u8], Reading)>,
+) -> Result<Option<Reading>, String> {
+    let field = |role| layout.columns.of(role).and_then(|at| fields.get(at).copied());
+    let Some(text) = field(Role::Date).filter(|text| !fields::is_missing(text)) else {
+        return if content == Content::WaterLevels { Err("the time is missing".into()) } else { Ok(None) };
+    };
+    let reading = match *last {
+        Some((same, reading)) if same == text => reading,
+        _ => {
+            dates::parse(&to_string(text)).ok_or_else(|| format!("\"{:.60}\" is no date", to_string(text)))?
+        }
+    };
+    *last = Some((text, reading));
+    let Some(clock) = field(Role::Time).filter(|_| content == Content::WaterLevels).map(to_string) else {
+        return Ok(Some(reading));
+    };
+    let seconds = dates::time_of_day(&clock).ok_or_else(|| format!("\"{clock:.60}\" is no time of day"))?;
+    let timed = |date: Option<Date>| date.map(|date| Date::from_seconds(date.day().seconds() + seconds));
+    Ok(Some(Reading { day_first: timed(reading.day_first), month_first: timed(reading.month_first) }))
+}
