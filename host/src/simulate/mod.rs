@@ -8,9 +8,17 @@
 
 mod bed;
 mod dorst;
+mod files;
+mod job;
+mod log;
 mod noise;
 mod plan;
+mod scenario;
+mod truth;
 mod waves;
+
+pub use job::{Options, Summary, run};
+pub use scenario::Scenario;
 
 pub(crate) use bed::{Bed, Change, Feature, Footprint};
 pub(crate) use dorst::dorst_surveys;

@@ -1,0 +1,88 @@
+//! Writes a scenario to a folder.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use super::log::Passage;
+use super::{Scenario, files, truth};
+use crate::output::ResultDir;
+use crate::{Error, Progress, Result};
+
+const SURVEYS: &str = "surveys";
+const LOG: &str = "new-survey.nmea";
+
+/// How to simulate.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// Chooses the bedforms and the errors; the same seed gives the same files. Default 1.
+    pub seed: u64,
+    /// Of [`Scenario::Shelf`], in km². Default 10.
+    pub area: Option<f64>,
+    /// Of [`Scenario::Shelf`]. Default 6.
+    pub surveys: Option<usize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { seed: 1, area: None, surveys: None }
+    }
+}
+
+/// What was written.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The folder of surveys, which needs no options to be read.
+    pub surveys: PathBuf,
+    /// The NMEA log of one more survey, over a new shoal.
+    pub log: PathBuf,
+    /// The description of what really happened, in JSON.
+    pub truth: PathBuf,
+    survey_count: usize,
+    soundings: u64,
+}
+
+/// Writes the surveys of a scenario, the log of a later passage, and the truth into the folder `out`.
+///
+/// # Errors
+///
+/// If an option is out of range or does not suit the scenario, if `out` holds anything but an earlier result, or if
+/// a file cannot be written.
+pub fn run(scenario: Scenario, options: &Options, out: &Path, progress: &dyn Progress) -> Result<Summary> {
+    let campaigns = scenario.campaigns(options)?;
+    let dir = ResultDir::create(out, &[])?;
+    let [surveys, beds] = [SURVEYS, "truth"].map(|name| dir.path(name));
+    for folder in [&surveys, &beds] {
+        fs::create_dir(folder).map_err(Error::io(folder))?;
+    }
+    progress.stage("Simulating surveys", campaigns.len() as u64);
+    let (mut names, mut soundings) = (Vec::new(), 0);
+    for campaign in &campaigns {
+        let (name, count) = files::write_survey(&surveys, campaign)?;
+        truth::write_bed(&beds, campaign)?;
+        names.push(name);
+        soundings += count;
+        progress.advance(1);
+    }
+    let passage = Passage::after(&campaigns[campaigns.len() - 1]);
+    dir.write(LOG, passage.nmea()?)?;
+    dir.write("truth.json", format!("{:#}\n", truth::describe(scenario, &campaigns, &names, &passage)))?;
+    dir.commit()?;
+    Ok(Summary {
+        surveys: out.join(SURVEYS),
+        log: out.join(LOG),
+        truth: out.join("truth.json"),
+        survey_count: names.len(),
+        soundings,
+    })
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { surveys, log, truth, survey_count, soundings } = self;
+        writeln!(f, "Surveys:  {} ({survey_count}, with {soundings} soundings in all)", surveys.display())?;
+        writeln!(f, "NMEA log: {}", log.display())?;
+        write!(f, "Truth:    {}", truth.display())
+    }
+}
