@@ -8,8 +8,10 @@ use crate::survey::{WATER_LEVEL_SIGMA, Z95};
 /// The third survey reads 1 m too shallow, the fifth has sand waves of half the height, and the waves move east at
 /// 8 m a year. His bed is a real survey; this one has its depths, wavelength and bifurcation.
 pub(crate) fn dorst_surveys(seed: u64) -> Vec<(Bed, Plan, f64)> {
+    // The fork leaves waves of 600 to 800 m to its south, and shorter ones to its north.
     let waves = SandWaves {
-        wavelength: 750.0,
+        wavelength: 620.0,
+        bend: 5.0,
         height: 5.5,
         bifurcation: Some([550.0, 600.0]),
         ..SandWaves::default()

@@ -122,7 +122,7 @@ fn channel(seed: u64) -> Vec<Campaign> {
         level: 13.0,
         slope: [0.0003, 0.0006],
         waves: Some(waves.moving(5.0)),
-        megaripples: Some(SandWaves { height: 0.1, ..SandWaves::megaripples() }),
+        megaripples: Some(SandWaves { wavelength: 14.0, height: 0.1, ..SandWaves::megaripples() }),
         features: vec![
             feature(Footprint::strip([1600.0, 1000.0], course, 380.0), Change::Fixed { height: -4.0 }),
             feature(ellipse([1850.0, 500.0], [520.0, 300.0], 0.0), Change::Fixed { height: 1.2 }),
