@@ -1,0 +1,248 @@
+//! The temporal test: choosing the hypotheses that the surveys support.
+
+use super::rules::Procedure;
+use super::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
+use crate::Error;
+use crate::stats::chi_square_tail;
+
+/// A weak trend often fits a step about as well. A step or outlier must win by this much, odds of about 7 to 1.
+const TREND_PREFERENCE: f64 = 4.0;
+
+impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
+    /// Adds hypotheses to those `given` for as long as one is significant and there is room.
+    ///
+    /// # Errors
+    /// [`Error::TooLittleData`] with fewer than two surveys, or as [`Model::fit`].
+    pub fn select(surveys: &[Reduced<U>], rules: &Rules, given: &[Hypothesis]) -> Result<Self, Error> {
+        let model = Self::start(surveys, rules.parameters, given)?;
+        Ok(match rules.procedure {
+            Procedure::Published { .. } => model.select_as_published(surveys, rules),
+            Procedure::Strict { .. } => model.select_strictly(surveys, rules, given),
+        })
+    }
+
+    /// The smallest `alpha` at which [`Rules::strict`] finds something beyond what is `given`: one p-value for
+    /// the whole node or line, to control a family of them with.
+    ///
+    /// # Errors
+    /// As [`Model::select`].
+    pub fn significance(
+        surveys: &[Reduced<U>],
+        parameters: Parameters,
+        given: &[Hypothesis],
+    ) -> Result<f64, Error> {
+        let model = Self::start(surveys, parameters, given)?;
+        let (mut trend, mut event) = (0.0f64, 0.0f64);
+        model.for_each_candidate(surveys, parameters, |hypothesis, _| {
+            let largest = if hypothesis.change == Change::Trend { &mut trend } else { &mut event };
+            *largest =
+                largest.max(model.test(surveys, hypothesis).map_or(0.0, |extension| extension.statistic));
+        });
+        let shares = Rules::shares(parameters, surveys.len());
+        Ok((chi_square_tail(trend, 1) / shares.0).min(chi_square_tail(event, 1) / shares.1).min(1.0))
+    }
+
+    fn start(surveys: &[Reduced<U>], parameters: Parameters, given: &[Hypothesis]) -> Result<Self, Error> {
+        if surveys.len() > usize::from(u16::MAX) || !surveys.is_sorted_by(|a, b| a.time <= b.time) {
+            return Err(Error::OutOfRange);
+        }
+        if present(surveys) < 2 {
+            return Err(Error::TooLittleData);
+        }
+        Self::fit(surveys, parameters, given)
+    }
+
+    /// Dorst (2009), figure 3.6.
+    fn select_as_published(mut self, surveys: &[Reduced<U>], rules: &Rules) -> Self {
+        let plane = rules.parameters.without(Parameters::WAVE);
+        let groups = [plane, rules.parameters.without(plane)];
+        for trends in [true, false] {
+            loop {
+                let mut best = Best::above(1.0);
+                for parameters in groups.into_iter().filter(|group| group.count() > 0) {
+                    for survey in 0..if trends { 1 } else { surveys.len() as u16 } {
+                        let change = if trends { Change::Trend } else { Change::Outlier(survey) };
+                        let hypothesis = Hypothesis { change, parameters };
+                        if let Some(extension) = self.test(surveys, hypothesis) {
+                            best.offer(
+                                hypothesis,
+                                extension.statistic / rules.critical(change, parameters.count()),
+                            );
+                        }
+                    }
+                }
+                match best.hypothesis.map(|hypothesis| self.adding(surveys, hypothesis)) {
+                    Some(Ok(larger)) => self = larger,
+                    _ => break,
+                }
+            }
+        }
+        self
+    }
+
+    /// Forward selection; after each addition, whatever is no longer significant beside the others is dropped.
+    fn select_strictly(mut self, surveys: &[Reduced<U>], rules: &Rules, given: &[Hypothesis]) -> Self {
+        // Adding and dropping could go round in circles.
+        for _ in 0..2 * H {
+            let mut best = Best::above(0.0);
+            self.for_each_candidate(surveys, rules.parameters, |hypothesis, dredged| {
+                let excess = self.excess(surveys, rules, hypothesis, Self::test);
+                let preferred = dredged || matches!(hypothesis.change, Change::Trend | Change::TrendAfter(_));
+                if excess > 0.0 {
+                    best.offer(hypothesis, excess + if preferred { TREND_PREFERENCE } else { 0.0 });
+                }
+            });
+            let Some(Ok(larger)) = best.hypothesis.map(|hypothesis| self.adding(surveys, hypothesis)) else {
+                break;
+            };
+            self = larger;
+            while self.accepted().len() > 1 {
+                let mut weakest = Best::above(0.0);
+                for &hypothesis in self.accepted().iter().filter(|hypothesis| !given.contains(hypothesis)) {
+                    weakest.offer(hypothesis, -self.excess(surveys, rules, hypothesis, Self::finding));
+                }
+                let Some(Ok(smaller)) =
+                    weakest.hypothesis.map(|hypothesis| self.dropping(surveys, hypothesis))
+                else {
+                    break;
+                };
+                self = smaller;
+            }
+        }
+        self
+    }
+
+    /// How far a hypothesis's statistic lies above its critical value.
+    fn excess(
+        &self,
+        surveys: &[Reduced<U>],
+        rules: &Rules,
+        hypothesis: Hypothesis,
+        test: fn(&Self, &[Reduced<U>], Hypothesis) -> Option<super::Extension<U>>,
+    ) -> f64 {
+        let critical = match hypothesis.change {
+            Change::Step(survey) if follows_dredging(surveys, survey.into()) => rules.critical_at_dredging(),
+            change => rules.critical(change, 1),
+        };
+        test(self, surveys, hypothesis).map_or(0.0, |extension| extension.statistic) - critical
+    }
+
+    /// Visits each hypothesis of the strict search, and says whether it is a step at a known dredging.
+    fn for_each_candidate(
+        &self,
+        surveys: &[Reduced<U>],
+        parameters: Parameters,
+        mut visit: impl FnMut(Hypothesis, bool),
+    ) {
+        let total = present(surveys);
+        for parameters in parameters.iter().map(Parameters::one) {
+            let with = |change| Hypothesis { change, parameters };
+            let has = |change| self.accepted().contains(&with(change));
+            // A model that names most surveys explains nothing.
+            let events = self.accepted().iter().filter(|other| {
+                other.parameters == parameters && matches!(other.change, Change::Outlier(_) | Change::Step(_))
+            });
+            let room = 2 * events.count() + 2 < total;
+            visit(with(Change::Trend), false);
+            let indices = (0..surveys.len()).filter(|&index| surveys[index].count > 0);
+            for (before, index) in indices.enumerate() {
+                let (survey, dredged) = (index as u16, before > 0 && follows_dredging(surveys, index));
+                if has(Change::Step(survey)) {
+                    visit(with(Change::TrendAfter(survey)), false);
+                } else if dredged || (room && before >= 2 && total - before >= 2) {
+                    visit(with(Change::Step(survey)), dredged);
+                }
+                if room {
+                    visit(with(Change::Outlier(survey)), false);
+                }
+            }
+        }
+    }
+}
+
+fn present<const U: usize>(surveys: &[Reduced<U>]) -> usize {
+    surveys.iter().filter(|survey| survey.count > 0).count()
+}
+
+/// Whether this is the first survey with depths since a known dredging.
+fn follows_dredging<const U: usize>(surveys: &[Reduced<U>], index: usize) -> bool {
+    surveys[index].after_dredging
+        || surveys[..index]
+            .iter()
+            .rev()
+            .take_while(|survey| survey.count == 0)
+            .any(|survey| survey.after_dredging)
+}
+
+/// The best hypothesis so far; of equals, the first.
+struct Best {
+    hypothesis: Option<Hypothesis>,
+    score: f64,
+}
+
+impl Best {
+    fn above(score: f64) -> Self {
+        Self { hypothesis: None, score }
+    }
+
+    fn offer(&mut self, hypothesis: Hypothesis, score: f64) {
+        if score > self.score * (1.0 + 1e-9) {
+            *self = Self { hypothesis: Some(hypothesis), score };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn node(depths: &[f64]) -> Vec<Reduced<1>> {
+        depths.iter().zip(0..).map(|(&depth, year)| Reduced::node(f64::from(year), depth, 0.0025)).collect()
+    }
+
+    fn changes(surveys: &[Reduced<1>]) -> Vec<Change> {
+        let rules = Rules::strict(0.05, Parameters::LEVEL, surveys.len()).unwrap();
+        Model::<1, 6, 8>::select(surveys, &rules, &[])
+            .unwrap()
+            .accepted()
+            .iter()
+            .map(|hypothesis| hypothesis.change)
+            .collect()
+    }
+
+    #[test]
+    fn a_filling_pit_is_a_step_with_its_own_trend() {
+        let surveys = node(&[10.0, 10.02, 9.97, 10.01, 10.0, 12.0, 11.86, 11.69, 11.55, 11.41]);
+        assert_eq!(changes(&surveys), [Change::Step(5), Change::TrendAfter(5)]);
+    }
+
+    #[test]
+    fn a_bad_last_survey_is_no_trend() {
+        assert_eq!(changes(&node(&[10.0, 10.02, f64::NAN, 10.01, 9.98, 9.3])), [Change::Outlier(5)]);
+    }
+
+    #[test]
+    fn a_known_dredging_is_a_step_even_before_the_last_survey() {
+        let mut surveys = node(&[10.0, 10.02, 9.97, f64::NAN, 11.0]);
+        surveys[3] = surveys[3].after_dredging(true);
+        assert_eq!(changes(&surveys), [Change::Step(4)]);
+    }
+
+    #[test]
+    fn two_hundred_surveys_fit_a_small_model() {
+        let depths: Vec<f64> =
+            (0..200).map(|year| 30.0 - 0.01 * f64::from(year) + f64::from(year == 70)).collect();
+        assert_eq!(changes(&node(&depths)), [Change::Trend, Change::Outlier(70)]);
+    }
+
+    #[test]
+    fn too_little_data_is_an_error() {
+        let rules = Rules::published(0.07, 0.05, Parameters::LEVEL).unwrap();
+        for depths in [&[][..], &[10.0], &[10.0, f64::NAN]] {
+            assert_eq!(
+                Model::<1, 2, 2>::select(&node(depths), &rules, &[]).unwrap_err(),
+                Error::TooLittleData
+            );
+        }
+    }
+}
