@@ -1,6 +1,6 @@
 //! Covariance functions of one range, with the conventions of gstat.
 
-use super::solver::Lanes;
+use super::solver::{Lanes, decay, four};
 use crate::survey::Azimuth;
 
 /// How correlation falls with `h`, the distance over the range.
@@ -20,20 +20,22 @@ pub(crate) enum Shape {
 
 impl Shape {
     #[inline(always)]
-    pub(super) fn correlation<S: pulp::Simd>(self, squared: Lanes<S>) -> Lanes<S> {
+    pub(super) fn correlations<S: pulp::Simd>(self, squared: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
         if self == Self::Gaussian {
-            return squared.decay();
+            return decay(squared);
         }
-        let h = squared.sqrt();
-        match self {
-            Self::Gaussian | Self::Exponential => h.decay(),
+        let h = four!(i => squared[i].sqrt());
+        let factors = match self {
+            Self::Gaussian | Self::Exponential => return decay(h),
             Self::Spherical => {
-                let h = h.min(h.all(1.0));
-                h * (h * h * 0.5 + -1.5) + 1.0
+                let h = four!(i => h[i].min(h[i].all(1.0)));
+                return four!(i => h[i] * (h[i] * h[i] * 0.5 - 1.5) + 1.0);
             }
-            Self::Matern32 => (h + 1.0) * h.decay(),
-            Self::Matern52 => (squared * (1.0 / 3.0) + h + 1.0) * h.decay(),
-        }
+            Self::Matern32 => four!(i => h[i] + 1.0),
+            Self::Matern52 => four!(i => squared[i] * (1.0 / 3.0) + h[i] + 1.0),
+        };
+        let decayed = decay(h);
+        four!(i => factors[i] * decayed[i])
     }
 }
 

@@ -6,10 +6,11 @@
 use super::index::GOLDEN;
 use super::model::reach;
 use super::nested::{MAX_TERMS, Nested, Stretch, Term};
+use super::noise::variance_bound;
 use super::plane::Tensor;
 use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
 use super::sampling::quantile;
-use super::search::minimise;
+use super::search::{Prior, cost, minimise};
 use super::solver::{Datum, Law, Problem, System};
 use super::{Cover, Drift, Model, Plane, Sampling, Variogram};
 use crate::survey::Sounding;
@@ -37,6 +38,7 @@ pub(super) struct Fit {
     drift: Drift,
     /// The typical stated sigma.
     stated: Option<f64>,
+    noise_bound: f64,
     /// Where the empirical variogram puts the parameters.
     start: Vec<f64>,
     centres: Vec<[f64; 2]>,
@@ -63,7 +65,7 @@ impl Fit {
         let least_slope = if soundings.len() < FEW { BLIND_SLOPE } else { 1e-3 };
         let drift =
             Drift::GentlePlane { slope: plane.slope[0].hypot(plane.slope[1]).clamp(least_slope, 1.0) };
-        let patches = (soundings.len() / 100).clamp(32, 64).min(soundings.len());
+        let patches = (soundings.len() / 500).clamp(40, 128).min(soundings.len());
         let centre = |(step, item): (usize, usize)| match sampling.cover {
             // On the tracks and between them.
             Cover::Tracks { gap, azimuth } if step % 2 == 1 => {
@@ -76,14 +78,30 @@ impl Fit {
         let residuals = if soundings.len() < FEW { soundings.to_vec() } else { plane.residuals(soundings) };
         let start = from_variogram(&residuals, &pyramid, &sampling, stated);
         let overlap = ((patches * NEIGHBOURS.min(soundings.len())) as f64 / soundings.len() as f64).max(1.0);
-        Self { sampling, pyramid, drift, stated, start, centres, overlap, count: soundings.len() }
+        let noise_bound =
+            stated.or_else(|| variance_bound(soundings, &pyramid.index)).unwrap_or(f64::INFINITY);
+        Self {
+            sampling,
+            pyramid,
+            drift,
+            stated,
+            noise_bound,
+            start,
+            centres,
+            overlap,
+            count: soundings.len(),
+        }
     }
 
     pub(super) fn model(&self) -> Model {
         let parameters = if self.count < FEW { self.start.clone() } else { self.most_likely() };
         let mut covariance = self.covariance(&parameters);
         let noise_sigma = self.stated.unwrap_or_else(|| {
-            let noise = std::mem::take(&mut covariance.nugget).sqrt();
+            // The bound rests on many more soundings than the nugget, so it is preferred unless it is loose.
+            let tight = self.noise_bound < 2.0 * covariance.nugget;
+            let variance = if tight { self.noise_bound.max(MIN_VARIANCE) } else { covariance.nugget };
+            covariance.nugget = (covariance.nugget - variance).max(0.0);
+            let noise = variance.sqrt();
             if self.count < FEW { noise.max(BLIND_SIGMA) } else { noise }
         });
         Model {
@@ -97,28 +115,39 @@ impl Fit {
 
     fn most_likely(&self) -> Vec<f64> {
         let mut parameters = self.start.clone();
-        let mut steps = vec![1.0; parameters.len()];
-        steps[..SILLS].copy_from_slice(&[0.0, 0.0, 0.5, 0.0, 0.0, 0.0]);
+        let priors = self.priors();
+        let sills = SILLS..parameters.len();
+        let mut free: Vec<_> = sills.chain([NUGGET]).collect();
         let mut patches = self.patches(Stretch::default());
-        minimise(&mut parameters, &steps, 30.0, |trial| self.cost(trial, &mut patches));
-        steps[..SILLS].copy_from_slice(&[0.0, 0.0, 0.2, 0.3, 0.3, 0.0]);
+        minimise(&mut parameters, &priors, &free, 50.0, |trial| self.misfits(trial, &mut patches));
+        free.extend([SHORTEST, LONGEST]);
         if !matches!(self.sampling.cover, Cover::SingleTrack { .. }) {
             // Regular waves match from track to track in more than one direction, so all are tried.
-            let turns = |ratio: f64, count: u32| {
-                (0..count).map(move |turn| Stretch::new(180.0 * f64::from(turn) / f64::from(count), ratio))
-            };
-            let trials = turns(1.0, 1).chain(turns(2.0, 8)).chain(turns(5.0, 24)).map(|stretch| {
+            let trials = Stretch::fan(1.0, 1).chain(Stretch::fan(2.0, 6)).chain(Stretch::fan(4.5, 18));
+            let trials = trials.map(|stretch| {
                 parameters[STRETCH..][..2].copy_from_slice(&stretch.0);
-                (stretch, self.cost(&parameters, &mut patches))
+                (stretch, cost(&parameters, &priors, &self.misfits(&parameters, &mut patches)))
             });
             let best = trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0;
             parameters[STRETCH..][..2].copy_from_slice(&best.0);
             patches = self.patches(best);
-            steps[..SILLS].copy_from_slice(&[0.2, 0.2, 0.2, 0.3, 0.3, 0.7]);
+            free.extend([STRETCH, STRETCH + 1, ALIGNED]);
         }
-        steps[SILLS..].fill(0.6);
-        minimise(&mut parameters, &steps, 2.0, |trial| self.cost(trial, &mut patches));
+        minimise(&mut parameters, &priors, &free, 3.0, |trial| self.misfits(trial, &mut patches));
         parameters
+    }
+
+    /// A weak pull to the start settles what the data leave open.
+    fn priors(&self) -> Vec<Prior> {
+        let mut priors: Vec<_> = self.start.iter().map(|&mean| Prior { mean, sigma: 3.0 }).collect();
+        (priors[SHORTEST].sigma, priors[LONGEST].sigma) = (0.5, 0.5);
+        // On a few short tracks every neighbourhood sees the same match between them, which may be chance.
+        let apart = self.count as f64 * self.sampling.spacing / (4.0 * self.sampling.gap());
+        let sigma = (apart * self.overlap / self.centres.len() as f64).min(1.0).sqrt();
+        (priors[STRETCH].sigma, priors[STRETCH + 1].sigma) = (sigma, sigma);
+        // Soundings that are counted twice must not outvote it.
+        priors.iter_mut().for_each(|prior| prior.sigma /= self.overlap.sqrt());
+        priors
     }
 
     fn patches(&self, stretch: Stretch) -> Patches {
@@ -135,8 +164,8 @@ impl Fit {
         patches
     }
 
-    /// −2 ln of the likelihood, with a weak pull to the start that settles what the data leave open.
-    fn cost(&self, parameters: &[f64], patches: &mut Patches) -> f64 {
+    /// −2 ln of the likelihood of each neighbourhood.
+    fn misfits(&self, parameters: &[f64], patches: &mut Patches) -> Vec<f64> {
         patches.systems.iter_mut().for_each(|system| system.stretch = stretch(parameters));
         let problem = Problem {
             law: Law::Nested(&self.covariance(parameters)),
@@ -146,21 +175,13 @@ impl Fit {
             nodes: &[],
             systems: &patches.systems,
         };
-        let misfit: f64 = problem.solve().systems.iter().map(|fit| fit.log_determinant + fit.squares).sum();
-        let pull = |i: usize| {
-            let latitude = match i {
-                SHORTEST | LONGEST => 0.5,
-                0 | 1 => 0.8,
-                _ => 3.0,
-            };
-            ((parameters[i] - self.start[i]) / latitude).powi(2)
-        };
-        misfit / self.overlap + (0..parameters.len()).map(pull).sum::<f64>()
+        problem.solve().systems.iter().map(|fit| fit.log_determinant + fit.squares).collect()
     }
 
     fn covariance(&self, parameters: &[f64]) -> Nested {
         let sills = &parameters[SILLS..];
-        let shortest = parameters[SHORTEST].max(self.start[SHORTEST] - 0.7);
+        // A shorter range would pass noise off as bed.
+        let shortest = parameters[SHORTEST].max(self.start[SHORTEST] - 0.1);
         let term = |(rung, sill): (usize, &f64)| {
             let range = rung_range(shortest, parameters[LONGEST].max(shortest), rung, sills.len());
             let alignment = 1.0 / (1.0 + parameters[ALIGNED].exp() / range);

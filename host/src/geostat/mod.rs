@@ -8,6 +8,7 @@ mod kriging;
 mod model;
 mod nearest;
 mod nested;
+mod noise;
 mod plane;
 mod pyramid;
 mod sampling;

@@ -22,6 +22,11 @@ impl Stretch {
         Self([cos * ratio.ln(), sin * ratio.ln()])
     }
 
+    /// One ratio in `count` directions.
+    pub(super) fn fan(ratio: f64, count: u32) -> impl Iterator<Item = Self> {
+        (0..count).map(move |turn| Self::new(180.0 * f64::from(turn) / f64::from(count), ratio))
+    }
+
     pub(super) fn log_ratio(self) -> f64 {
         (self.0[0].powi(2) + self.0[1].powi(2)).sqrt()
     }

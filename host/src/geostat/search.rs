@@ -1,49 +1,83 @@
-//! Finds a minimum without derivatives.
+//! Maximises a likelihood that is a sum of parts, from its values alone.
+//!
+//! # References
+//! Berndt, Hall, Hall and Hausman (1974): the scatter of the parts' gradients stands in for the curvature.
 
-/// Improves `point` in place and gives the cost there.
-///
-/// Each sweep fits a parabola along every axis, starting with `steps`, and then tries more of the same move.
-/// It ends once a sweep gains less than `tolerance`. An axis whose step is zero stays as it is.
-pub(crate) fn minimise(
-    point: &mut [f64],
-    steps: &[f64],
+use nalgebra::{DMatrix, DVector};
+
+const MAX_ITERATIONS: usize = 10;
+/// For the gradients.
+const NUDGE: f64 = 1e-3;
+/// A part with a steeper gradient fits badly, and its square would overstate the curvature.
+const USUAL_SCORE: f64 = 5.0;
+/// No parameter moves further in one iteration.
+const MAX_STEP: f64 = 2.0;
+
+/// What is believed of a parameter before the data are seen.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Prior {
+    pub(super) mean: f64,
+    pub(super) sigma: f64,
+}
+
+/// −2 ln of likelihood times prior, where `parts` are those of the likelihood.
+pub(super) fn cost(point: &[f64], priors: &[Prior], parts: &[f64]) -> f64 {
+    let pulls = point.iter().zip(priors).map(|(value, prior)| ((value - prior.mean) / prior.sigma).powi(2));
+    parts.iter().copied().chain(pulls).sum()
+}
+
+/// Lowers the [`cost`] by moving the `free` parameters of `point`, until a step gains less than `tolerance`.
+pub(super) fn minimise(
+    point: &mut Vec<f64>,
+    priors: &[Prior],
+    free: &[usize],
     tolerance: f64,
-    mut cost: impl FnMut(&[f64]) -> f64,
-) -> f64 {
-    const MAX_SWEEPS: usize = 12;
-    let mut steps = steps.to_vec();
-    let mut lowest = cost(point);
-    for _ in 0..MAX_SWEEPS {
-        let (start, before) = (point.to_vec(), lowest);
-        for (axis, step) in steps.iter_mut().enumerate().filter(|(_, step)| **step != 0.0) {
-            let here = point[axis];
-            let mut moved = |by: f64| {
-                point[axis] = here + by;
-                (by, cost(point))
-            };
-            let (ahead, behind) = (moved(*step), moved(-*step));
-            let (slope, curvature) = ((ahead.1 - behind.1) / 2.0, ahead.1 + behind.1 - 2.0 * lowest);
-            let jump = (-slope / curvature.max(1e-12)).clamp(-3.0, 3.0);
-            let third = if (slope * jump).abs() > tolerance / 10.0 { moved(jump * *step) } else { ahead };
-            let best =
-                [ahead, behind, third].into_iter().fold((0.0, lowest), |a, b| if b.1 < a.1 { b } else { a });
-            (point[axis], lowest) = (here + best.0, best.1);
-            *step = best.0.abs().clamp(*step / 2.0, *step * 1.5);
-        }
-        for _ in 0..3 {
-            let further: Vec<_> =
-                point.iter().zip(&start).map(|(now, then)| now + 0.6 * (now - then)).collect();
-            match cost(&further) {
-                there if there < lowest => lowest = there,
-                _ => break,
+    mut parts_at: impl FnMut(&[f64]) -> Vec<f64>,
+) {
+    let mut parts = parts_at(point);
+    for _ in 0..MAX_ITERATIONS {
+        let mut scores = DMatrix::zeros(parts.len(), free.len());
+        for (column, &axis) in free.iter().enumerate() {
+            let mut nudged = point.clone();
+            nudged[axis] += NUDGE;
+            for (row, part) in parts_at(&nudged).iter().enumerate() {
+                scores[(row, column)] = (part - parts[row]) / (2.0 * NUDGE);
             }
-            point.copy_from_slice(&further);
         }
-        if before - lowest < tolerance {
-            break;
+        let precision =
+            DVector::from_iterator(free.len(), free.iter().map(|&axis| priors[axis].sigma.powi(-2)));
+        let astray =
+            DVector::from_iterator(free.len(), free.iter().map(|&axis| point[axis] - priors[axis].mean));
+        let gradient = scores.row_sum_tr() + precision.component_mul(&astray);
+        for mut row in scores.row_iter_mut() {
+            row /= (row.norm() / USUAL_SCORE).max(1.0).powf(0.75);
+        }
+        let curvature = scores.tr_mul(&scores) + DMatrix::from_diagonal(&precision.add_scalar(0.3));
+        let Some(step) = curvature.cholesky().map(|factor| -factor.solve(&gradient)) else { return };
+
+        let (start, before) = (point.clone(), cost(point, priors, &parts));
+        let mut lowest = before;
+        let mut improves = |length: f64| {
+            let mut trial = start.clone();
+            for (&axis, step) in free.iter().zip(&step) {
+                trial[axis] += (length * step).clamp(-MAX_STEP, MAX_STEP);
+            }
+            let there = parts_at(&trial);
+            let better = cost(&trial, priors, &there) < lowest;
+            if better {
+                (lowest, *point, parts) = (cost(&trial, priors, &there), trial, there);
+            }
+            better
+        };
+
+        let moved = match improves(1.0) {
+            true => (1..8).take_while(|&power| improves(2.5_f64.powi(power))).count() + 1,
+            false => usize::from(improves(0.3) || improves(0.05)),
+        };
+        if moved == 0 || before - lowest < tolerance {
+            return;
         }
     }
-    lowest
 }
 
 #[cfg(test)]
@@ -51,14 +85,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn follows_a_slanting_valley_and_leaves_fixed_axes() {
-        let mut point = [0.0, 0.0, 7.0];
-        minimise(&mut point, &[1.0, 1.0, 0.0], 1e-9, |p| {
-            4.0 * (p[0] - p[1] - 1.0).powi(2) + (p[0] + p[1] - 5.0).powi(2) + p[2]
+    fn finds_the_mean_and_variance_of_a_sample_and_leaves_the_rest() {
+        let sample: Vec<_> = (0..101).map(|i| 3.0 + f64::from(i - 50) / 10.0).collect();
+        let mut point = vec![0.0, 0.0, 7.0];
+        minimise(&mut point, &[Prior { mean: 0.0, sigma: 1e3 }; 3], &[0, 1], 1e-6, |p| {
+            sample.iter().map(|value| p[1] + (value - p[0]).powi(2) / p[1].exp()).collect()
         });
-        assert!(
-            (point[0] - 3.0).abs() < 1e-2 && (point[1] - 2.0).abs() < 1e-2 && point[2] == 7.0,
-            "{point:?}"
-        );
+        assert!((point[0] - 3.0).abs() < 0.02 && (point[1].exp() - 8.5).abs() < 0.1, "{point:?}");
+        assert_eq!(point[2], 7.0);
     }
 }

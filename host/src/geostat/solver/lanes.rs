@@ -94,35 +94,54 @@ impl<S: Simd> Lanes<S> {
         let below = self.0.less_than_f64s(self.1, limit.1);
         Self(self.0, self.0.select_f64s(below, self.all(value).1, self.all(0.0).1))
     }
+}
 
-    /// exp(−`self`) to 14 digits, for `self` ≥ 0. It stops at exp(−50), clear of slow subnormal numbers.
-    #[inline(always)]
-    pub(in crate::geostat) fn decay(self) -> Self {
-        /// Adding this rounds to a whole number.
-        const ROUND: f64 = 1.5 * (1u64 << 52) as f64;
-        /// Adding this puts a biased exponent in a number's lowest bits.
-        const EXPONENT: f64 = ROUND + 1023.0;
-        const TAYLOR: [f64; 12] = {
-            let mut terms = [1.0; 12];
-            let mut power = 1;
-            while power < 12 {
-                terms[power] = -terms[power - 1] / power as f64;
-                power += 1;
-            }
-            terms
+/// An array of four, each made by `$body` from its index `$i`. A closure might not be inlined.
+macro_rules! four {
+    ($i:ident => $body:expr) => {
+        four!($i, $body, 0 1 2 3)
+    };
+    ($i:ident, $body:expr, $($value:literal)*) => {
+        [$({ let $i = $value; $body }),*]
+    };
+}
+pub(in crate::geostat) use four;
+
+/// exp(−x) to 13 digits, for x ≥ 0. It stops at exp(−50), clear of slow subnormal numbers.
+///
+/// Four are taken in step, because each alone would wait on its own previous instruction.
+#[inline(always)]
+pub(in crate::geostat) fn decay<S: Simd>(x: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+    /// Adding this rounds to a whole number, and leaves it in the lowest bits as a biased exponent.
+    const ROUND: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
+    /// Interpolates exp(−x) at the Chebyshev points of ±ln(2) / 2.
+    const SERIES: [f64; 10] = [
+        1.0000000000000133,
+        -0.9999999999999973,
+        0.49999999999448985,
+        -0.1666666666665936,
+        0.04166666703353463,
+        -0.008333333351726922,
+        0.0013888803039470417,
+        -0.00019841212137944084,
+        2.4883793861856327e-05,
+        -2.7623008292846795e-06,
+    ];
+    let any = x[0];
+    let x = four!(i => x[i].min(any.all(50.0)));
+    let mut twos = four!(i => any.all(ROUND).minus_product(x[i], any.all(LOG2_E)));
+    let rest = four!(i => x[i].plus_product(twos[i] - ROUND, any.all(LN_2)));
+    let mut series = [any.all(SERIES[9]); 4];
+    macro_rules! horner {
+        ($($power:literal)*) => {
+            $(series = four!(i => any.all(SERIES[$power]).plus_product(series[i], rest[i]));)*
         };
-        let x = self.min(self.all(50.0));
-        let twos = self.all(ROUND).minus_product(x, self.all(LOG2_E)) - ROUND;
-        let rest = x.plus_product(twos, self.all(LN_2));
-        let mut series = self.all(TAYLOR[11]);
-        macro_rules! horner {
-            ($($power:literal)*) => { $(series = self.all(TAYLOR[$power]).plus_product(series, rest);)* };
-        }
-        horner!(10 9 8 7 6 5 4 3 2 1 0);
-        let mut scale = twos + EXPONENT;
-        for bits in bytemuck::cast_slice_mut::<_, u64>(slice::from_mut(&mut scale.1)) {
+    }
+    horner!(8 7 6 5 4 3 2 1 0);
+    four!(i => {
+        for bits in bytemuck::cast_slice_mut::<_, u64>(slice::from_mut(&mut twos[i].1)) {
             *bits <<= 52;
         }
-        series * scale
-    }
+        series[i] * twos[i]
+    })
 }

@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::super::nested::{MAX_TERMS, Stretch};
 use super::cholesky::BLOCK;
-use super::{Lanes, Law};
+use super::{Lanes, Law, decay, four};
 
 /// A node this close to a sounding, in metres, is on it and shares its nugget.
 const COINCIDENT: f64 = 1e-6;
@@ -78,35 +78,51 @@ impl<'a, S: Simd> Laws<'a, S> {
 
     /// The covariances of four places with another, without the nugget.
     #[inline(always)]
-    pub(super) fn between(&self, four: &[Place<S>; BLOCK], other: &Place<S>) -> [Lanes<S>; BLOCK] {
-        let mut sums = [other.x.all(0.0); BLOCK];
-        macro_rules! each {
-            ($i:ident, $body:block) => {
-                each!($i, $body, 0 1 2 3)
-            };
-            ($i:ident, $body:block, $($value:literal)*) => {{ $({ let $i = $value; $body })* }};
-        }
-        match self.law {
-            Law::Single(single) => each!(i, {
-                let (x, y) = (four[i].x - other.x, four[i].y - other.y);
-                sums[i] = single.shape.correlation((x * x).plus_product(y, y)) * single.sill;
-            }),
-            Law::Nested(nested) => {
-                for term in &self.terms[..nested.terms.len()] {
-                    let [xx, xy, yy] = term.squared_ranges;
-                    let (xx, xy, yy) = (xx + other.spread[0], xy + other.spread[1], yy + other.spread[2]);
-                    each!(i, {
-                        let Place { x, y, spread } = four[i];
-                        let (x, y) = (x - other.x, y - other.y);
-                        let (xx, xy, yy) = (xx + spread[0], xy + spread[1], yy + spread[2]);
-                        let root = x.all(1.0) / (xx * yy).minus_product(xy, xy).sqrt();
-                        let form = (yy * (x * x)).plus_product(xx, y * y).minus_product(xy, x * y * 2.0);
-                        sums[i] = sums[i].plus_product(term.volume * root, (form * (root * root)).decay());
-                    });
-                }
+    pub(super) fn between(&self, places: &[Place<S>; BLOCK], other: &Place<S>) -> [Lanes<S>; BLOCK] {
+        let (x, y) = (four!(i => places[i].x - other.x), four!(i => places[i].y - other.y));
+        let nested = match self.law {
+            Law::Nested(nested) => nested,
+            Law::Single(single) => {
+                let correlations =
+                    single.shape.correlations(four!(i => (x[i] * x[i]).plus_product(y[i], y[i])));
+                return four!(i => correlations[i] * single.sill);
             }
+        };
+        // The next term's roots are started early, so that the divider works beside the exponentials.
+        let terms = &self.terms[..nested.terms.len()];
+        let mut sums = [other.x.all(0.0); BLOCK];
+        let mut pending = self.exponents(&terms[0], places, other, x, y);
+        for term in 1..=terms.len() {
+            let (factors, exponents) = pending;
+            if let Some(next) = terms.get(term) {
+                pending = self.exponents(next, places, other, x, y);
+            }
+            let decayed = decay(exponents);
+            sums = four!(i => sums[i].plus_product(factors[i], decayed[i]));
         }
         sums
+    }
+
+    /// One term between four pairs of places that are `x` and `y` apart, as factor × exp(−exponent).
+    #[inline(always)]
+    fn exponents(
+        &self,
+        term: &Term<S>,
+        places: &[Place<S>; BLOCK],
+        other: &Place<S>,
+        x: [Lanes<S>; BLOCK],
+        y: [Lanes<S>; BLOCK],
+    ) -> ([Lanes<S>; BLOCK], [Lanes<S>; BLOCK]) {
+        let [xx, xy, yy] = term.squared_ranges;
+        let (xx, xy, yy) = (xx + other.spread[0], xy + other.spread[1], yy + other.spread[2]);
+        let both = four!(i => {
+            let spread = places[i].spread;
+            let (xx, xy, yy) = (xx + spread[0], xy + spread[1], yy + spread[2]);
+            let root = xx.all(1.0) / (xx * yy).minus_product(xy, xy).sqrt();
+            let form = ((yy * x[i]).minus_product(xy + xy, y[i]) * x[i]).plus_product(xx * y[i], y[i]);
+            (term.volume * root, form * (root * root))
+        });
+        (four!(i => both[i].0), four!(i => both[i].1))
     }
 
     /// The variance of a datum's bed, given its covariance with itself from [`Self::between`].

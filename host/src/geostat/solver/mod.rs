@@ -19,7 +19,7 @@ use super::nested::{Nested, Stretch};
 use super::plane::Tensor;
 use super::{Covariance, Kriged};
 use batch::Batch;
-pub(super) use lanes::Lanes;
+pub(super) use lanes::{Lanes, decay, four};
 
 /// What is assumed of the mean depth around a node.
 #[derive(Debug, Clone, Copy, PartialEq)]
