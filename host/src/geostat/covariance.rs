@@ -1,5 +1,6 @@
 //! Covariance functions of one range, with the conventions of gstat.
 
+use super::nested::Stretch;
 use super::solver::{Lanes, decay, four};
 use crate::survey::Azimuth;
 
@@ -54,6 +55,10 @@ pub(crate) struct Covariance {
 }
 
 impl Covariance {
+    pub(super) fn stretch(&self) -> Stretch {
+        Stretch::new(self.azimuth.degrees(), 1.0 / self.ratio)
+    }
+
     /// The rows that turn an offset into ranges along and across the azimuth.
     pub(super) fn scaling(&self) -> [[f64; 2]; 2] {
         [

@@ -85,9 +85,10 @@ fn kriged(soundings: &[Sounding], gap: f64) -> Option<Raster> {
     let model = Model::fit(soundings).ok()?;
     let kriging = Kriging::new(soundings, &model);
     let nodes: Vec<_> = (0..grid.nodes()).map(|node| grid.position(node)).collect();
-    let values = kriging.at(&nodes).into_iter().zip(&nodes).map(|(kriged, &node)| {
-        kriged.filter(|_| kriging.distance(node) < 0.6 * gap).map_or(f32::NAN, |kriged| kriged.depth as f32)
-    });
+    let values = kriging
+        .within(&nodes, 0.6 * gap)
+        .into_iter()
+        .map(|kriged| kriged.map_or(f32::NAN, |kriged| kriged.depth as f32));
     Some(Raster { grid, values: values.collect() })
 }
 

@@ -4,7 +4,7 @@
 //! hold several tracks, so they show how far a form carries from one track to the next, and which way.
 
 use super::index::GOLDEN;
-use super::model::reach;
+use super::model::{Structure, reach};
 use super::nested::{MAX_TERMS, Nested, Stretch, Term};
 use super::noise::variance_bound;
 use super::plane::Tensor;
@@ -106,7 +106,7 @@ impl Fit {
         });
         Model {
             sampling: self.sampling,
-            covariance,
+            structure: Structure::Fitted(covariance),
             stretch: stretch(&parameters),
             drift: self.drift,
             noise_sigma,

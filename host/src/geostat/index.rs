@@ -114,6 +114,11 @@ impl Index {
         best.map(|(slot, squared)| self.neighbour(slot, squared))
     }
 
+    /// To the nearest position; infinite without any.
+    pub(crate) fn distance(&self, to: [f64; 2]) -> f64 {
+        self.closest(to).map_or(f64::INFINITY, |closest| closest.distance)
+    }
+
     /// The `count` nearest positions, nearest first.
     pub(crate) fn nearest(&self, to: [f64; 2], count: usize) -> Vec<Neighbour> {
         if count == 0 {
@@ -171,6 +176,11 @@ pub(super) const GOLDEN: f64 = 0.618_033_988_749_895;
 
 pub(super) fn squared_distance(a: [f64; 2], b: [f64; 2]) -> f64 {
     (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)
+}
+
+/// The places of the positions in an order that keeps near ones together.
+pub(crate) fn z_sorted(positions: &[[f64; 2]]) -> Vec<usize> {
+    z_order(positions).into_iter().map(|(_, item)| item as usize).collect()
 }
 
 /// Each position's key on the Z-order curve and its place in the input, sorted.

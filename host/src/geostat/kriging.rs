@@ -1,9 +1,12 @@
-//! The default kriging: universal, with a fitted model, from soundings averaged by their distance.
+//! Kriges soundings at any nodes.
 
 use super::Model;
-use super::model::{reach, usable};
-use super::pyramid::{Focus, Pyramid};
-use super::solver::{Datum, Evidence, Law, Problem, System};
+use super::model::usable;
+use super::nearest::Nearest;
+use super::plan::Plan;
+use super::pyramid::Pyramid;
+use super::solver::{Datum, Evidence, Problem};
+use super::squares;
 use crate::survey::Sounding;
 
 /// How many residuals the model's own variance counts for, against those around a node.
@@ -22,7 +25,7 @@ pub(crate) struct Kriged {
 }
 
 impl Kriged {
-    pub(super) fn finite(self) -> Option<Self> {
+    fn finite(self) -> Option<Self> {
         (self.depth + self.variance + self.noise_variance).is_finite().then_some(self)
     }
 }
@@ -32,48 +35,72 @@ pub(crate) fn krige(soundings: &[Sounding], model: &Model, nodes: &[[f64; 2]]) -
     Kriging::new(soundings, model).at(nodes)
 }
 
+/// Which soundings a node is kriged from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Neighbourhood {
+    /// All within a few track gaps, averaged more the further away they are.
+    Graded,
+    /// Exactly so many of the nearest, as in gstat. Soundings at one position count as one, their mean.
+    Nearest(usize),
+}
+
 /// Soundings made ready for any number of nodes. A node's value does not depend on the other nodes.
 #[derive(Debug)]
 pub(crate) struct Kriging<'a> {
     model: &'a Model,
-    pyramid: Pyramid,
+    search: Search,
 }
 
-/// Nodes in squares that each share one neighbourhood.
-#[derive(Default)]
-struct Plan {
-    members: Vec<u32>,
-    systems: Vec<System>,
-    /// The place of each node among those asked for.
-    order: Vec<usize>,
+#[derive(Debug)]
+enum Search {
+    Graded(Pyramid),
+    Nearest(Nearest),
 }
 
 impl<'a> Kriging<'a> {
     pub(crate) fn new(soundings: &[Sounding], model: &'a Model) -> Self {
+        Self::with(soundings, model, Neighbourhood::Graded)
+    }
+
+    pub(crate) fn with(soundings: &[Sounding], model: &'a Model, neighbourhood: Neighbourhood) -> Self {
         let points: Vec<_> = usable(soundings).iter().map(|s| Datum::of(s, model.noise_sigma)).collect();
-        Self { model, pyramid: Pyramid::new(&points, model.covariance.nugget) }
+        let search = match neighbourhood {
+            Neighbourhood::Graded => Search::Graded(Pyramid::new(&points, model.nugget())),
+            Neighbourhood::Nearest(count) => Search::Nearest(Nearest::new(&points, count)),
+        };
+        Self { model, search }
     }
 
     /// To the nearest sounding.
     pub(crate) fn distance(&self, node: [f64; 2]) -> f64 {
-        self.pyramid.index.closest(node).map_or(f64::INFINITY, |nearest| nearest.distance)
+        match &self.search {
+            Search::Graded(pyramid) => pyramid.index.distance(node),
+            Search::Nearest(nearest) => nearest.index.distance(node),
+        }
     }
 
+    /// The bed at each node, however far from the soundings.
     pub(crate) fn at(&self, nodes: &[[f64; 2]]) -> Vec<Option<Kriged>> {
-        let side = (reach(&self.model.sampling) / 4.0).log2().floor().exp2();
-        let square = |node: usize| nodes[node].map(|part| (part / side).floor() as i64);
-        let mut order: Vec<_> =
-            (0..nodes.len()).filter(|&node| (nodes[node][0] + nodes[node][1]).is_finite()).collect();
-        order.sort_by_cached_key(|&node| square(node));
+        self.within(nodes, f64::INFINITY)
+    }
+
+    /// The bed at each node that has a sounding within `reach`.
+    pub(crate) fn within(&self, nodes: &[[f64; 2]], reach: f64) -> Vec<Option<Kriged>> {
         let mut plan = Plan::default();
-        for group in order.chunk_by_mut(|&a, &b| square(a) == square(b)) {
-            let centre = square(group[0]).map(|part| (part as f64 + 0.5) * side);
-            self.plan(nodes, group, centre, side, &mut plan);
-        }
+        let data = match &self.search {
+            Search::Graded(pyramid) => {
+                squares::plan(pyramid, self.model, nodes, reach, &mut plan);
+                &pyramid.data
+            }
+            Search::Nearest(nearest) => {
+                nearest.plan(self.model, nodes, reach, &mut plan);
+                &nearest.data
+            }
+        };
         let problem = Problem {
-            law: Law::Nested(&self.model.covariance),
+            law: self.model.law(),
             drift: self.model.drift,
-            data: &self.pyramid.data,
+            data,
             members: &plan.members,
             nodes: &plan.order.iter().map(|&node| nodes[node]).collect::<Vec<_>>(),
             systems: &plan.systems,
@@ -89,34 +116,6 @@ impl<'a> Kriging<'a> {
             }
         }
         kriged
-    }
-
-    /// Quarters a square until it is small beside its distance to the soundings, or beside their spacing.
-    fn plan(&self, nodes: &[[f64; 2]], group: &mut [usize], centre: [f64; 2], side: f64, plan: &mut Plan) {
-        let Model { sampling, stretch, .. } = self.model;
-        let distance = self.distance(centre);
-        if side > (0.7 * distance).max(4.5 * sampling.spacing) {
-            let quarter = |node: usize| [0, 1].map(|axis| nodes[node][axis] >= centre[axis]);
-            group.sort_unstable_by_key(|&node| quarter(node));
-            for part in group.chunk_by_mut(|&a, &b| quarter(a) == quarter(b)) {
-                let shift = quarter(part[0]).map(|beyond| if beyond { side / 4.0 } else { -side / 4.0 });
-                self.plan(nodes, part, [centre[0] + shift[0], centre[1] + shift[1]], side / 2.0, plan);
-            }
-            return;
-        }
-        let (first_member, first_node) = (plan.members.len(), plan.order.len());
-        let focus = Focus {
-            centre,
-            radius: side / 2.0,
-            reach: reach(sampling).max(3.0 * distance),
-            stretch: *stretch,
-        };
-        self.pyramid.surround(&focus, &mut plan.members);
-        if plan.members.len() > first_member {
-            plan.order.extend_from_slice(group);
-            let (members, nodes) = (first_member..plan.members.len(), first_node..plan.order.len());
-            plan.systems.push(System { members, nodes, stretch: *stretch });
-        }
     }
 }
 

@@ -2,18 +2,25 @@
 
 use super::fit::Fit;
 use super::nested::{Nested, Stretch};
-use super::{Cover, Drift, Sampling};
-use crate::survey::Sounding;
+use super::solver::Law;
+use super::{Covariance, Cover, Drift, Sampling};
+use crate::survey::{Azimuth, Sounding};
 use crate::{Error, Result};
 
 /// The covariance, anisotropy, drift and noise of one survey. It serves for other surveys of that place too.
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
     pub(super) sampling: Sampling,
-    pub(super) covariance: Nested,
+    pub(super) structure: Structure,
     pub(super) stretch: Stretch,
-    pub(super) drift: Drift,
+    pub(crate) drift: Drift,
     pub(super) noise_sigma: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Structure {
+    Given(Covariance),
+    Fitted(Nested),
 }
 
 impl Model {
@@ -36,6 +43,32 @@ impl Model {
             sounding.sigma.get_or_insert(noise_sigma as f32);
         }
         Ok(Self { noise_sigma, ..Fit::new(&soundings).model() })
+    }
+
+    /// Ordinary kriging with a known covariance. A sounding that states no sigma is taken as exact.
+    pub(crate) fn given(covariance: Covariance, sampling: Sampling) -> Self {
+        let structure = Structure::Given(covariance);
+        Self { sampling, structure, stretch: covariance.stretch(), drift: Drift::Level, noise_sigma: 0.0 }
+    }
+
+    pub(super) fn law(&self) -> Law<'_> {
+        match &self.structure {
+            Structure::Given(covariance) => Law::Single(covariance),
+            Structure::Fitted(nested) => Law::Nested(nested),
+        }
+    }
+
+    pub(super) fn nugget(&self) -> f64 {
+        match &self.structure {
+            Structure::Given(covariance) => covariance.nugget,
+            Structure::Fitted(nested) => nested.nugget,
+        }
+    }
+
+    /// The azimuth of the crests, and how many times longer the range is along them than across.
+    pub(crate) fn anisotropy(&self) -> (Azimuth, f64) {
+        let tensor = self.stretch.tensor(1.0);
+        (tensor.azimuth(), tensor.axes()[0].powi(2))
     }
 
     /// One sigma of a sounding that states none: as estimated, or else the typical stated one.

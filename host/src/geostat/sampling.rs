@@ -107,12 +107,12 @@ fn gap_beside(piece: &Piece, side: f64, spacing: f64, index: &Index) -> Option<f
     let mut walked = (2.0 * spacing).max(6.0 * piece.spread.axes()[1]);
     while walked < bounds.width() + bounds.height() {
         let probe = [0, 1].map(|axis| piece.centre[axis] + walked * normal[axis]);
-        if index.closest(probe)?.distance < 0.45 * walked {
+        let distance = index.distance(probe);
+        if distance < 0.45 * walked {
             // The nearest sounding lies ahead or behind; a second probe tells which.
-            let ahead = walked + index.closest(probe)?.distance;
-            let behind = 2.0 * walked - ahead;
-            let miss = |at: f64| index.closest([0, 1].map(|axis| piece.centre[axis] + at * normal[axis]));
-            return Some(if miss(ahead)?.distance <= miss(behind)?.distance { ahead } else { behind });
+            let (ahead, behind) = (walked + distance, walked - distance);
+            let miss = |at: f64| index.distance([0, 1].map(|axis| piece.centre[axis] + at * normal[axis]));
+            return Some(if miss(ahead) <= miss(behind) { ahead } else { behind });
         }
         walked *= 1.25;
     }

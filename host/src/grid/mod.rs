@@ -1,1 +1,114 @@
 //! Grids one survey, or fuses several.
+//!
+//! ```no_run
+//! use shoalwatch::{Input, Silent, grid};
+//!
+//! let mut options = grid::Options::default();
+//! options.cell = Some(5.0);
+//! let summary = grid::run(&Input::new(["tracks.csv"]), &options, "bed.tif".as_ref(), &Silent)?;
+//! println!("{} nodes have a depth", summary.filled);
+//! # Ok::<(), shoalwatch::Error>(())
+//! ```
+
+mod average;
+mod cells;
+mod options;
+mod recipe;
+mod source;
+mod surface;
+mod write;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use options::{Covariance, Kriging, Options};
+
+use crate::format::{read_points, read_sources};
+use crate::output::{check_file, replace_file};
+use crate::{Error, Input, Progress, Result};
+use average::Averages;
+use recipe::Recipe;
+use source::{Pattern, Source};
+use surface::Surface;
+use write::{Kind, Writer};
+
+/// What was written.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The result file.
+    pub file: PathBuf,
+    /// The side of a cell in metres, unless points were asked for.
+    pub cell: Option<f64>,
+    /// All cells or points.
+    pub nodes: u64,
+    /// Those that have a depth.
+    pub filled: u64,
+    /// The least and the greatest depth, in metres.
+    pub depths: [f64; 2],
+    /// The mean half-width of the 95 % intervals, in metres.
+    pub mean_u95: f64,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { file, cell, nodes, filled, depths: [least, greatest], mean_u95 } = self;
+        let what = cell.map_or("points".to_owned(), |cell| format!("cells of {} m", cell as f32));
+        write!(f, "{}: {filled} of {nodes} {what} have a depth", file.display())?;
+        write!(f, ", from {least:.2} to {greatest:.2} m; mean u95 {mean_u95:.2} m")
+    }
+}
+
+/// Writes the depth and its uncertainty to `out`: a `.tif` for cells, a `.csv` for cells or points.
+///
+/// # Errors
+/// If a survey or an option cannot be used, if no node is within reach of a sounding, or if `out` is an input
+/// or cannot be written. An earlier `out` is then left as it was.
+pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress) -> Result<Summary> {
+    options.check()?;
+    let kind = Kind::of(out, options)?;
+    check_file(out, &[])?;
+    let series = read_sources(input, progress)?;
+    let inputs: Vec<_> = series.paths.iter().chain(&options.at).cloned().collect();
+    check_file(out, &inputs)?;
+    let points = options.at.as_ref().map(|path| read_points(path, &series.frame)).transpose()?;
+    let patterns = series.surveys.iter().map(Pattern::of).collect::<Result<Vec<_>>>()?;
+    let grid = points.is_none().then(|| cells::choose(&series, &patterns, options)).transpose()?;
+
+    let mut writer = Writer::new(out, kind, &series.frame, progress);
+    let mut save = |write: &dyn Fn(&mut Writer, &Path) -> Result<()>| {
+        replace_file(out, &inputs, |draft| {
+            write(&mut writer, draft)?;
+            writer.summary().map(drop).ok_or_else(|| out_of_reach(options))
+        })
+    };
+    let averages = match (&series.surveys[..], &grid) {
+        ([survey], Some(grid)) if options.allow_averaging() => {
+            Averages::new(survey, &patterns[0], grid, progress)?
+        }
+        _ => None,
+    };
+    if let (Some(averages), Some(grid)) = (averages, &grid) {
+        save(&|writer, draft| writer.cells(draft, grid, &|window| averages.cells(window)))?;
+    } else {
+        let cell = grid.map(|grid| grid.cell);
+        let sources =
+            series.surveys.iter().zip(&patterns).map(|(survey, pattern)| Source::load(survey, pattern));
+        let mut sources = sources.collect::<Result<Vec<_>>>()?;
+        let recipe = Recipe::fit(&mut sources, options, cell, progress)?;
+        let surface = Surface::new(&sources, &recipe);
+        save(&|writer, draft| match (&grid, &points) {
+            (Some(grid), _) => writer.cells(draft, grid, &|window| Ok(surface.cells(window))),
+            (None, points) => writer.points(draft, points.as_deref().unwrap_or_default(), &surface),
+        })?;
+    }
+    writer.summary().ok_or_else(|| out_of_reach(options))
+}
+
+fn out_of_reach(options: &Options) -> Error {
+    let cure = "within reach of a sounding; give them in the surveys' CRS and its unit, or a longer --reach";
+    match &options.at {
+        Some(points) => Error::in_file(points, format!("none of the points is {cure}")),
+        None => Error::input(format!("nothing inside --bounds is {cure}")),
+    }
+}

@@ -1,0 +1,112 @@
+//! Full coverage needs no interpolation: a cell takes the mean of its soundings.
+
+use super::recipe::note_noise;
+use super::source::{Pattern, is_whole};
+use super::surface::Node;
+use crate::geostat::{Cover, Model};
+use crate::survey::{Grid, Sounding, Survey};
+use crate::{Progress, Result};
+
+/// Scattered soundings at most this far apart, in metres, are a swath.
+pub(super) const DENSE: f64 = 5.0;
+/// A cell must be this many spacings wide for a swath to leave hardly any empty.
+pub(super) const SOUNDINGS_ACROSS: f64 = 2.0;
+
+pub(super) struct Averages<'a> {
+    survey: &'a Survey,
+    /// Of soundings that state none.
+    sigma: f64,
+    /// The usual variance of the bed within a cell.
+    relief: f64,
+}
+
+/// Over the soundings of a cell, each weighted by the inverse of its variance plus the usual relief.
+#[derive(Debug, Clone, Copy, Default)]
+struct Sums {
+    count: f64,
+    weight: f64,
+    mean: f64,
+    /// Weighted squares about the mean.
+    squares: f64,
+    /// Σ w σ², and Σ w² σ².
+    noise: [f64; 2],
+}
+
+impl Sums {
+    /// What the scatter in the cell exceeds the noise by, with one degree of freedom for each sounding but one.
+    fn relief(&self) -> f64 {
+        (self.squares * self.count - self.noise[0] * (self.count - 1.0)) / self.weight
+    }
+}
+
+impl<'a> Averages<'a> {
+    /// `None` if the survey does not fill the cells.
+    pub(super) fn new(
+        survey: &'a Survey,
+        pattern: &Pattern,
+        grid: &Grid,
+        progress: &dyn Progress,
+    ) -> Result<Option<Self>> {
+        let spacing = pattern.sampling.spacing;
+        let [column, row] = grid.fractional([survey.bounds.west, survey.bounds.north]);
+        let on_nodes = is_whole(column) && is_whole(row) && (grid.cell / spacing - 1.0).abs() < 1e-6;
+        let wide = grid.cell >= 0.99 * SOUNDINGS_ACROSS * spacing;
+        let fills = if pattern.lattice { on_nodes || wide } else { wide && spacing <= DENSE };
+        if pattern.sampling.cover != Cover::Full || !fills {
+            return Ok(None);
+        }
+        progress.note(&format!(
+            "{}: full coverage, so each cell is the mean of its soundings; --kriging universal interpolates instead",
+            survey.name
+        ));
+        let mut averages = Self { survey, sigma: 0.0, relief: 0.0 };
+        if pattern.sample.iter().any(|sounding| sounding.sigma.is_none()) {
+            averages.sigma = Model::fit(&pattern.sample)?.noise_sigma();
+            note_noise(&survey.name, averages.sigma, progress);
+        }
+        let cell_of =
+            |sounding: &Sounding| grid.fractional(sounding.position()).map(|part| part.round() as i64);
+        let mut sample = pattern.sample.clone();
+        sample.sort_by_cached_key(cell_of);
+        let (mut relief, mut freedom) = (0.0, 0.0);
+        for cell in sample.chunk_by(|a, b| cell_of(a) == cell_of(b)) {
+            let mut sums = Sums::default();
+            cell.iter().for_each(|sounding| averages.add(&mut sums, sounding));
+            (relief, freedom) = (relief + sums.relief(), freedom + sums.count - 1.0);
+        }
+        averages.relief = (relief / f64::max(freedom, 1.0)).max(0.0);
+        Ok(Some(averages))
+    }
+
+    fn add(&self, sums: &mut Sums, sounding: &Sounding) {
+        let stated = sounding.sigma.map_or(self.sigma, f64::from).powi(2);
+        let variance = (stated - self.survey.errors.water_level_variance()).max(0.0);
+        let (weight, before) = (1.0 / (variance + self.relief + 1e-8), sounding.depth - sums.mean);
+        sums.count += 1.0;
+        sums.weight += weight;
+        sums.mean += before * (weight / sums.weight);
+        sums.squares += weight * before * (sounding.depth - sums.mean);
+        sums.noise = [sums.noise[0] + weight * variance, sums.noise[1] + weight * weight * variance];
+    }
+
+    /// The uncertainty holds for the bed anywhere in the cell, so it counts the relief as well as the noise.
+    pub(super) fn cells(&self, window: &Grid) -> Result<Option<Vec<Option<Node>>>> {
+        let soundings = self.survey.within(&window.bounds())?;
+        if soundings.is_empty() {
+            return Ok(None);
+        }
+        let mut cells = vec![Sums::default(); window.nodes()];
+        for sounding in &soundings {
+            if let Some(cell) = window.index(sounding.position()) {
+                self.add(&mut cells[cell], sounding);
+            }
+        }
+        let node = |sums: &Sums| {
+            // The usual relief counts for two soundings.
+            let relief = ((sums.relief() + 2.0 * self.relief) / (sums.count + 1.0)).max(self.relief / 4.0);
+            let interpolation = relief * (1.0 + 1.0 / sums.count) + sums.noise[1] / sums.weight.powi(2);
+            Node { depth: sums.mean, interpolation, level: self.survey.errors.water_level_variance() }
+        };
+        Ok(Some(cells.iter().map(|sums| (sums.count > 0.0).then(|| node(sums))).collect()))
+    }
+}
