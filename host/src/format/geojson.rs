@@ -37,18 +37,16 @@ impl Geometry {
     }
 }
 
-/// Without a `crs` member, a GIS would take local metres for degrees.
-const LOCAL: &str = r#"LOCAL_CS["Local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]"#;
-
 /// Writes one feature a line, in the CRS's own coordinates.
 pub(crate) fn write_geojson<'a>(
     path: &Path,
     frame: &Frame,
     features: impl IntoIterator<Item = (Geometry, Vec<(&'a str, Cell)>)>,
 ) -> Result<()> {
-    let name = match (frame.epsg, &frame.proj) {
-        (Some(code), _) => format!("urn:ogc:def:crs:EPSG::{code}"),
-        (None, proj) => proj.as_deref().unwrap_or(LOCAL).to_owned(),
+    let name = match frame.epsg {
+        Some(code) => format!("urn:ogc:def:crs:EPSG::{code}"),
+        // Without it, a GIS would take even local metres for degrees.
+        None => crs::to_wkt(frame).unwrap_or_else(|| frame.label()),
     };
     let write = || -> std::io::Result<()> {
         let mut file = BufWriter::new(std::fs::File::create(path)?);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::crs;
 use super::input::{Positive, Unit};
 use super::names::Name;
 use crate::Result;
@@ -83,6 +84,17 @@ impl Stated {
         self.unit = self.unit.or(name.unit);
         self.vertical_datum = self.vertical_datum.take().or(name.datum);
         self.name = Some(text.to_owned());
+    }
+
+    /// Takes in a CRS, and its vertical part if it has one.
+    pub(super) fn described(&mut self, text: &str) {
+        if let Some((datum, unit)) = crs::vertical(text) {
+            self.vertical_datum.get_or_insert(datum);
+            self.unit = self.unit.or(unit);
+        }
+        if !matches!(self.crs, Some(Ok(_))) {
+            self.crs = Some(crs::parse(text));
+        }
     }
 
     pub(super) fn sigma_per_value(&self) -> f64 {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Input;
 use super::decode::{Context, decode};
 use super::layer::Layer;
 use super::meaning::{Meaning, Open};
 use super::placing::{self, Placement};
 use super::sources::{Source, Sources, side_file};
 use super::text::{read_small, unreadable};
-use super::{Input, crs};
 use crate::survey::{Crs, ErrorModel, InputFile, Pile, Series, Spill, Survey};
 use crate::{Error, Progress, Result};
 
@@ -164,10 +164,15 @@ fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String,
         }
     }
     let prj = side_file(path, &["prj"]);
-    for layer in layers.iter_mut().filter(|layer| !matches!(layer.stated.crs, Some(Ok(_)))) {
-        if let Some(prj) = &prj {
-            layer.stated.crs =
-                Some(crs::parse(&read_small(prj)?).map_err(|why| format!("{}: {why}", file_name(prj))));
+    if let Some(prj) = &prj {
+        let text = read_small(prj)?;
+        for stated in layers
+            .iter_mut()
+            .map(|layer| &mut layer.stated)
+            .filter(|stated| !matches!(stated.crs, Some(Ok(_))))
+        {
+            stated.described(&text);
+            stated.crs = stated.crs.take().map(|crs| crs.map_err(|why| format!("{}: {why}", file_name(prj))));
         }
     }
     let mut hasher = blake3::Hasher::new();

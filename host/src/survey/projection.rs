@@ -22,6 +22,11 @@ impl Projection {
         Some(Self { from: parse(from)?, to: parse(to)? })
     }
 
+    /// The semi-major and semi-minor axes of the target.
+    pub(crate) fn ellipsoid(&self) -> [f64; 2] {
+        self.to.ellipse_parameters().into()
+    }
+
     /// For a frame's projection: from longitude and latitude to working metres.
     pub(crate) fn forward(&self, x: f64, y: f64) -> Option<[f64; 2]> {
         transform(&self.from, &self.to, [x, y])

@@ -9,7 +9,7 @@ use flate2::write::ZlibEncoder;
 use quick_xml::escape::escape;
 
 use super::keys::Keys;
-use super::{GDAL_METADATA, GDAL_NO_DATA, KEY_DIRECTORY, KEY_DOUBLES, KEY_TEXT, PIXEL_SCALE, TIE_POINT};
+use super::{GDAL_METADATA, GDAL_NO_DATA, KEY_DIRECTORY, KEY_DOUBLES, PIXEL_SCALE, TIE_POINT};
 use crate::format::layer::MAX_CELLS;
 use crate::survey::{Frame, Grid};
 use crate::{Error, Result};
@@ -49,6 +49,12 @@ pub(crate) fn write_geotiff_tiles(
             "a raster of {columns} × {rows} cells is too large; give a larger --cell"
         )));
     }
+    let keys = Keys::of(frame).ok_or_else(|| {
+        Error::input(format!(
+            "a GeoTIFF cannot name the projection \"{}\"; give --crs as an EPSG code",
+            frame.label()
+        ))
+    })?;
     let failed = Error::io(path);
     let mut file = BufWriter::new(File::create(path).map_err(&failed)?);
     file.write_all(&[0; HEADER as usize]).map_err(&failed)?;
@@ -83,7 +89,7 @@ pub(crate) fn write_geotiff_tiles(
         }
     }
     let big = end + 8 * tiles.len() as u64 > u64::from(u32::MAX) - (1 << 20);
-    finish(file, end, &tags(frame, grid, names, &tiles, big), big).map_err(&failed)
+    finish(file, end, &tags(frame, &keys, grid, names, &tiles, big), big).map_err(&failed)
 }
 
 fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<u8>> {
@@ -101,7 +107,14 @@ fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<
 /// A tag's number, type, count and bytes.
 struct Tag(u16, u16, usize, Vec<u8>);
 
-fn tags(frame: &Frame, grid: &Grid, names: &[&str], tiles: &[(u64, u64)], big: bool) -> Vec<Tag> {
+fn tags(
+    frame: &Frame,
+    keys: &Keys,
+    grid: &Grid,
+    names: &[&str],
+    tiles: &[(u64, u64)],
+    big: bool,
+) -> Vec<Tag> {
     let shorts = |tag, values: &[u16]| {
         Tag(tag, 3, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
     };
@@ -118,7 +131,7 @@ fn tags(frame: &Frame, grid: &Grid, names: &[&str], tiles: &[(u64, u64)], big: b
         format!(r#"<Item name="DESCRIPTION" sample="{band}" role="description">{}</Item>"#, escape(*name))
     });
     let ([west, north], cell) = (frame.to_crs([grid.west, grid.north]), grid.cell / frame.metres_per_unit);
-    let (keys, bands) = (Keys::of(frame), names.len());
+    let bands = names.len();
     let mut tags = vec![
         integers(256, vec![grid.columns as u64], false),
         integers(257, vec![grid.rows as u64], false),
@@ -135,13 +148,12 @@ fn tags(frame: &Frame, grid: &Grid, names: &[&str], tiles: &[(u64, u64)], big: b
         shorts(339, &vec![3; bands]),                   // floating point
         doubles(PIXEL_SCALE, &[cell, cell, 0.0]),
         doubles(TIE_POINT, &[0.0, 0.0, 0.0, west, north, 0.0]),
-        shorts(KEY_DIRECTORY, if keys.directory.len() > 4 { &keys.directory } else { &[] }),
+        shorts(KEY_DIRECTORY, &keys.directory),
         doubles(KEY_DOUBLES, &keys.doubles),
-        text(KEY_TEXT, &keys.text),
         text(GDAL_METADATA, &format!("<GDALMetadata>{}</GDALMetadata>", described.collect::<String>())),
         text(GDAL_NO_DATA, "nan"),
     ];
-    tags.retain(|Tag(_, kind, count, _)| *count > usize::from(*kind == 2));
+    tags.retain(|Tag(_, _, count, _)| *count > 0);
     tags
 }
 
