@@ -128,7 +128,12 @@ fn tags(
         Tag(tag, if wide { 16 } else { 4 }, values.len(), bytes.collect())
     };
     let described = names.iter().enumerate().map(|(band, name)| {
-        format!(r#"<Item name="DESCRIPTION" sample="{band}" role="description">{}</Item>"#, escape(*name))
+        let item = |key: &str, text: &str| {
+            format!(r#"<Item name="{}" sample="{band}" role="{key}">{text}</Item>"#, key.to_uppercase())
+        };
+        // Depths are metres even where the CRS is in feet.
+        item("description", &escape(*name))
+            + &if *name == "depth" { item("unittype", "m") } else { String::new() }
     });
     let ([west, north], cell) = (frame.to_crs([grid.west, grid.north]), grid.cell / frame.metres_per_unit);
     let bands = names.len();
@@ -182,4 +187,78 @@ fn finish(mut file: BufWriter<File>, mut end: u64, tags: &[Tag], big: bool) -> i
     file.write_all(if big { b"II\x2b\0\x08\0\0\0" } else { b"II\x2a\0" })?;
     file.write_all(&start.to_le_bytes()[..width])?;
     file.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use tiff::decoder::{Decoder, DecodingResult};
+
+    use super::*;
+    use crate::Silent;
+    use crate::format::{Input, crs, read_series};
+
+    const GRID: Grid = Grid { west: 500_000.0, north: 5_800_000.0, cell: 2.0, columns: 600, rows: 300 };
+
+    fn spike(path: &Path, frame: &Frame) -> usize {
+        let (mut depth, index) = (vec![f32::NAN; GRID.nodes()], 270 * GRID.columns + 300);
+        depth[index] = 12.5;
+        let u95: Vec<f32> = depth.iter().map(|depth| depth / 50.0).collect();
+        write_geotiff(path, frame, &GRID, &[("depth", &depth), ("u95", &u95)]).unwrap();
+        index
+    }
+
+    fn frames() -> [Frame; 4] {
+        let own = "+proj=tmerc +lon_0=4.2 +k=0.9999 +x_0=400000 +ellps=intl +towgs84=-87,-98,-121";
+        ["local", "EPSG:32631", "EPSG:2264", own].map(|text| crs::parse(text).unwrap().frame())
+    }
+
+    #[test]
+    fn a_spike_comes_back_in_place() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.tif");
+        for frame in frames() {
+            let index = spike(&path, &frame);
+            let image = Decoder::new(File::open(&path).unwrap()).unwrap().read_image().unwrap();
+            let DecodingResult::F32(values) = image else { panic!("not floats") };
+            assert_eq!(values[2 * index..][..2], [12.5, 0.25]);
+            assert_eq!(values.iter().filter(|value| !value.is_nan()).count(), 2);
+
+            let series = read_series(&Input::new([&path]), &Silent).unwrap();
+            let ([x, y], read) = (GRID.position(index), series.surveys[0].bounds);
+            assert!(f64::hypot(read.west - x, read.north - y) < 1e-6);
+            let degrees =
+                |frame: &Frame| Some(frame.projection()?.inverse([x, y])?.map(|angle| (angle * 1e7).round()));
+            assert_eq!((series.frame.epsg, degrees(&series.frame)), (frame.epsg, degrees(&frame)));
+        }
+    }
+
+    #[test]
+    fn bigtiff_holds_the_same() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, grid) = (folder.path().join("a.tif"), Grid { columns: 2, rows: 1, ..GRID });
+        let tile = compress(&[vec![1.0, 2.0]], 1, 2).unwrap();
+        let mut file = BufWriter::new(File::create(&path).unwrap());
+        file.write_all(&[&[0; HEADER as usize][..], &tile].concat()).unwrap();
+        let size = tile.len() as u64;
+        let tags = tags(&Frame::local(), &Keys::default(), &grid, &["depth"], &[(HEADER, size)], true);
+        finish(file, HEADER + size, &tags, true).unwrap();
+        let image = Decoder::new(File::open(&path).unwrap()).unwrap().read_image().unwrap();
+        assert!(matches!(image, DecodingResult::F32(values) if values == [1.0, 2.0]));
+    }
+
+    #[test]
+    #[ignore = "needs GDAL"]
+    fn gdal_finds_the_spike_by_longitude_and_latitude() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.tif");
+        for frame in &frames()[1..] {
+            let position = GRID.position(spike(&path, frame));
+            let degrees =
+                frame.projection().unwrap().inverse(position).unwrap().map(|angle| angle.to_string());
+            let mut gdal = std::process::Command::new("gdallocationinfo");
+            let output = gdal.args(["-valonly", "-wgs84"]).arg(&path).args(degrees).output().unwrap();
+            assert_eq!(String::from_utf8_lossy(&output.stdout), "12.5\n0.25\n", "{}", frame.label());
+            assert!(output.stderr.is_empty());
+        }
+    }
 }

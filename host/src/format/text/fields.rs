@@ -34,7 +34,7 @@ pub(super) fn split<'a>(line: &'a [u8], separator: u8, fields: &mut Vec<&'a [u8]
             && separator == b' '
             && field.starts_with(b"#")
             && !fields.is_empty()
-            && !is_missing(field)
+            && comment(field).is_some()
         {
             break;
         }
@@ -49,8 +49,11 @@ pub(super) fn split<'a>(line: &'a [u8], separator: u8, fields: &mut Vec<&'a [u8]
 /// The text of a comment line. GMT's `>` between segments counts as one.
 pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     let line = line.trim_ascii_start();
-    let marks = line.iter().take_while(|byte| b"#%!/>*".contains(byte)).count();
-    (marks > 0 && !line.starts_with(b"#N/A")).then(|| &line[marks..])
+    let starts = |marks: &[&str]| marks.iter().any(|mark| line.starts_with(mark.as_bytes()));
+    // A spreadsheet's errors begin with # too.
+    let marked = starts(&["#", "%", "!", "//", ">", "* ", "```"])
+        && !starts(&["#N/A", "#DIV/", "#VALUE!", "#REF!", "#NUM!"]);
+    marked.then(|| &line[line.iter().take_while(|&byte| *byte == line[0]).count()..])
 }
 
 /// Whether a line holds nothing but separators, or is a rule such as `-----`.

@@ -82,10 +82,9 @@ impl Layout {
             |line: &Line| !line.commented && usual.iter().take(need).all(|at| line.numbers.contains(at));
         let first = lines.iter().position(is_row).ok_or(Unfit::NoTable)?;
         let rows: Vec<&Line> = lines[first..].iter().filter(|line| is_row(line)).collect();
-        if option.is_none()
-            && rows.len() * 4
-                < lines[first..].iter().filter(|line| !line.commented && line.numbers.len() < 2).count()
-        {
+        // Prose may hold a few numbers too.
+        let prose = lines[first..].iter().filter(|line| !line.commented && line.numbers.len() < 2).count();
+        if option.is_none() && rows.len() * 4 < prose {
             return Err(Unfit::NoTable);
         }
 
@@ -118,21 +117,24 @@ impl Layout {
             (None, Some((_, names))) => {
                 by_header(names, usual, separator, usual_width, content).map_err(unclear)?
             }
-            (None, None) => by_position(&rows, usual, content).map_err(unclear)?,
+            (None, None) if separator == b' ' && usual_width > usual.len() + 2 && rows.len() * 2 <= lines.len() + 1 => {
+ return Err(Unfit::NoTable);
+ }
+ (None, None) => by_position(&rows, usual, content).map_err(unclear)?,
         };
         if !columns.has_all(content) {
             return Err(unclear(format!("cannot tell which columns hold {}", content.wanted())));
         }
         find_dates(&mut columns, &rows, header.is_none() && option.is_none());
 
-        // What stands between the header and the first good row is a bad row, unless it is all words.
+        // What stands between the header and the first good row is a bad row, unless it gives units.
         let after_header = header.as_ref().map_or(0, |(at, _)| at + 1);
         let places: Vec<usize> = content.numbers().iter().filter_map(|&role| columns.of(role)).collect();
         let is_data = |line: &Line| {
             let filled = places.iter().filter(|at| line.numbers.contains(at)).count();
             !line.commented
                 && if header.is_some() {
-                    filled > 0
+                    filled > 0 || !gives_units(line)
                 } else {
                     filled > 1 && (line.numbers.contains(&places[0]) || line.fields.len() == usual_width)
                 }
@@ -296,6 +298,11 @@ fn find_dates(columns: &mut Columns, rows: &[&Line], unnamed: bool) {
     time = time.filter(timed).or(date.map(|at| at + 1).filter(|at| unnamed && timed(at)));
     columns.set(Role::Date, date, None);
     columns.set(Role::Time, time, None);
+}
+
+fn gives_units(line: &Line) -> bool {
+    let unit = |text: String| Name::read(&text).unit.is_some() || text.to_lowercase().contains("deg");
+    line.fields.iter().any(|field| unit(to_string(field)))
 }
 
 /// Adds a row of units below the header, as ERDDAP writes, to the names.
