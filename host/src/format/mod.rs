@@ -34,3 +34,10 @@ pub(crate) mod public {
     pub use super::info::{SurveyInfo, info};
     pub use super::input::{Input, Positive, Uncertainty, Unit};
 }
+
+/// Property tests try the same cases on every run.
+#[cfg(test)]
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(2009), failure_persistence: None, ..Config::default() }
+}

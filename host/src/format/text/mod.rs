@@ -2,8 +2,11 @@
 
 mod columns;
 pub(super) mod fields;
+mod header;
 mod layout;
 pub(super) mod lines;
+#[cfg(test)]
+mod properties;
 mod rows;
 
 use std::collections::BTreeMap;

@@ -122,3 +122,30 @@ fn surveys_that_do_not_belong_together_are_pointed_out() {
     assert_eq!(all.matches("warning").count(), 3, "{all}");
     assert!(!shoalwatch(folder.path(), "info 2018.csv 2020.csv").ok().stderr.contains("warning"));
 }
+
+#[test]
+fn analyse_refuses_bad_input_and_writes_nothing() {
+    let rows = |east: i32, depth: fn(i32) -> f64| -> String {
+        (0..400).map(|at| format!("{} {} {}\n", east + at % 20 * 10, 5000 + at / 20 * 10, depth(at))).collect()
+    };
+    let good = rows(1000, |at| 10.0 + f64::from(at % 7) / 10.0);
+    let folder = folder(&[
+        ("2018.xyz", good.clone()),
+        ("2019.xyz", good.clone()),
+        ("undated.xyz", good.clone()),
+        ("apart_2020.xyz", rows(9000, |_| 10.0)),
+        ("sign_2020.xyz", rows(1000, |at| f64::from(at % 2) - 0.5)),
+        ("row_2020.xyz", format!("{good}1000 5000 1O.2\n{good}")),
+    ]);
+    for (surveys, words) in [
+        ("2018.xyz", &["2018.xyz"][..]),
+        ("2018.xyz apart_2020.xyz", &["apart_2020.xyz", "overlap"]),
+        ("2018.xyz undated.xyz", &["undated.xyz@"]),
+        ("2018.xyz sign_2020.xyz", &["sign_2020.xyz", "--positive"]),
+        ("2018.xyz 2019.xyz --crs EPSG:2264", &["2018.xyz", "--units"]),
+        ("2018.xyz row_2020.xyz", &["row_2020.xyz", "line 401", "correct the row"]),
+    ] {
+        shoalwatch(folder.path(), &format!("analyse {surveys} --out result")).refused(words);
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 6, "{surveys}");
+    }
+}

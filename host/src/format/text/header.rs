@@ -1,0 +1,149 @@
+//! The columns of a text, from its header or else from its first rows.
+
+use super::Content;
+use super::columns::Columns;
+use super::fields::{self, Mark};
+use super::layout::Line;
+use super::lines::to_string;
+use crate::format::dates;
+use crate::format::names::{Name, Role};
+
+/// A line as a header. Between blanks, the "(ft)" of "Depth (ft)" is no column of its own.
+pub(super) fn names(line: &Line, separator: u8) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for field in line.fields.iter().map(|field| to_string(field)) {
+        match names.last_mut() {
+            Some(last)
+                if separator == b' '
+                    && (field.starts_with(['(', '['])
+                        || last.matches(['(', '[']).count() > last.matches([')', ']']).count()) =>
+            {
+                *last = format!("{last} {field}");
+            }
+            _ => names.push(field),
+        }
+    }
+    names
+}
+
+pub(super) fn by_header(
+    names: &[String],
+    numbers: &[usize],
+    separator: u8,
+    width: usize,
+    content: Content,
+) -> Result<Columns, String> {
+    let (mut columns, doubt) = Columns::from_names(names);
+    if let Some(doubt) = doubt.filter(|_| content != Content::Points) {
+        return Err(doubt);
+    }
+    let last_needed = content.numbers().iter().filter_map(|&role| columns.of(role)).max().unwrap_or(0);
+    let surplus_numbers = numbers.last().is_some_and(|&last| last >= names.len());
+    if surplus_numbers
+        || (separator == b' ' && width != names.len() && last_needed >= content.numbers().len())
+    {
+        return Err(format!(
+            "the header has {} fields and the rows have {width}, as when commas both separate and mark decimals",
+            names.len()
+        ));
+    }
+    // One column of numbers is left for the one role that has no name.
+    let taken = |at: &usize| {
+        [Role::X, Role::Y, Role::U95, Role::Date, Role::Time]
+            .iter()
+            .any(|&role| columns.of(role) == Some(*at))
+    };
+    let free: Vec<usize> = numbers.iter().copied().filter(|at| !taken(at)).collect();
+    if let (None, &[only], true) =
+        (columns.of(Role::Z), free.as_slice(), content.numbers().contains(&Role::Z))
+    {
+        columns
+            .notes
+            .push(format!("the values are taken from \"{}\", the only other column of numbers", names[only]));
+        columns.set(Role::Z, Some(only), Some(&names[only]));
+    }
+    if !columns.has_all(content) {
+        return Err(format!("cannot tell which of \"{}\" hold {}", names.join("\", \""), content.wanted()));
+    }
+    Ok(columns)
+}
+
+pub(super) fn by_position(rows: &[&Line], numbers: &[usize], content: Content) -> Result<Columns, String> {
+    let roles = content.numbers();
+    let all = |at: usize, test: &dyn Fn(&[u8]) -> bool| {
+        rows.iter().all(|row| row.fields.get(at).is_some_and(|field| test(field)))
+    };
+    let mut numbers = numbers.to_vec();
+    if numbers.len() > roles.len() {
+        let is_day = |field: &[u8]| {
+            field.len() == 8 && !field.contains(&b'.') && dates::parse(&to_string(field)).is_some()
+        };
+        numbers.retain(|&at| !all(at, &is_day));
+    }
+    if numbers.len() > roles.len() {
+        let whole = |field: &[u8]| field.iter().all(|byte| byte.is_ascii_digit() || *byte == b'-');
+        let first: Vec<f64> =
+            rows.iter().filter_map(|row| fields::number(row.fields.get(numbers[0])?, Mark::Point)).collect();
+        let counts = all(numbers[0], &whole)
+            && first.windows(2).all(|pair| (0.0..=1.0).contains(&(pair[1] - pair[0])));
+        let unlike = !all(numbers[1], &whole) || first.windows(2).all(|pair| pair[1] > pair[0]);
+        if (counts && unlike)
+            || (numbers.len() >= 2 * roles.len() && numbers.iter().all(|&at| all(at, &whole)))
+        {
+            return Err(format!("there is no header, and {} columns of numbers", numbers.len()));
+        }
+    }
+    let mut columns = Columns::default();
+    roles.iter().zip(&numbers).for_each(|(&role, &at)| columns.set(role, Some(at), None));
+    let places: Vec<String> = numbers.iter().take(roles.len()).map(|at| (at + 1).to_string()).collect();
+    columns.notes.push(format!(
+        "no header, so columns {} are read as {}",
+        places.join(", "),
+        content.wanted()
+    ));
+    Ok(columns)
+}
+
+/// Keeps a date column that holds dates ("datum" may hold "MLLW"), and a time column that holds times of day.
+pub(super) fn find_dates(columns: &mut Columns, rows: &[&Line], unnamed: bool) {
+    let values = |at: usize| {
+        rows.iter()
+            .filter_map(move |row| row.fields.get(at))
+            .filter(|field| !fields::is_missing(field))
+            .map(|field| to_string(field))
+    };
+    let dated = |at: &usize| values(*at).take(20).any(|text| text.len() > 4 && dates::parse(&text).is_some());
+    let timed = |at: &usize| {
+        values(*at).take(20).any(|text| text.contains(':') && dates::time_of_day(&text).is_some())
+    };
+    let (mut date, mut time) = (columns.of(Role::Date), columns.of(Role::Time));
+    if unnamed {
+        let used = [Role::X, Role::Y, Role::Z].map(|role| columns.of(role));
+        let spelt = |at: &usize| {
+            values(*at)
+                .all(|text| !fields::is_number(text.as_bytes()) || (text.len() == 8 && !text.contains('.')))
+        };
+        date = (0..rows[0].fields.len()).find(|at| !used.contains(&Some(*at)) && dated(at) && spelt(at));
+    }
+    let surely = columns.name(Role::Date).is_some_and(|name| name.to_lowercase().contains("date"));
+    date = date.filter(|at| surely || dated(at)).or(time.filter(dated));
+    time = time.filter(timed).or(date.map(|at| at + 1).filter(|at| unnamed && timed(at)));
+    columns.set(Role::Date, date, None);
+    columns.set(Role::Time, time, None);
+}
+
+pub(super) fn gives_units(line: &Line) -> bool {
+    let unit = |text: String| Name::read(&text).unit.is_some() || text.to_lowercase().contains("deg");
+    line.fields.iter().any(|field| unit(to_string(field)))
+}
+
+/// Adds a row of units below the header, as ERDDAP writes, to the names.
+pub(super) fn take_units(columns: &mut Columns, line: &Line) {
+    for role in [Role::Z, Role::U95] {
+        let unit = columns.of(role).and_then(|at| Name::read(&to_string(line.fields.get(at)?)).unit);
+        if let (Some(unit), Some(name), false) = (unit, columns.name(role), line.commented) {
+            columns.set(role, columns.of(role), Some(&format!("{name} ({unit})")));
+        }
+    }
+}
+
