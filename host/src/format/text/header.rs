@@ -146,4 +146,3 @@ pub(super) fn take_units(columns: &mut Columns, line: &Line) {
         }
     }
 }
-

@@ -119,10 +119,14 @@ impl Layout {
             (None, Some((_, names))) => {
                 by_header(names, usual, separator, usual_width, content).map_err(unclear)?
             }
-            (None, None) if separator == b' ' && usual_width > usual.len() + 2 && rows.len() * 2 <= lines.len() + 1 => {
- return Err(Unfit::NoTable);
- }
- (None, None) => by_position(&rows, usual, content).map_err(unclear)?,
+            (None, None)
+                if separator == b' '
+                    && usual_width > usual.len() + 2
+                    && rows.len() * 2 <= lines.len() + 1 =>
+            {
+                return Err(Unfit::NoTable);
+            }
+            (None, None) => by_position(&rows, usual, content).map_err(unclear)?,
         };
         if !columns.has_all(content) {
             return Err(unclear(format!("cannot tell which columns hold {}", content.wanted())));

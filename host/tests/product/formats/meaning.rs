@@ -126,7 +126,9 @@ fn surveys_that_do_not_belong_together_are_pointed_out() {
 #[test]
 fn analyse_refuses_bad_input_and_writes_nothing() {
     let rows = |east: i32, depth: fn(i32) -> f64| -> String {
-        (0..400).map(|at| format!("{} {} {}\n", east + at % 20 * 10, 5000 + at / 20 * 10, depth(at))).collect()
+        (0..400)
+            .map(|at| format!("{} {} {}\n", east + at % 20 * 10, 5000 + at / 20 * 10, depth(at)))
+            .collect()
     };
     let good = rows(1000, |at| 10.0 + f64::from(at % 7) / 10.0);
     let folder = folder(&[
