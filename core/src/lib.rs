@@ -6,6 +6,8 @@
 #![forbid(unsafe_code)]
 
 pub mod deformation;
+pub mod link;
+pub mod monitor;
 pub mod stats;
 
 /// Why nothing could be computed.

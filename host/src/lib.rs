@@ -1,15 +1,23 @@
 //! Finds what is changing in a series of sea-floor surveys.
 
 pub mod analysis;
+pub mod archive;
+pub mod bedforms;
+pub mod forecast;
 pub mod grid;
+pub mod vessel;
 pub mod simulate;
 
+mod baseline;
+mod container;
 mod error;
+mod field;
 mod format;
 mod geostat;
 mod output;
 mod progress;
 mod report;
+mod robust;
 mod survey;
 
 pub use error::{Error, Result};

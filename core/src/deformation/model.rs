@@ -208,6 +208,11 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
         Self::fit(surveys, self.parameters, &all)
     }
 
+    /// The parameters that were fitted.
+    pub fn parameters(&self) -> Parameters {
+        self.parameters
+    }
+
     /// The hypotheses in the model.
     pub fn accepted(&self) -> &[Hypothesis] {
         &self.accepted

@@ -30,6 +30,15 @@ pub(crate) struct Analysis {
     pub(crate) assumptions: Vec<String>,
 }
 
+impl Analysis {
+    pub(crate) fn analysed(&self) -> impl Iterator<Item = (&AreaRow, &AreaResult)> + Clone {
+        self.areas.iter().filter_map(|row| match &row.outcome {
+            Outcome::Analysed(area) => Some((row, area.as_ref())),
+            _ => None,
+        })
+    }
+}
+
 /// The quality of one survey.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct SurveyRow {

@@ -1,10 +1,84 @@
 //! `shoalwatch analyse`
 
+use std::path::PathBuf;
+
+use shoalwatch::analysis::{self, Method, Options, Summary};
+use shoalwatch::{Date, Order};
+
 use super::Terminal;
+use super::input::InputArgs;
 
+/// Finds what is changing in a series of surveys, predicts the least depth, and ranks areas for resurvey
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(
+    after_help = "Example:\n  shoalwatch analyse surveys/ --crs EPSG:32631 --predict 2030-01-01 --out result"
+)]
+pub(super) struct Args {
+    /// The result folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Node spacing in metres [default: from the soundings and the sand waves]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    cell: Option<f64>,
+    /// Side of the areas in metres; 0 for one area [default: four sand waves, at least 600]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    area_size: Option<f64>,
+    /// Your own areas, as GeoJSON polygons
+    #[arg(long, value_name = "FILE.geojson")]
+    areas: Option<PathBuf>,
+    /// Direction across the crests, clockwise from grid north [default: found for each area]
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
+    azimuth: Option<f64>,
+    /// Sand-wave lengths to look for, in metres [default: from four cells to 1500]
+    #[arg(long, value_name = "MIN:MAX", value_parser = |text: &str| pair::<f64>(text, ':', "200:1000"))]
+    wavelength: Option<(f64, f64)>,
+    /// `shape` shares one free-form shape and controls false findings; `dorst` is the method as published
+    #[arg(long, value_name = "shape|dorst", default_value_t)]
+    method: Method,
+    /// Date to predict the depth for [default: one mean survey interval after the last survey]
+    #[arg(long, value_name = "DATE")]
+    predict: Option<Date>,
+    /// S-44 order that sets the allowance: exclusive, special, 1a, 1b or 2
+    #[arg(long, default_value_t)]
+    order: Order,
+    /// Date of a dredging or nourishment; may be repeated
+    #[arg(long, value_name = "DATE", value_delimiter = ',')]
+    dredged: Vec<Date>,
+    /// Work on part I of N only, counted from 0; `merge` joins the parts
+    #[arg(long, value_name = "I/N", value_parser = |text: &str| pair::<usize>(text, '/', "0/8"))]
+    shard: Option<(usize, usize)>,
+    #[command(flatten)]
+    input: InputArgs,
+}
 
-pub(super) fn run(_: Args, _: &Terminal) -> anyhow::Result<()> {
-    anyhow::bail!("analyse is not built yet")
+fn pair<T: std::str::FromStr>(text: &str, separator: char, example: &str) -> Result<(T, T), String> {
+    let parsed = text
+        .split_once(separator)
+        .and_then(|(first, second)| Some((first.trim().parse().ok()?, second.trim().parse().ok()?)));
+    parsed.ok_or_else(|| format!("write it as {example}"))
+}
+
+pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
+    let mut options = Options::default();
+    options.cell = args.cell;
+    options.area_size = args.area_size;
+    options.areas = args.areas;
+    options.azimuth = args.azimuth;
+    options.wavelength = args.wavelength;
+    options.method = args.method;
+    options.predict = args.predict;
+    options.order = args.order;
+    options.dredged = args.dredged;
+    options.shard = args.shard;
+    finish(&analysis::run(&args.input.into_input(), &options, &args.out, terminal)?, terminal)
+}
+
+pub(super) fn finish(summary: &Summary, terminal: &Terminal) -> anyhow::Result<()> {
+    terminal.print(summary)?;
+    anyhow::ensure!(
+        summary.failed_areas == 0,
+        "{} of the areas failed; the others are in the result, and these are marked",
+        summary.failed_areas
+    );
+    Ok(())
 }

@@ -1,12 +1,17 @@
 //! One file a command: parse, call, print.
 
 mod analyse;
+mod bedforms;
+mod calibrate;
 mod demo;
+mod forecast;
 mod grid;
 mod info;
 mod input;
+mod merge;
 mod simulate;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -32,7 +37,12 @@ enum Command {
     Info(info::Args),
     #[command(alias = "analyze")]
     Analyse(analyse::Args),
+    Merge(merge::Args),
+    Watch(watch::Args),
+    Forecast(forecast::Args),
     Grid(grid::Args),
+    Calibrate(calibrate::Args),
+    Bedforms(bedforms::Args),
     Simulate(simulate::Args),
 }
 
@@ -62,6 +72,11 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Demo(args) => demo::run(args, terminal),
         Command::Info(args) => info::run(args, terminal),
         Command::Analyse(args) => analyse::run(args, terminal),
+        Command::Merge(args) => merge::run(args, terminal),
+        Command::Watch(args) => watch::run(args, terminal),
+        Command::Forecast(args) => forecast::run(args, terminal),
+        Command::Calibrate(args) => calibrate::run(args, terminal),
+        Command::Bedforms(args) => bedforms::run(args, terminal),
         Command::Grid(args) => grid::run(args, terminal),
         Command::Simulate(args) => simulate::run(args, terminal),
     }

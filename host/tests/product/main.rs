@@ -3,8 +3,12 @@
 //! Those that need real data or a peer are ignored; `.ci/run` runs them.
 
 mod analyse;
+mod archive;
+mod bedforms;
+mod forecast;
 mod formats;
 mod grid;
 mod report;
 mod simulate;
 mod support;
+mod vessel;

@@ -1,0 +1,1 @@
+//! From live soundings to alarms.

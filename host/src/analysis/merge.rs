@@ -1,0 +1,71 @@
+//! Joining the shards of a run.
+
+use std::path::{Path, PathBuf};
+
+use super::result::Outcome;
+use super::store::{self, Store, Stores};
+use super::summary::Summary;
+use super::write;
+use crate::output::ResultDir;
+use crate::{Error, Progress, Result};
+
+/// Joins the folders that [`run`](super::run) wrote for each shard into the result of a single run.
+///
+/// # Errors
+/// [`Error::Input`] if a shard is missing, doubled, damaged or of another run; [`Error::Io`] if the result cannot
+/// be written.
+pub fn merge(shards: &[PathBuf], out: &Path, progress: &dyn Progress) -> Result<Summary> {
+    ResultDir::check(out, shards)?;
+    let open = |folder: &PathBuf| {
+        let work = folder.join(store::FOLDER);
+        if !work.is_dir() || folder.extension().is_some_and(|extension| extension == "partial") {
+            return Err(Error::in_file(
+                folder,
+                "is no finished shard; `shoalwatch analyse --shard I/N` writes one, and resumes one that was interrupted",
+            ));
+        }
+        let store = Store::at(&work);
+        store.job().map(|(job, shard)| (store, job, shard))
+    };
+    let first = shards.first().ok_or_else(|| Error::input("give the folders of all shards"))?;
+    let (_, job, (_, count)) = open(first)?;
+    let fingerprint = job.fingerprint()?;
+    let mut found = std::collections::BTreeMap::new();
+    for folder in shards {
+        let (store, other, (part, parts)) = open(folder)?;
+        if parts != count || other.fingerprint()? != fingerprint {
+            return Err(Error::in_file(
+                folder,
+                format!(
+                    "is of another run than {}: the surveys, the options or the number of shards differ; run it again with the same",
+                    first.display()
+                ),
+            ));
+        }
+        if let Some((_, earlier)) = found.insert(part, (store, folder)) {
+            return Err(Error::in_file(
+                folder,
+                format!("is shard {part}/{count}, and so is {}; give each shard once", earlier.display()),
+            ));
+        }
+    }
+    let missing: Vec<String> = (0..count)
+        .filter(|part| !found.contains_key(part))
+        .take(20)
+        .map(|part| format!("{part}/{count}"))
+        .collect();
+    if !missing.is_empty() {
+        return Err(Error::input(format!(
+            "missing shards: {}; run `shoalwatch analyse --shard` for each, and merge again",
+            missing.join(", ")
+        )));
+    }
+    let stores = Stores(found.into_values().map(|(store, _)| store).collect());
+    let gathered = write::gather(&job, &stores)?;
+    if gathered.analysis.areas.iter().all(|area| matches!(area.outcome, Outcome::TooFewSurveys)) {
+        return Err(Error::input("no area holds two surveys; `shoalwatch info` shows where each lies"));
+    }
+    let dir = ResultDir::create(out, shards)?;
+    write::all(&job, &gathered, &stores, &dir, progress)?;
+    dir.commit().map(|()| Summary::new(out, &gathered.analysis))
+}

@@ -1,0 +1,302 @@
+//! What all areas have in common: the grid, the dates, and the choices made for the user.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::areas::{self, Area, Outline};
+use super::options::{Method, Options};
+use super::probe::{self, Probe};
+use super::stack::{Gridding, Noise, Stack};
+use crate::robust::median;
+use crate::survey::{Azimuth, Bounds, Date, Frame, Grid, Order, Series, Survey};
+use crate::{Error, Result};
+
+/// Wider apart than this, repeated tracks say nothing of change between them, however long the sand waves.
+pub(super) const WIDEST_RESOLVING_GAP: f64 = 125.0;
+/// The default cell is no coarser than this where the soundings allow, so that a small shoal still fills one.
+const USUAL_CELL: f64 = 10.0;
+const CELLS_PER_WAVE: f64 = 16.0;
+const WAVES_PER_AREA: f64 = 4.0;
+const SMALLEST_AREA: f64 = 600.0;
+const MOST_CELLS: f64 = 1e11;
+const MOST_SURVEYS: usize = 10_000;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub(crate) frame: Frame,
+    pub(crate) grid: Grid,
+    pub(crate) areas: Vec<Area>,
+    pub(crate) dates: Vec<Date>,
+    pub(super) method: Method,
+    pub(super) order: Order,
+    pub(super) predicted_for: Date,
+    /// For each survey, whether the bed is known to have been worked since the one before.
+    pub(super) dredged: Vec<bool>,
+    pub(super) azimuth: Option<Azimuth>,
+    pub(super) wavelength_range: Option<(f64, f64)>,
+    /// The usual length of the sand waves.
+    wavelength: Option<f64>,
+    gap: f64,
+    pub(super) noise: Vec<Noise>,
+    pub(super) sampling: Vec<String>,
+    pub(crate) assumptions: Vec<String>,
+}
+
+impl Plan {
+    pub(super) fn new(
+        series: &Series,
+        options: &Options,
+        polygons: Option<Vec<(Option<String>, Outline)>>,
+    ) -> Result<Self> {
+        let surveys = &series.surveys;
+        let dates = dates(series)?;
+        let probes: Vec<Probe> = surveys.par_iter().map(Probe::of).collect::<Result<_>>()?;
+        let gap =
+            probes.iter().map(|probe| probe.gap().unwrap_or(probe.sampling.spacing)).fold(0.0, f64::max);
+        let extent = overlap(surveys, gap.max(USUAL_CELL)).ok_or_else(|| no_overlap(series))?;
+        let azimuth = options.azimuth.map(Azimuth::from_degrees);
+        let clearest = (0..surveys.len())
+            .max_by_key(|&survey| {
+                (probes[survey].filled_cell.is_some(), surveys[survey].count.max(1).ilog2())
+            })
+            .unwrap_or(0);
+        let wavelength =
+            probe::wavelength(&surveys[clearest], &probes[clearest], &extent, azimuth, options.wavelength)?;
+
+        let mut assumptions = Vec::new();
+        let cell = options.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent));
+        let grid = lattice(&extent, cell, &surveys[clearest], &probes[clearest])?;
+        if options.cell.is_none() {
+            let waves = wavelength.map_or("no sand waves".to_owned(), |wavelength| {
+                format!("sand waves of about {wavelength:.0} m")
+            });
+            assumptions.push(format!(
+                "cells of {} m, from the soundings' spacing and {waves} (--cell)",
+                (cell * 1e3).round() / 1e3
+            ));
+        }
+        let size = options.area_size.unwrap_or_else(|| {
+            wavelength
+                .map_or(0.0, |wavelength| WAVES_PER_AREA * wavelength)
+                .max(SMALLEST_AREA)
+                .max(24.0 * cell)
+                .min(1500.0 * cell)
+        });
+        let areas = match polygons {
+            Some(polygons) => areas::drawn(&grid, polygons)?,
+            None => areas::blocks(&grid, size, surveys, cell)?,
+        };
+        if options.area_size.is_none() && options.areas.is_none() && areas.len() > 1 {
+            assumptions.push(format!("areas of about {size:.0} m a side (--area-size, --areas)"));
+        }
+        let unstated = surveys
+            .iter()
+            .zip(&probes)
+            .filter(|(survey, _)| survey.errors == crate::survey::ErrorModel::Unknown);
+        let estimates: Vec<String> = unstated
+            .map(|(survey, probe)| {
+                format!("{:.2} m for {}", crate::survey::Z95 * probe.noise.sigma, survey.name)
+            })
+            .collect();
+        if !estimates.is_empty() {
+            assumptions.push(format!(
+                "uncertainty of one sounding at 95 %, estimated from the data (--uncertainty): {}",
+                estimates.join(", ")
+            ));
+        }
+        Ok(Self {
+            frame: series.frame.clone(),
+            grid,
+            areas,
+            method: options.method,
+            order: options.order,
+            predicted_for: prediction_date(&dates, options.predict)?,
+            dredged: dredged(&dates, &options.dredged)?,
+            dates,
+            azimuth,
+            wavelength_range: options.wavelength,
+            wavelength,
+            gap: if probes.iter().all(|probe| probe.filled_cell.is_some_and(|filled| filled <= cell)) {
+                0.0
+            } else {
+                gap
+            },
+            noise: probes.iter().map(|probe| probe.noise).collect(),
+            sampling: probes.iter().map(|probe| probe.describe().to_owned()).collect(),
+            assumptions,
+        })
+    }
+
+    /// The plan as if the series had ended after `surveys` surveys, without its areas.
+    pub(super) fn of_first(&self, surveys: usize) -> Self {
+        let (dates, dredged) = (self.dates[..surveys].to_vec(), self.dredged[..surveys].to_vec());
+        let (areas, noise, sampling, assumptions) = Default::default();
+        Self { frame: self.frame.clone(), dates, dredged, areas, noise, sampling, assumptions, ..*self }
+    }
+
+    /// Years since the first survey.
+    pub(super) fn time(&self, date: Date) -> f64 {
+        date.years_since(self.dates[0])
+    }
+
+    pub(super) fn times(&self) -> Vec<f64> {
+        self.dates.iter().map(|&date| self.time(date)).collect()
+    }
+
+    pub(super) fn epoch(&self) -> Date {
+        self.dates[self.dates.len() - 1]
+    }
+
+    /// Grids an area with enough of its surroundings for sand waves to move in from.
+    pub(super) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
+        let Some(window) = area.window else { return Ok(None) };
+        let Grid { west, north, cell, columns, rows } = self.grid;
+        let padded = Grid {
+            west: west - 2.0 * cell,
+            north: north + 2.0 * cell,
+            cell,
+            columns: columns + 4,
+            rows: rows + 4,
+        };
+        let margin = self
+            .wavelength
+            .map_or(0.0, |wavelength| (wavelength / 2.0).min(60.0 * cell))
+            .max(self.gap.min(30.0 * cell))
+            .max(3.0 * cell);
+        let Some(grid) = areas::window(&padded, &window.bounds().grown(margin)) else { return Ok(None) };
+        let resolving_gap =
+            self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(WIDEST_RESOLVING_GAP));
+        let inside = area
+            .mask(&grid)
+            .into_iter()
+            .enumerate()
+            .map(|(node, inside)| inside && window.index(grid.position(node)).is_some());
+        let surveys: Vec<_> = surveys.iter().zip(self.noise.iter().copied()).collect();
+        let stack =
+            Stack::build(&surveys, grid, inside.collect(), Gridding { gap: self.gap, resolving_gap })?;
+        Ok((0..grid.nodes()).any(|node| stack.testable(node)).then_some(stack))
+    }
+}
+
+fn dates(series: &Series) -> Result<Vec<Date>> {
+    match series.surveys.as_slice() {
+        [only] => Err(Error::input(format!(
+            "{} is one survey only, and change needs at least two; add another, or, if these files are of different dates, name each as FILE@2019-05-14",
+            file_names(std::slice::from_ref(only))
+        ))),
+        surveys if surveys.len() > MOST_SURVEYS || surveys.is_empty() => {
+            Err(Error::input(format!("give 2 to {MOST_SURVEYS} surveys")))
+        }
+        _ => series.dates(),
+    }
+}
+
+fn file_names(surveys: &[Survey]) -> String {
+    let names =
+        surveys.iter().flat_map(|survey| survey.files.iter().map(|file| file.path.display().to_string()));
+    names.take(8).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn no_overlap(series: &Series) -> Error {
+    Error::input(format!(
+        "the surveys do not overlap ({}), so no change can be seen; `shoalwatch info` shows where each lies: check --crs and the order of the columns",
+        file_names(&series.surveys)
+    ))
+}
+
+/// The rectangle around all places that two surveys come within `slack` of.
+fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
+    let mut extent = Bounds::EMPTY;
+    for (index, one) in surveys.iter().enumerate() {
+        let others = surveys.iter().enumerate().filter(|other| other.0 != index);
+        extent = others
+            .filter_map(|(_, other)| one.bounds.intersection(&other.bounds.grown(slack)))
+            .fold(extent, |extent, both| extent.union(&both));
+    }
+    (extent.width() >= 0.0).then_some(extent)
+}
+
+fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds) -> f64 {
+    let span = extent.width().max(extent.height());
+    let fine = wavelength
+        .map_or(USUAL_CELL, |wavelength| wavelength / CELLS_PER_WAVE)
+        .min(USUAL_CELL)
+        .min(span / 60.0)
+        .max(0.01);
+    // Whole multiples of a grid's own cell keep its nodes in step with ours.
+    if let Some(filled) = probes.iter().filter_map(|probe| probe.filled_cell).reduce(f64::min) {
+        let mut cells: Vec<f64> = probes.iter().filter_map(|probe| probe.filled_cell).collect();
+        cells.sort_by(f64::total_cmp);
+        let filled = cells.get(cells.len() / 2).copied().unwrap_or(filled);
+        return filled * (fine / filled + 1e-6).floor().max(1.0);
+    }
+    let spacing = median(probes.iter().map(|probe| probe.sampling.spacing)).unwrap_or(0.0);
+    let between = match (median(probes.iter().filter_map(Probe::gap)), wavelength) {
+        (Some(gap), Some(wavelength)) if gap <= (wavelength / 2.0).min(WIDEST_RESOLVING_GAP) => {
+            (gap / 2.0).min(wavelength / 10.0)
+        }
+        _ => 0.0,
+    };
+    round_number(fine.max(between).max(spacing))
+}
+
+/// The nearest of 1, 2, 2.5 and 5 times a power of ten.
+fn round_number(value: f64) -> f64 {
+    let decade = 10f64.powf(value.log10().floor());
+    let apart = |step: &f64| (step * decade / value).ln().abs();
+    decade
+        * [1.0, 2.0, 2.5, 5.0, 10.0].into_iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(1.0)
+}
+
+/// Cells around `extent`, placed so that a gridded survey's own cells fall whole into them.
+fn lattice(extent: &Bounds, cell: f64, survey: &Survey, probe: &Probe) -> Result<Grid> {
+    let own = probe
+        .filled_cell
+        .map_or(cell, |_| survey.grid.map_or(probe.sampling.spacing, |grid| grid.cell))
+        .min(cell);
+    let [west, north] = [survey.bounds.west - own / 2.0, survey.bounds.north + own / 2.0];
+    let snap = |distance: f64| (distance / cell + 1e-6).floor() * cell;
+    let corner = Bounds {
+        west: west + snap(extent.west - west),
+        north: north - snap(north - extent.north),
+        ..extent.grown(1e-4 * cell)
+    };
+    if (corner.width() / cell + 1.0) * (corner.height() / cell + 1.0) > MOST_CELLS {
+        let (width, height) = (extent.width(), extent.height());
+        return Err(Error::input(format!(
+            "{width:.0} × {height:.0} m in cells of {cell} m is more than the limit of {MOST_CELLS:e} cells; give a larger --cell, or analyse the sites apart"
+        )));
+    }
+    Ok(Grid::covering(&corner, cell))
+}
+
+/// Dorst (2009), eq. 6.2.
+fn prediction_date(dates: &[Date], asked: Option<Date>) -> Result<Date> {
+    let last = dates[dates.len() - 1];
+    let interval = last.years_since(dates[0]) / (dates.len() - 1) as f64;
+    match asked {
+        Some(date) if date < last.day() => Err(Error::input(format!(
+            "--predict {date} lies before the last survey, of {last}; give a later date, or leave out the later surveys"
+        ))),
+        Some(date) => Ok(date.max(last)),
+        None if interval > 0.05 => Ok(last.plus_years(interval).day()),
+        None => Ok(last.plus_years(interval)),
+    }
+}
+
+fn dredged(dates: &[Date], dredgings: &[Date]) -> Result<Vec<bool>> {
+    let mut dredged = vec![false; dates.len()];
+    for dredging in dredgings {
+        match dates.iter().position(|date| date >= dredging) {
+            Some(after) if after > 0 => dredged[after] = true,
+            _ => {
+                return Err(Error::input(format!(
+                    "--dredged {dredging} needs a survey before it and one after it, and the surveys run from {} to {}",
+                    dates[0],
+                    dates[dates.len() - 1]
+                )));
+            }
+        }
+    }
+    Ok(dredged)
+}

@@ -1,0 +1,141 @@
+//! A first look at the surveys: how they were sounded, and how long the sand waves are.
+
+use super::binning::Bins;
+use super::lines::spread;
+use super::pattern::Pattern;
+use super::stack::{Gridding, Noise, Stack};
+use crate::Result;
+use crate::geostat::{Cover, Model, Sampling};
+use crate::robust::median;
+use crate::survey::{Azimuth, Bounds, ErrorModel, Grid, Sounding, Survey};
+
+/// The side of a window that holds several of the longest sand waves.
+const WINDOW: f64 = 3000.0;
+/// About as many soundings as a look at one survey needs.
+const ENOUGH: u64 = 40_000;
+/// Soundings at least this dense resolve megaripples, so what is left between neighbours is the sounder's noise.
+const RESOLVING_SPACING: f64 = 2.5;
+/// For a survey whose soundings are too few to show their noise: S-44 order 1a at 20 m.
+const FALLBACK_SIGMA: f64 = 0.29;
+
+/// How one survey was sounded.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Probe {
+    pub(super) sampling: Sampling,
+    /// The smallest cell that its soundings fill, if it has full coverage.
+    pub(super) filled_cell: Option<f64>,
+    pub(super) noise: Noise,
+}
+
+impl Probe {
+    pub(super) fn of(survey: &Survey) -> Result<Self> {
+        let soundings = survey.within(&sample_window(survey))?;
+        let sampling = Sampling::of(&soundings);
+        let fitted = || Model::fit(&soundings).ok().map(|model| model.noise_sigma().max(0.005));
+        let stated = median(soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)));
+        let noise = match (stated, fitted()) {
+            (Some(sigma), fitted) if survey.errors != ErrorModel::Unknown => {
+                let own = (sigma * sigma - survey.errors.water_level_variance()).max(0.0);
+                // A standard's limit is no measurement: noise far under it says nothing of what is noise.
+                let believed = fitted.is_some_and(|fitted| own.sqrt() <= 1.25 * fitted);
+                Noise { sigma, instrumental: if believed { own } else { instrumental(fitted, sampling) } }
+            }
+            (_, fitted) => Noise {
+                sigma: fitted.unwrap_or(FALLBACK_SIGMA),
+                instrumental: instrumental(fitted, sampling),
+            },
+        };
+        let filled_cell = matches!(sampling.cover, Cover::Full)
+            .then(|| filled_cell(&soundings, survey.grid.map_or(sampling.spacing, |grid| grid.cell)));
+        Ok(Self { sampling, filled_cell, noise })
+    }
+
+    pub(super) fn gap(&self) -> Option<f64> {
+        match self.sampling.cover {
+            Cover::Tracks { gap, .. } => Some(gap),
+            _ => None,
+        }
+    }
+
+    pub(super) fn describe(&self) -> &'static str {
+        match self.sampling.cover {
+            Cover::Full => "full",
+            Cover::Tracks { .. } => "tracks",
+            Cover::SingleTrack { .. } => "single track",
+        }
+    }
+}
+
+fn instrumental(fitted: Option<f64>, sampling: Sampling) -> f64 {
+    fitted.filter(|_| sampling.spacing <= RESOLVING_SPACING).map_or(0.0, |sigma| sigma * sigma)
+}
+
+/// The tiles nearest to the survey's middle one that together hold enough soundings.
+fn sample_window(survey: &Survey) -> Bounds {
+    let mut tiles = survey.tiles();
+    let Some(&(middle, _)) = spread(&tiles, 1).next() else { return survey.bounds };
+    let away = |tile: &Bounds| {
+        (0..2).map(|axis| (tile.centre()[axis] - middle.centre()[axis]).abs()).fold(0.0, f64::max)
+    };
+    tiles.sort_by(|a, b| away(&a.0).total_cmp(&away(&b.0)));
+    let mut held = 0;
+    let needed = tiles.iter().take_while(|(_, count)| {
+        held += count;
+        held - count < ENOUGH
+    });
+    needed.fold(middle, |window, (tile, _)| window.union(tile))
+}
+
+fn filled_cell(soundings: &[Sounding], spacing: f64) -> f64 {
+    let Some(middle) = spread(soundings, 1).next() else { return spacing };
+    let fills = |cell: &f64| {
+        let corner = 100.0 * cell + spacing / 2.0;
+        let mut bins = Bins::new(Grid {
+            west: middle.x - corner,
+            north: middle.y + corner,
+            cell: *cell,
+            columns: 200,
+            rows: 200,
+        });
+        bins.add(soundings, 1.0);
+        bins.is_filled()
+    };
+    // A corridor a few soundings wide never looks filled.
+    (1..=5).map(|multiple| f64::from(multiple) * spacing).find(fills).unwrap_or(spacing)
+}
+
+/// The usual wavelength in a few windows of one survey, if most of them have sand waves at all.
+pub(super) fn wavelength(
+    survey: &Survey,
+    probe: &Probe,
+    extent: &Bounds,
+    azimuth: Option<Azimuth>,
+    range: Option<(f64, f64)>,
+) -> Result<Option<f64>> {
+    let tiles: Vec<Bounds> =
+        survey.tiles().iter().filter_map(|(tile, _)| tile.intersection(extent)).collect();
+    let side =
+        WINDOW.max(range.map_or(0.0, |range| 3.0 * range.1)).min(3000.0 * probe.sampling.spacing.max(0.5));
+    let windows = if extent.width().max(extent.height()) <= side { 1 } else { 3 };
+    let mut found = Vec::new();
+    for tile in spread(&tiles, windows) {
+        let centre = Bounds::around([tile.centre()]);
+        let Some(window) = centre.grown(if windows == 1 { side } else { side / 2.0 }).intersection(extent)
+        else {
+            continue;
+        };
+        let (long, area) = (window.width().max(window.height()), window.width() * window.height());
+        let cell = match (probe.filled_cell, probe.gap()) {
+            (Some(filled), _) => filled * ((area / 250_000.0).sqrt() / filled).ceil().max(1.0),
+            (None, Some(_)) => (area / 30_000.0).sqrt().max(long / 600.0),
+            (None, None) => long / 1200.0,
+        };
+        let cell = cell.max(probe.sampling.spacing).max(1e-3);
+        let grid = Grid::covering(&window.grown(probe.filled_cell.unwrap_or(cell) / 2.0), cell);
+        let gridding =
+            Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: super::plan::WIDEST_RESOLVING_GAP };
+        let stack = Stack::build(&[(survey, probe.noise)], grid, vec![true; grid.nodes()], gridding)?;
+        found.extend(Pattern::find(&stack, azimuth, range).wavelength);
+    }
+    Ok(median(found))
+}

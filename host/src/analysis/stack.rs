@@ -1,0 +1,281 @@
+//! All surveys of one area on the common grid, with their errors told apart.
+//!
+//! An error that is a survey's own enters the tests of change. One that all surveys share, as the interpolation
+//! between repeated tracks, stays out of them and is added to the margins of depth.
+
+use super::binning::{Bins, roughness};
+use super::reach::{distances, enclosed};
+use crate::Result;
+use crate::geostat::{Cover, Model, Sampling, krige};
+use crate::robust::median;
+use crate::survey::{Azimuth, Grid, Raster, Sounding, Survey};
+
+/// Tracks are the same if they typically lie within this share of the gap from each other.
+const SAME_TRACKS: f64 = 0.08;
+/// Kriging variances assume a stationary bed, and crests are not; a test needs them to hold far into the tail.
+const INTERPOLATION_SAFETY: f32 = 2.0;
+
+/// What the gridding needs to know of the whole series.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Gridding {
+    /// The widest usual gap between tracks: soundings are read this far around the grid, twice over.
+    pub(super) gap: f64,
+    /// Tracks up to this far apart show the sand waves between them.
+    pub(super) resolving_gap: f64,
+}
+
+/// The error of one sounding of a survey.
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(super) struct Noise {
+    /// For soundings that state none.
+    pub(super) sigma: f64,
+    /// The variance that is surely the sounder's and not small relief; 0 where the two cannot be told apart.
+    pub(super) instrumental: f64,
+}
+
+/// One survey on the grid.
+#[derive(Debug, Clone)]
+pub(crate) struct Layer {
+    pub(crate) depth: Raster,
+    /// From the soundings' errors.
+    pub(crate) noise: Vec<f32>,
+    /// From an interpolation that the other surveys do not share.
+    pub(crate) interpolation: Vec<f32>,
+    /// Whether the node is known well enough to show the shape of the bed.
+    pub(crate) firm: Vec<bool>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Stack {
+    pub(crate) grid: Grid,
+    /// The area's own nodes; the others are its surroundings.
+    pub(crate) inside: Vec<bool>,
+    pub(crate) layers: Vec<Layer>,
+    /// The variance that all surveys share.
+    pub(crate) shared: Vec<f32>,
+    /// The variance of the bed within a cell.
+    pub(crate) roughness: Vec<f32>,
+    /// False between repeated tracks, where change is unknown.
+    pub(crate) measured: Vec<bool>,
+    /// Set if only the tracks show the bed's shape, so that grid lines must follow them.
+    pub(crate) along_tracks: Option<Azimuth>,
+}
+
+/// A survey that does not fill the cells.
+struct Sparse {
+    survey: usize,
+    soundings: Vec<Sounding>,
+    sampling: Sampling,
+    distance: Vec<f32>,
+}
+
+impl Layer {
+    fn empty(grid: Grid) -> Self {
+        Self::binned((Raster::unknown(grid), vec![f32::NAN; grid.nodes()]))
+    }
+
+    fn binned((depth, noise): (Raster, Vec<f32>)) -> Self {
+        Self {
+            firm: depth.values.iter().map(|depth| depth.is_finite()).collect(),
+            interpolation: vec![0.0; noise.len()],
+            depth,
+            noise,
+        }
+    }
+
+    pub(crate) fn variance(&self, node: usize) -> f64 {
+        (self.noise[node] + self.interpolation[node]).into()
+    }
+
+    /// The depths that show the bed's shape.
+    pub(super) fn firm_depth(&self) -> Raster {
+        Raster::from_fn(
+            self.depth.grid,
+            |node| if self.firm[node] { self.depth.values[node] } else { f32::NAN },
+        )
+    }
+}
+
+impl Sparse {
+    fn gap(&self) -> Option<f64> {
+        match self.sampling.cover {
+            Cover::Tracks { gap, .. } => Some(gap),
+            Cover::Full => Some(2.0 * self.sampling.spacing),
+            Cover::SingleTrack { .. } => None,
+        }
+    }
+
+    /// How far from a sounding a node still counts as sounded.
+    fn near(&self, cell: f64) -> f64 {
+        let cells = if self.gap().is_some() { 0.75 } else { 1.5 };
+        (cells * cell).max(0.75 * self.sampling.spacing)
+    }
+
+    fn repeats(&self, other: &Self, cell: f64) -> bool {
+        let gap = self.gap().unwrap_or(0.0).max(4.0 * cell);
+        let pairs =
+            self.distance.iter().zip(&other.distance).step_by(3).filter(|(a, b)| f64::from(a.max(**b)) < gap);
+        median(pairs.map(|(a, b)| (a - b).abs().into())).is_some_and(|apart| apart <= SAME_TRACKS * gap)
+    }
+}
+
+impl Stack {
+    pub(super) fn build(
+        surveys: &[(&Survey, Noise)],
+        grid: Grid,
+        inside: Vec<bool>,
+        gridding: Gridding,
+    ) -> Result<Self> {
+        let nodes = grid.nodes();
+        let mut stack = Self {
+            grid,
+            inside,
+            layers: Vec::new(),
+            shared: vec![0.0; nodes],
+            roughness: vec![f32::NAN; nodes],
+            measured: vec![true; nodes],
+            along_tracks: None,
+        };
+        let mut sparse = Vec::new();
+        for (index, &(survey, noise)) in surveys.iter().enumerate() {
+            let mut soundings = survey.within(&grid.bounds().grown(2.0 * gridding.gap))?;
+            let water_level = survey.errors.water_level_variance() as f32;
+            if water_level > 0.0 {
+                // That part does not average out; the tests allow for it by survey.
+                soundings.iter_mut().for_each(|sounding| {
+                    sounding.sigma =
+                        sounding.sigma.map(|sigma| (sigma * sigma - water_level).max(1e-4).sqrt())
+                });
+            }
+            let mut bins = Bins::new(grid);
+            bins.add(&soundings, noise.sigma);
+            let sampling = (!bins.is_empty() && !bins.is_filled()).then(|| Sampling::of(&soundings));
+            match sampling.filter(|sampling| {
+                !(matches!(sampling.cover, Cover::Full) && sampling.spacing <= 1.01 * grid.cell)
+            }) {
+                Some(sampling) => {
+                    let distance = distances(&grid, soundings.iter().map(Sounding::position));
+                    sparse.push(Sparse { survey: index, soundings, sampling, distance });
+                    stack.layers.push(Layer::empty(grid));
+                }
+                None => {
+                    stack.layers.push(Layer::binned(bins.nodes(None)));
+                    stack.note_roughness(index, &soundings, noise);
+                }
+            }
+        }
+        stack.add_sparse(&sparse, surveys, gridding);
+        let usual = median(stack.roughness.iter().map(|&value| value.into())).unwrap_or(0.0) as f32;
+        stack.roughness.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = usual);
+        Ok(stack)
+    }
+
+    /// Later surveys replace earlier ones.
+    fn note_roughness(&mut self, survey: usize, soundings: &[Sounding], noise: Noise) {
+        let found = roughness(&self.layers[survey].depth, soundings, |_| noise.instrumental);
+        self.roughness
+            .iter_mut()
+            .zip(found.values)
+            .filter(|pair| pair.1.is_finite())
+            .for_each(|(kept, found)| *kept = found);
+    }
+
+    fn add_sparse(&mut self, sparse: &[Sparse], surveys: &[(&Survey, Noise)], gridding: Gridding) {
+        // One covariance for all, or its changes would read as changes of the bed.
+        let Some(densest) = sparse.iter().max_by_key(|sparse| sparse.soundings.len()) else { return };
+        let Ok(model) = Model::fit(&densest.soundings) else { return };
+        let (grid, cell) = (self.grid, self.grid.cell);
+        let guide = Raster::from_fn(grid, |node| {
+            self.layers
+                .iter()
+                .rev()
+                .map(|layer| layer.depth.values[node])
+                .find(|depth| depth.is_finite())
+                .unwrap_or(f32::NAN)
+        });
+        let repeats: Vec<usize> = sparse
+            .iter()
+            .map(|one| sparse.iter().filter(|other| one.repeats(other, cell)).count().max(1))
+            .collect();
+        let all_repeat = repeats.iter().all(|&count| count == sparse.len());
+        let resolved = densest.gap().is_some_and(|gap| {
+            gap <= gridding.resolving_gap.max(2.0 * cell) || matches!(densest.sampling.cover, Cover::Full)
+        });
+        let mut sounded = vec![false; grid.nodes()];
+        for (one, repeats) in sparse.iter().zip(repeats) {
+            let (near, noise) = (one.near(cell), surveys[one.survey].1);
+            let reached =
+                enclosed(&grid, &one.distance, near + cell, one.gap().map_or(0.0, |gap| 0.85 * gap));
+            let wanted: Vec<usize> = (0..grid.nodes()).filter(|&node| reached[node]).collect();
+            let positions: Vec<[f64; 2]> = wanted.iter().map(|&node| grid.position(node)).collect();
+            let between = enclosed(&grid, &one.distance, near, one.gap().map_or(0.0, |gap| 0.85 * gap));
+            let layer = &mut self.layers[one.survey];
+            for (node, kriged) in wanted.into_iter().zip(krige(&one.soundings, &model, &positions)) {
+                let Some(kriged) = kriged else { continue };
+                let (distance, interpolation) = (
+                    f64::from(one.distance[node]),
+                    (kriged.variance - kriged.noise_variance).max(0.0) as f32,
+                );
+                let beside_full = guide.values[node].is_finite();
+                layer.depth.values[node] = kriged.depth as f32;
+                layer.noise[node] = kriged.noise_variance.max(1e-6) as f32;
+                if all_repeat && !beside_full {
+                    self.shared[node] = self.shared[node].max(interpolation);
+                    layer.firm[node] = distance <= near || (resolved && between[node]);
+                    sounded[node] |=
+                        distance <= near || (resolved && between[node] && distance <= 1.05 * cell);
+                } else {
+                    // Surveys that repeat each other err alike, so together they count as one.
+                    layer.interpolation[node] = INTERPOLATION_SAFETY * interpolation * repeats as f32;
+                    layer.firm[node] = between[node] && !beside_full;
+                    sounded[node] |= between[node];
+                }
+            }
+            if guide.known().next().is_some() {
+                layer.take_own_cells(&one.soundings, noise, &guide);
+            } else {
+                self.note_roughness(one.survey, &one.soundings, noise);
+            }
+        }
+        self.measured =
+            (0..grid.nodes()).map(|node| sounded[node] || guide.values[node].is_finite()).collect();
+        if let Cover::Tracks { azimuth, .. } | Cover::SingleTrack { azimuth } = densest.sampling.cover {
+            let mostly_tracks =
+                2 * guide.known().count() < sounded.iter().filter(|&&sounded| sounded).count();
+            self.along_tracks = (mostly_tracks && !resolved && (all_repeat || densest.gap().is_none()))
+                .then_some(azimuth.axis());
+        }
+    }
+
+    /// The surveys that have a depth at a node.
+    pub(super) fn surveys_at(&self, node: usize) -> usize {
+        self.layers.iter().filter(|layer| layer.depth.values[node].is_finite()).count()
+    }
+
+    /// Whether change at this node is the area's to judge, and can be judged.
+    pub(super) fn testable(&self, node: usize) -> bool {
+        self.inside[node] && self.measured[node] && self.surveys_at(node) >= 2
+    }
+
+    /// The latest of the surveys that show nearly as much of the bed as any.
+    pub(super) fn best_layer(&self) -> Option<&Layer> {
+        let shown = |layer: &Layer| {
+            layer.firm.iter().zip(&self.inside).filter(|(firm, inside)| **firm && **inside).count()
+        };
+        let most = self.layers.iter().map(shown).max()?;
+        self.layers.iter().rev().find(|layer| 10 * shown(layer) >= 8 * most)
+    }
+}
+
+impl Layer {
+    /// Where a full survey shows the slope, a track's own soundings beat any interpolation.
+    fn take_own_cells(&mut self, soundings: &[Sounding], noise: Noise, guide: &Raster) {
+        let mut bins = Bins::new(guide.grid);
+        bins.add(soundings, noise.sigma);
+        let (depth, variance) = bins.nodes(Some(guide));
+        for node in (0..variance.len()).filter(|&node| depth.values[node].is_finite()) {
+            (self.depth.values[node], self.noise[node], self.interpolation[node], self.firm[node]) =
+                (depth.values[node], variance[node], 0.0, true);
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The analysis as a part of another job: its grid, its areas, and its model of any first few surveys.
+
+use super::area;
+use super::areas::Area;
+use super::options::Options;
+use super::plan::Plan;
+use super::quality::Quality;
+use super::stack::Stack;
+use crate::baseline::AreaModel;
+use crate::survey::{Series, Survey};
+use crate::{Progress, Result};
+
+pub(crate) struct Study {
+    pub(crate) plan: Plan,
+    quality: Quality,
+}
+
+impl Study {
+    pub(crate) fn new(series: &Series, options: &Options, progress: &dyn Progress) -> Result<Self> {
+        options.check()?;
+        let mut plan = Plan::new(series, options, None)?;
+        let quality = Quality::estimate(&plan, &series.surveys, progress)?;
+        plan.assumptions.extend(quality.assumptions(&plan, &series.surveys));
+        Ok(Self { plan, quality })
+    }
+
+    /// The variance of a survey's offset.
+    pub(crate) fn offset_variance(&self) -> f64 {
+        self.quality.offset_variance()
+    }
+
+    /// All surveys on an area and its surroundings, net of their offsets and with their real noise.
+    /// `None` where fewer than two meet.
+    pub(crate) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
+        Ok(self.plan.stack(surveys, area)?.map(|mut stack| {
+            self.quality.correct(&mut stack);
+            stack
+        }))
+    }
+
+    /// The model that the first `surveys` layers of a stack give, two or more, on the stack's whole grid.
+    pub(crate) fn model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
+        let stack = Stack { layers: stack.layers[..surveys].to_vec(), inside: vec![true; stack.grid.nodes()], ..stack.clone() };
+        area::model_only(&self.plan.of_first(surveys), &self.quality.of_first(surveys), &stack)
+    }
+}

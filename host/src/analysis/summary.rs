@@ -1,0 +1,133 @@
+//! A few lines on a finished run.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::result::{Analysis, AreaResult, Migration, Outcome};
+use crate::Result;
+
+const AREAS_SHOWN: usize = 5;
+
+/// What a run found. Its `Display` is a few lines for a terminal; the result files hold the rest.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many areas have each priority, from 1 to 5.
+    pub areas_by_priority: [usize; 5],
+    /// Areas that could not be analysed, and are marked so in the result.
+    pub failed_areas: usize,
+    /// The report; a shard has none.
+    pub report: Option<PathBuf>,
+    text: String,
+}
+
+impl Summary {
+    fn count(&mut self, outcome: &Outcome) {
+        match outcome {
+            Outcome::Analysed(area) => self.areas_by_priority[usize::from(area.indicators.priority) - 1] += 1,
+            Outcome::Failed(_) => self.failed_areas += 1,
+            Outcome::TooFewSurveys => {}
+        }
+    }
+
+    fn empty() -> Self {
+        Self { areas_by_priority: [0; 5], failed_areas: 0, report: None, text: String::new() }
+    }
+
+    fn analysed(&self) -> String {
+        let count: usize = self.areas_by_priority.iter().sum();
+        format!("{count} {}", if count == 1 { "area" } else { "areas" })
+    }
+
+    pub(super) fn of_shard(
+        out: &Path,
+        (part, parts): (usize, usize),
+        outcomes: impl Iterator<Item = Result<Outcome>>,
+    ) -> Result<Self> {
+        let mut summary = Self::empty();
+        for outcome in outcomes {
+            summary.count(&outcome?);
+        }
+        summary.text = format!(
+            "Shard {part}/{parts}: {} in {}. Join all shards with `shoalwatch merge`.",
+            summary.analysed(),
+            out.display()
+        );
+        Ok(summary)
+    }
+
+    pub(super) fn new(out: &Path, analysis: &Analysis) -> Self {
+        let mut summary = Self::empty();
+        analysis.areas.iter().for_each(|area| summary.count(&area.outcome));
+        let (first, last) = (analysis.surveys[0].date, analysis.surveys[analysis.surveys.len() - 1].date);
+        let priorities: Vec<String> = (1..)
+            .zip(summary.areas_by_priority)
+            .filter(|entry| entry.1 > 0)
+            .map(|(priority, count)| format!("{count} of priority {priority}"))
+            .collect();
+        let mut lines = vec![format!(
+            "{} surveys from {first} to {last}; {}: {}.",
+            analysis.surveys.len(),
+            summary.analysed(),
+            priorities.join(", ")
+        )];
+
+        let mut urgent: Vec<(&str, &AreaResult)> = analysis
+            .analysed()
+            .filter(|(_, area)| area.indicators.priority <= 2)
+            .map(|(row, area)| (row.name.as_str(), area))
+            .collect();
+        urgent.sort_by_key(|(_, area)| {
+            (area.indicators.priority, area.indicators.resurvey_by.is_none(), area.indicators.resurvey_by)
+        });
+        let (unit, per_year) = if last.years_since(first) < 0.02 { ("m/h", 8766.0) } else { ("m/yr", 1.0) };
+        for (name, area) in urgent.iter().take(AREAS_SHOWN) {
+            let mut line = format!("  {}: priority {}", name.escape_debug(), area.indicators.priority);
+            if let Some(rate) = [area.indicators.mesr, area.indicators.sldr]
+                .into_iter()
+                .flatten()
+                .max_by(|a, b| a.value.total_cmp(&b.value))
+            {
+                line += &format!(
+                    ", shoals by up to {:.2} ± {:.2} {unit}",
+                    rate.value / per_year,
+                    rate.u95 / per_year
+                );
+            }
+            if let Migration::Moving { speed, towards } = area.migration {
+                line += &format!(
+                    ", sand waves move {:.1} ± {:.1} {unit} towards {:03.0}°",
+                    speed.value / per_year,
+                    speed.u95 / per_year,
+                    towards.degrees()
+                );
+            }
+            lines.push(
+                line + &area
+                    .indicators
+                    .resurvey_by
+                    .map_or(String::new(), |date| format!("; resurvey by {date}")),
+            );
+        }
+        match urgent.len() {
+            0 => lines.push("No shoaling was found.".into()),
+            count if count > AREAS_SHOWN => {
+                lines.push(format!("  and {} more that shoal", count - AREAS_SHOWN))
+            }
+            _ => {}
+        }
+        let lost = analysis.analysed().filter(|(_, area)| area.migration == Migration::Lost).count();
+        if lost > 0 {
+            lines.push(format!("The sand waves cannot be followed from one survey to the next in {lost} of the areas, so no migration is given there."));
+        }
+        let report = out.join("report.html");
+        lines.push(format!("Report: {}", report.display()));
+        Self { report: Some(report), text: lines.join("\n"), ..summary }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -1,0 +1,1 @@
+//! How good an old survey is.

@@ -1,0 +1,1 @@
+//! Banks, sand waves and megaripples, separated and measured.

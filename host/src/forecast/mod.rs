@@ -1,0 +1,1 @@
+//! Future depth, with its odds.
