@@ -5,8 +5,8 @@ pub mod archive;
 pub mod bedforms;
 pub mod forecast;
 pub mod grid;
-pub mod vessel;
 pub mod simulate;
+pub mod vessel;
 
 mod baseline;
 mod container;

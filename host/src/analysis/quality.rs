@@ -18,7 +18,9 @@ impl Quality {
     pub(super) fn assumptions(&self, _: &Plan, _: &[Survey]) -> Vec<String> {
         Vec::new()
     }
-    pub(super) fn of_first(&self, _: usize) -> Self { Self }
+    pub(super) fn of_first(&self, _: usize) -> Self {
+        Self
+    }
     pub(super) fn correct(&self, _: &mut Stack) {}
     pub(super) fn offset(&self, _: usize) -> Option<Estimate> {
         None

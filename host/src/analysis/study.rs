@@ -40,7 +40,11 @@ impl Study {
 
     /// The model that the first `surveys` layers of a stack give, two or more, on the stack's whole grid.
     pub(crate) fn model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
-        let stack = Stack { layers: stack.layers[..surveys].to_vec(), inside: vec![true; stack.grid.nodes()], ..stack.clone() };
+        let stack = Stack {
+            layers: stack.layers[..surveys].to_vec(),
+            inside: vec![true; stack.grid.nodes()],
+            ..stack.clone()
+        };
         area::model_only(&self.plan.of_first(surveys), &self.quality.of_first(surveys), &stack)
     }
 }
