@@ -1,13 +1,19 @@
 //! The report of `analyse`.
 
 mod answer;
+mod detail;
+mod events;
+mod findings;
 mod layers;
 mod priority;
+mod regressions;
 mod tables;
+#[cfg(test)]
+mod tests;
 
-use maud::html;
+use maud::Markup;
 
-use super::kit::{Pace, Page, words};
+use super::kit::{Pace, Page, Place, words};
 use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome};
 
 /// The HTML file.
@@ -16,8 +22,10 @@ pub(crate) fn analysis(analysis: &Analysis) -> String {
     Page::new("Sea-floor change", &report.scope())
         .answer(&answer::headline(&report), answer::body(&report))
         .section("Map", layers::map(&report))
-        .section("Areas", html! { (tables::areas(&report)) })
+        .section("Areas", tables::areas(&report))
+        .section("Migration", regressions::section(&report))
         .section("Surveys", tables::surveys(&report))
+        .section("Method", answer::method(&report))
         .assumptions(&analysis.assumptions)
         .finish()
 }
@@ -36,6 +44,13 @@ struct Area<'a> {
     rank: usize,
     row: &'a AreaRow,
     result: Option<&'a AreaResult>,
+}
+
+impl Area<'_> {
+    /// Its name, which chooses it on the map.
+    fn link(&self) -> Markup {
+        Place::link(self.rank, &self.row.name)
+    }
 }
 
 impl<'a> Report<'a> {

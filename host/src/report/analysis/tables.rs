@@ -34,7 +34,7 @@ pub(super) fn areas(report: &Report) -> Markup {
 }
 
 fn area_cells(area: &Area, pace: Pace) -> Vec<Cell> {
-    let name = Cell::text(&area.row.name);
+    let name = Cell::text(area.link());
     let Some(result) = area.result else {
         return vec![name, Cell::number(None, 0), Cell::text(priority::excuse(&area.row.outcome))];
     };
@@ -42,6 +42,10 @@ fn area_cells(area: &Area, pace: Pace) -> Vec<Cell> {
     let none = || Cell::figure(0.0, html! { span.note { "none" } });
     let rate = |rate: Option<Estimate>| {
         rate.map_or_else(none, |rate| Cell::estimate(pace.convert(rate.value), pace.convert(rate.u95)))
+    };
+    let indicator = |indicator: Option<Estimate>| match indicator {
+        Some(found) => rate(Some(found).filter(|found| found.value.abs() > found.u95)),
+        None => Cell::number(None, 0),
     };
     let level = match (result.shoaling, result.shoaling_u95) {
         (None, None) => Cell::number(None, 0),
@@ -63,8 +67,8 @@ fn area_cells(area: &Area, pace: Pace) -> Vec<Cell> {
         deadline(result, pace),
         Cell::number(result.surveys as f64, 0),
         Cell::number(result.depth, 1),
-        rate(indicators.sldr),
-        rate(indicators.mesr),
+        indicator(indicators.sldr),
+        indicator(indicators.mesr),
         level,
         migration,
         Cell::figure(line, format!("{} / {}", words::fixed(line, 2), words::fixed(whole, 2))),

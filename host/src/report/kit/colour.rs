@@ -13,10 +13,17 @@ impl Colour {
     pub(crate) const QUIET: Self = Self::hex(0xe4e1d8);
     // From Okabe and Ito (2008). Orange and red are kept for shoaling and danger.
     pub(crate) const BLUE: Self = Self::hex(0x0072b2);
+    pub(crate) const GREEN: Self = Self::hex(0x009e73);
+    pub(crate) const ORANGE: Self = Self::hex(0xe69f00);
     pub(crate) const RED: Self = Self::hex(0xd55e00);
 
     pub(crate) const fn hex(rgb: u32) -> Self {
         Self([(rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8])
+    }
+
+    /// For survey `index` of `count`: from pale green for the oldest to dark purple for the newest.
+    pub(crate) fn by_age(index: usize, count: usize) -> Self {
+        Self::along(colorous::VIRIDIS, [0.88, 0.0], index, count)
     }
 
     /// Number `index` of `count`, spread over a part of a gradient.

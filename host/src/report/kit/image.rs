@@ -1,10 +1,71 @@
 //! Rasters as PNG images inside the page.
 
-use base64::Engine;
+use std::borrow::Cow;
+use std::io::Write;
 
-use super::Scale;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::scale::Keep;
 use super::ticks::quantiles;
+use super::{Colour, Scale, ticks};
 use crate::survey::{Grid, Raster};
+
+pub(super) const MOST_CELLS: usize = 1_200_000;
+
+/// With whole blocks of cells merged, so that about `most` are left.
+pub(super) fn thinned(raster: &Raster, most: usize, keep: Keep) -> Cow<'_, Raster> {
+    let fine = raster.grid;
+    let block = (fine.nodes() as f64 / most as f64).sqrt().ceil() as usize;
+    if block <= 1 {
+        return Cow::Borrowed(raster);
+    }
+    let (columns, rows) = (fine.columns.div_ceil(block), fine.rows.div_ceil(block));
+    let mut merged = Raster::unknown(Grid { cell: fine.cell * block as f64, columns, rows, ..fine });
+    for (row, values) in raster.values.chunks(fine.columns).enumerate() {
+        for (kept, values) in merged.values[row / block * columns..].iter_mut().zip(values.chunks(block)) {
+            *kept = values.iter().fold(*kept, |kept, &value| match keep {
+                Keep::Least => kept.min(value),
+                Keep::Largest if kept.is_nan() || value.abs() > kept.abs() => value,
+                Keep::Largest => kept,
+            });
+        }
+    }
+    Cow::Owned(merged)
+}
+
+/// The values for the pointer to read off, and the power of ten that they are counted in.
+///
+/// They are 16-bit differences from cell to cell, first all low bytes and then all high ones, deflated and in
+/// Base64. The least number stands for unknown, and only a true zero is 0.
+pub(super) fn readings(raster: &Raster) -> (String, f64) {
+    let [largest] = quantiles(raster.values.iter().map(|value| value.abs()), [1.0]).unwrap_or([1.0]);
+    let fine = ticks::step(largest, 30_000).log10().ceil();
+    let step = 10f64.powf(fine.max((largest / 300.0).log10().floor().clamp(-6.0, -2.0)));
+    let mut bytes = vec![0; 2 * raster.values.len()];
+    let mut previous = 0i16;
+    for (index, &value) in raster.values.iter().enumerate() {
+        let steps = f64::from(value) / step;
+        let count = match steps.abs() {
+            0.0 => 0,
+            size if size.is_finite() => size.round().max(1.0).copysign(steps) as i16,
+            _ => i16::MIN,
+        };
+        [bytes[index], bytes[index + raster.values.len()]] = count.wrapping_sub(previous).to_le_bytes();
+        previous = count;
+    }
+    let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(3));
+    (STANDARD.encode(deflater.write_all(&bytes).and_then(|()| deflater.finish()).unwrap_or_default()), step)
+}
+
+/// One quiet colour wherever the value is known.
+pub(super) fn mask(raster: &Raster) -> String {
+    indexed(
+        &raster.grid,
+        &[(Colour::QUIET.0, 255)],
+        raster.values.iter().map(|value| value.is_finite().then_some(0)),
+    )
+}
 
 /// In the colours of `scale`, and clear where the value is unknown.
 pub(super) fn coloured(raster: &Raster, scale: &Scale) -> String {
@@ -48,21 +109,29 @@ fn indexed(grid: &Grid, palette: &[([u8; 3], u8)], pixels: impl Iterator<Item = 
     let palette = || palette.iter().copied().chain([([255; 3], 0)]);
     let clear = palette().count() - 1;
     let bytes: Vec<u8> = pixels.map(|index| index.unwrap_or(clear) as u8).collect();
-    data_url(grid, &bytes, |encoder| {
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(palette().flat_map(|(colour, _)| colour).collect::<Vec<_>>());
-        encoder.set_trns(palette().map(|(_, opacity)| opacity).collect::<Vec<_>>());
-        encoder.set_filter(png::Filter::NoFilter);
-    })
-}
-
-/// Empty for a grid without cells, of which there is no PNG.
-fn data_url(grid: &Grid, bytes: &[u8], set_up: impl FnOnce(&mut png::Encoder<&mut Vec<u8>>)) -> String {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, grid.columns as u32, grid.rows as u32);
-    set_up(&mut encoder);
-    if encoder.write_header().and_then(|mut writer| writer.write_image_data(bytes)).is_err() {
-        return String::new();
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette().flat_map(|(colour, _)| colour).collect::<Vec<_>>());
+    encoder.set_trns(palette().map(|(_, opacity)| opacity).collect::<Vec<_>>());
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    encoder.set_filter(png::Filter::NoFilter);
+    match encoder.write_header().and_then(|mut writer| writer.write_image_data(&bytes)) {
+        Ok(()) => format!("data:image/png;base64,{}", STANDARD.encode(file)),
+        // A grid without cells has no PNG.
+        Err(_) => "data:,".to_owned(),
     }
-    format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(file))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merged_cells_keep_the_worst() {
+        let grid = Grid { west: 0.0, north: 0.0, cell: 1.0, columns: 3, rows: 2 };
+        let raster = Raster { grid, values: vec![f32::NAN, 2.0, f32::NAN, -3.0, 4.0, 1.0] };
+        assert_eq!(thinned(&raster, 2, Keep::Least).values, [-3.0, 1.0]);
+        assert_eq!(thinned(&raster, 2, Keep::Largest).values, [4.0, 1.0]);
+    }
 }

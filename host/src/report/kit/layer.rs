@@ -1,34 +1,67 @@
 //! One theme of a map.
 
-use super::{Colour, Scale};
-use crate::survey::Raster;
+use maud::{Markup, html};
 
-/// A raster, or a colour for each of the map's places.
+use super::path::trim;
+use super::scale::swatch;
+use super::sheet::Sheet;
+use super::{Colour, Scale, image};
+use crate::survey::{Azimuth, Raster};
+
+/// A raster or coloured places, with lines, arrows and markers over it.
 pub(crate) struct Layer {
     pub(super) name: String,
-    pub(super) about: String,
-    pub(super) raster: Option<Painted>,
-    /// By place: a fill and a short label.
-    pub(super) fills: Vec<Option<(Colour, String)>>,
-    pub(super) keys: Vec<(Colour, String)>,
+    pub(super) ground: Ground,
+    about: String,
+    keys: Vec<(Colour, String)>,
+    lines: Vec<(String, Colour, Vec<Vec<[f64; 2]>>)>,
+    arrows: Vec<Arrow>,
+    markers: Vec<([f64; 2], String)>,
+    notes: Vec<([f64; 2], String)>,
 }
 
-pub(super) struct Painted {
-    pub(super) raster: Raster,
-    pub(super) scale: Scale,
-    pub(super) unit: String,
+pub(super) enum Ground {
+    Plain,
+    Raster { raster: Raster, scale: Scale, unit: String },
+    Places(Vec<Option<(Colour, String)>>),
+}
+
+struct Arrow {
+    position: [f64; 2],
+    towards: Azimuth,
+    size: f64,
+    label: String,
 }
 
 impl Layer {
-    /// `unit` is that of the values and of the scale, such as `m`.
+    /// The map's shaded relief alone, as a ground for lines or arrows.
+    pub(crate) fn plain(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ground: Ground::Plain,
+            about: String::new(),
+            keys: Vec::new(),
+            lines: Vec::new(),
+            arrows: Vec::new(),
+            markers: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// `unit` is that of the values and of the scale, such as `m`. The raster may have a grid of its own.
     pub(crate) fn raster(name: &str, unit: &str, raster: &Raster, scale: Scale) -> Self {
-        let painted = Painted { raster: raster.clone(), scale, unit: unit.to_owned() };
-        Self { raster: Some(painted), ..Self::places(name, Vec::new()) }
+        let raster = image::thinned(raster, image::MOST_CELLS, scale.keep).into_owned();
+        Self { ground: Ground::Raster { raster, scale, unit: unit.to_owned() }, ..Self::plain(name) }
+    }
+
+    /// Depths in their usual colours.
+    pub(crate) fn depth(name: &str, depth: &Raster) -> Self {
+        Self::raster(name, "m", depth, Scale::depth(&depth.values))
     }
 
     /// For each of the map's places a fill and a label of a few letters, or `None` if it is not known.
     pub(crate) fn places(name: &str, fills: Vec<Option<(Colour, String)>>) -> Self {
-        Self { name: name.to_owned(), about: String::new(), raster: None, fills, keys: Vec::new() }
+        Self { ground: Ground::Places(fills), ..Self::plain(name) }
     }
 
     /// A sentence or two under the map on how to read the layer.
@@ -40,5 +73,79 @@ impl Layer {
     pub(crate) fn key(mut self, colour: Colour, meaning: &str) -> Self {
         self.keys.push((colour, meaning.to_owned()));
         self
+    }
+
+    /// Lines of one kind, such as crests. Beyond a megabyte the shortest are left out, and the map says so.
+    pub(crate) fn lines(
+        mut self,
+        label: &str,
+        colour: Colour,
+        lines: impl IntoIterator<Item = Vec<[f64; 2]>>,
+    ) -> Self {
+        let mut lines: Vec<_> = lines.into_iter().collect();
+        lines.sort_by_key(|line| std::cmp::Reverse(line.len()));
+        self.lines.push((label.to_owned(), colour, lines));
+        self
+    }
+
+    /// Its length shows `size` beside the layer's other arrows.
+    pub(crate) fn arrow(mut self, position: [f64; 2], towards: Azimuth, size: f64, label: &str) -> Self {
+        self.arrows.push(Arrow { position, towards, size, label: label.to_owned() });
+        self
+    }
+
+    /// A ring with a few words.
+    pub(crate) fn marker(mut self, position: [f64; 2], label: &str) -> Self {
+        self.markers.push((position, label.to_owned()));
+        self
+    }
+
+    /// A word under the name of a place, shown where there is room.
+    pub(crate) fn note(mut self, centre: [f64; 2], word: &str) -> Self {
+        self.notes.push((centre, word.to_owned()));
+        self
+    }
+
+    /// What lies over the relief. The longest arrow takes `room` pixels.
+    pub(super) fn marks(&self, sheet: &Sheet, room: f64) -> Markup {
+        const MOST_BYTES: usize = 1_000_000;
+        let largest = self.arrows.iter().map(|arrow| arrow.size).fold(f64::MIN_POSITIVE, f64::max);
+        let arrow = |arrow: &Arrow| {
+            let half = trim(room.clamp(14.0, 56.0) / 2.0 * (arrow.size / largest).max(0.3), 1);
+            let below = half * arrow.towards.unit()[1].abs() + 17.0;
+            html! {
+                path.arrow transform={ "rotate(" (trim(arrow.towards.degrees(), 0)) ")" }
+                    d={ "M0 " (half) "V-" (half) "m-4 6l4-6 4 6" } {}
+                text.label y=(trim(below, 0)) { (arrow.label) }
+            }
+        };
+        let mut complete = true;
+        let mut data = |lines: &[Vec<[f64; 2]>]| {
+            let (mut data, mut rest) = (String::new(), lines.iter());
+            while data.len() < MOST_BYTES
+                && let Some(line) = rest.next()
+            {
+                data += &sheet.line(line, 0.1);
+            }
+            complete &= rest.len() == 0;
+            data
+        };
+        html! {
+            @for (_, colour, lines) in &self.lines { path.line color=(colour) d=(data(lines)) {} }
+            @for each in &self.arrows { (sheet.pin(each.position, arrow(each))) }
+            @for (position, label) in &self.markers { (sheet.marker(*position, label)) }
+            @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label y="12" { (word) } })) }
+            @if !complete { text x=(sheet.size[0] / 2.0) y="30" { "Only the longest lines are drawn" } }
+        }
+    }
+
+    pub(super) fn legend(&self) -> Markup {
+        html! {
+            @if let Ground::Raster { scale, unit, .. } = &self.ground { (scale.legend(unit)) }
+            @for (colour, meaning) in &self.keys { (swatch(*colour, meaning)) }
+            @for (label, colour, _) in &self.lines { span.key { i.line style={ "color:" (colour) } {} (label) } }
+            span.key { i.unknown {} "not known" }
+            @if !self.about.is_empty() { p { (self.about) } }
+        }
     }
 }

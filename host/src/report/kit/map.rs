@@ -1,23 +1,31 @@
-//! A north-up map of layers over shaded depth.
+//! A north-up map of layers over shaded depth. `web/map.js` pans and zooms it, and draws its coordinates and scale bar.
+
+use std::borrow::Cow;
 
 use maud::{Markup, Render, html};
 
-use super::scale::swatch;
-use super::{Layer, image, ticks, words};
-use crate::survey::{Bounds, Raster};
+use super::layer::Ground;
+use super::scale::Keep;
+use super::sheet::Sheet;
+use super::{Layer, Place, contours, image, quantiles};
+use crate::survey::{Frame, Raster};
 
-const WIDTH: f64 = 800.0;
+/// Of the values that the pointer reads off, for all layers together.
+const MOST_READING_BYTES: usize = 1_500_000;
 
+/// The first layer and the first place show first.
 pub(crate) struct Map<'a> {
-    depth: &'a Raster,
+    frame: &'a Frame,
+    depth: Cow<'a, Raster>,
     layers: Vec<Layer>,
-    places: Vec<(&'a str, &'a [Vec<Vec<[f64; 2]>>], [f64; 2])>,
+    places: Vec<Place>,
 }
 
 impl<'a> Map<'a> {
-    /// `depth` gives the map its extent and its shading.
-    pub(crate) fn new(depth: &'a Raster) -> Self {
-        Self { depth, layers: Vec::new(), places: Vec::new() }
+    /// `depth` gives the map its extent, its shading and its contours.
+    pub(crate) fn new(frame: &'a Frame, depth: &'a Raster) -> Self {
+        let depth = image::thinned(depth, image::MOST_CELLS, Keep::Least);
+        Self { frame, depth, layers: Vec::new(), places: Vec::new() }
     }
 
     pub(crate) fn layer(mut self, layer: Layer) -> Self {
@@ -25,59 +33,140 @@ impl<'a> Map<'a> {
         self
     }
 
-    /// Adds an outline, as polygons of rings.
-    pub(crate) fn place(
-        mut self,
-        name: &'a str,
-        outline: &'a [Vec<Vec<[f64; 2]>>],
-        centre: [f64; 2],
-    ) -> Self {
-        self.places.push((name, outline, centre));
+    /// Places are numbered from 0 in the order in which they are added.
+    pub(crate) fn place(mut self, place: Place) -> Self {
+        self.places.push(place);
         self
+    }
+
+    /// What lies under the relief. `spare` is what is left of the bytes for readings.
+    fn ground(&self, index: usize, sheet: &Sheet, spare: &mut usize) -> Markup {
+        let layer = &self.layers[index];
+        match &layer.ground {
+            Ground::Plain => html! {
+                g.on[index == 0] data-layer=(index) { (sheet.image(&self.depth.grid, "cells", &image::mask(&self.depth))) }
+            },
+            Ground::Raster { raster, scale, unit } => {
+                let (values, step) = image::readings(raster);
+                let values = spare.checked_sub(values.len()).map(|left| {
+                    *spare = left;
+                    values
+                });
+                html! {
+                    g.on[index == 0] data-layer=(index) data-values=[values] data-step=(step) data-unit=(unit)
+                        data-columns=(raster.grid.columns) data-zero=[scale.zero] {
+                        (sheet.image(&raster.grid, "cells", &image::coloured(raster, scale)))
+                    }
+                }
+            }
+            Ground::Places(fills) => html! {
+                g.fills.on[index == 0] data-layer=(index) {
+                    @for (place, fill) in self.places.iter().zip(fills) {
+                        @if let Some((colour, _)) = fill { path fill=(colour) d=(place.outline(sheet)) {} }
+                    }
+                }
+            },
+        }
+    }
+
+    fn world(&self, sheet: &Sheet, room: f64) -> Markup {
+        let mut spare = MOST_READING_BYTES;
+        let short = |name: &str| match name.char_indices().nth(16) {
+            Some((cut, _)) => format!("{}…", &name[..cut]),
+            None => name.to_owned(),
+        };
+        html! {
+            @for index in 0..self.layers.len() { (self.ground(index, sheet, &mut spare)) }
+            @if self.depth.grid.rows.min(self.depth.grid.columns) > 3 {
+                (sheet.image(&self.depth.grid, "relief", &image::relief(&self.depth)))
+                (contours::draw(&self.depth, sheet))
+            }
+            g.places {
+                @for (index, place) in self.places.iter().enumerate() {
+                    path data-choose=(index) d=(place.outline(sheet)) { title { (place.name) } }
+                }
+            }
+            g.names.label {
+                @for place in &self.places { (sheet.pin(place.centre, html! { text y="-3" { (short(&place.name)) } })) }
+            }
+            @for (index, layer) in self.layers.iter().enumerate() {
+                g.marks.on[index == 0] data-layer=(index) {
+                    (layer.marks(sheet, 0.7 * room))
+                    @if let Ground::Places(fills) = &layer.ground {
+                        @for (place, fill) in self.places.iter().zip(fills) {
+                            @if let Some((_, label)) = fill {
+                                (sheet.pin(place.centre, html! { text.label.class y="14" { (label) } }))
+                            }
+                        }
+                    }
+                }
+            }
+            @for (index, place) in self.places.iter().enumerate() {
+                g.marks.on[index == 0] data-place=(index) { (place.highlight(sheet)) }
+            }
+        }
     }
 }
 
 impl Render for Map<'_> {
     fn render(&self) -> Markup {
-        let bounds = self.depth.grid.bounds();
-        let scale = (720.0 / bounds.width()).min(520.0 / bounds.height());
-        let height = bounds.height() * scale + 80.0;
-        let [east, north] = bounds.centre();
-        let at = |[x, y]: [f64; 2]| [WIDTH / 2.0 + (x - east) * scale, height / 2.0 - (y - north) * scale];
-        let picture = |bounds: Bounds, url: String| {
-            let [x, y] = at([bounds.west, bounds.north]);
-            html! { image x=(x) y=(y) width=(bounds.width() * scale) height=(bounds.height() * scale) href=(url) {} }
+        let sheet = Sheet::around(&self.depth.grid.bounds());
+        let sides =
+            self.places.iter().map(Place::bounds).map(|bounds| bounds.width().max(bounds.height()) as f32);
+        // The pixels that a usual place has for its label.
+        let room = quantiles(sides, [0.5]).map_or(80.0, |[side]| side / sheet.metres_per_pixel);
+        let [width, height] = sheet.size;
+        let [west, north] = self.frame.to_crs(sheet.corner);
+        let crs = match (self.frame.epsg, &self.frame.proj) {
+            (Some(code), _) => format!("EPSG:{code}"),
+            (None, Some(_)) => "The surveys' own CRS".to_owned(),
+            (None, None) => "Local coordinates".to_owned(),
         };
-        let ring = |ring: &Vec<[f64; 2]>| {
-            let points: Vec<_> =
-                ring.iter().map(|&point| at(point)).map(|[x, y]| format!("{x:.1} {y:.1}")).collect();
-            format!("M{}z", points.join(" "))
+        let unit = match self.frame.metres_per_unit {
+            1.0 => "metres",
+            0.304..0.305 => "feet",
+            _ => "its own unit",
         };
-        let bar = ticks::round_below(150.0 / scale);
         html! {
-            @for layer in &self.layers {
-                figure.map {
-                    h3 { (layer.name) }
-                    svg viewBox={ "0 0 " (WIDTH) " " (height) } {
-                        @if let Some(painted) = &layer.raster {
-                            (picture(painted.raster.grid.bounds(), image::coloured(&painted.raster, &painted.scale)))
+            div.explorer.split[!self.places.is_empty()] {
+                figure.map data-west=(west) data-north=(north) data-metres=(sheet.metres_per_pixel)
+                    data-metres-per-unit=(self.frame.metres_per_unit) data-room=(room.round()) {
+                    div.layers role="group" aria-label="Layers" {
+                        @for (index, layer) in self.layers.iter().enumerate() {
+                            button data-show=(index) aria-pressed=(index == 0) { (layer.name) }
                         }
-                        @for (index, (name, outline, centre)) in self.places.iter().enumerate() {
-                            @let fill = layer.fills.get(index).and_then(Option::as_ref);
-                            path.place d=(outline.iter().flatten().map(ring).collect::<String>())
-                                fill=(fill.map_or("none".to_owned(), |fill| fill.0.to_string())) { title { (name) } }
-                            @if let Some((_, label)) = fill { text x=(at(*centre)[0]) y=(at(*centre)[1]) { (label) } }
-                        }
-                        (picture(bounds, image::relief(self.depth)))
-                        path.place d={ "M20 " (height - 12.0) "h" (bar * scale) } {}
-                        text x="20" y=(height - 18.0) { (words::length(bar)) }
-                        text x="765" y="24" { "N ↑" }
                     }
-                    figcaption.legend {
-                        @if let Some(painted) = &layer.raster { (painted.scale.legend()) span { (painted.unit) } }
-                        @for (colour, meaning) in &layer.keys { (swatch(*colour, meaning)) }
-                        span.key { i.unknown {} "not known" }
-                        p { (layer.about) }
+                    div.sheet {
+                        svg viewBox={ "0 0 " (width) " " (height) } tabindex="0" role="application"
+                            aria-label="Map. Arrow keys pan; plus and minus zoom." {
+                            g.world { (self.world(&sheet, room)) }
+                            g.margin {}
+                            g.north transform={ "translate(" (width - 18.0) " " (height - 40.0) ")" } {
+                                text { "N" }
+                                path d="M0 5l6 24-6-6-6 6z" {}
+                            }
+                        }
+                        div.zoom {
+                            button data-zoom="2" aria-label="Zoom in" { "+" }
+                            button data-zoom="0.5" aria-label="Zoom out" { "−" }
+                            button data-zoom="0" aria-label="Show all" { "⌂" }
+                        }
+                    }
+                    p.status {
+                        output { "Drag to pan. Scroll with Ctrl, or double-click, to zoom." }
+                        span { (crs) ", in " (unit) }
+                    }
+                    figcaption {
+                        @for (index, layer) in self.layers.iter().enumerate() {
+                            div.legend.on[index == 0] data-layer=(index) { (layer.legend()) }
+                        }
+                    }
+                }
+                @if !self.places.is_empty() {
+                    div.details aria-live="polite" {
+                        @for (index, place) in self.places.iter().enumerate() {
+                            article.on[index == 0] data-place=(index) { (place.detail) }
+                        }
                     }
                 }
             }

@@ -6,6 +6,15 @@ use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 const POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
+const STYLES: [&str; 3] =
+    [include_str!("web/page.css"), include_str!("web/figures.css"), include_str!("web/print.css")];
+const SCRIPTS: [&str; 4] = [
+    include_str!("web/table.js"),
+    include_str!("web/choose.js"),
+    include_str!("web/map.js"),
+    include_str!("web/reading.js"),
+];
+
 pub(crate) struct Page {
     title: String,
     scope: String,
@@ -53,7 +62,7 @@ impl Page {
                     meta http-equiv="Content-Security-Policy" content=(POLICY);
                     title { (self.title) " · " (self.scope) }
                     link rel="icon" href="data:,";
-                    style { (PreEscaped(include_str!("page.css"))) }
+                    style { @for sheet in STYLES { (PreEscaped(sheet)) } }
                 }
                 body {
                     header {
@@ -69,6 +78,7 @@ impl Page {
                         "Made by shoalwatch " (env!("CARGO_PKG_VERSION"))
                         ", which supports decisions and is no certified aid to navigation."
                     }
+                    @for code in SCRIPTS { script type="module" { (PreEscaped(code)) } }
                 }
             }
         };

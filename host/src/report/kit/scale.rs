@@ -16,22 +16,32 @@ pub(crate) struct Scale {
     ends: [&'static str; 2],
     /// What exactly 0 means, where it is a class of its own.
     pub(super) zero: Option<&'static str>,
+    pub(super) keep: Keep,
+}
+
+/// Which value stands for cells that are merged: the worst.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Keep {
+    Least,
+    Largest,
 }
 
 impl Scale {
     /// Yellow shallows to blue deeps, in even steps.
     pub(crate) fn depth(depths: &[f32]) -> Self {
         let breaks = even_breaks(depths, [0.001, 0.999], 13);
-        Self::graded(breaks, colorous::YELLOW_GREEN_BLUE, [0.03, 0.82]).ends("shallower", "deeper")
+        let scale = Self::graded(breaks, colorous::YELLOW_GREEN_BLUE, [0.03, 0.82]);
+        Self { keep: Keep::Least, ..scale.ends("shallower", "deeper") }
     }
 
     /// Light to dark purple, for what is never negative: an uncertainty, a height, a probability.
     pub(crate) fn amount(values: &[f32]) -> Self {
-        Self::classes(even_breaks(values, [0.01, 0.97], 7))
+        Self::classes(even_breaks(values, [0.01, 0.97], 7).into_iter().filter(|&edge| edge > 0.0).collect())
     }
 
     /// The colours of [`Scale::amount`], between your own rising breaks.
-    pub(crate) fn classes(breaks: Vec<f64>) -> Self {
+    pub(crate) fn classes(mut breaks: Vec<f64>) -> Self {
+        breaks.truncate(20);
         Self::graded(breaks, colorous::BLUE_PURPLE, [0.18, 0.95])
     }
 
@@ -47,6 +57,7 @@ impl Scale {
             colours: colours.map(Colour::hex).to_vec(),
             ends: ["deeper", "shallower"],
             zero: None,
+            keep: Keep::Largest,
         }
     }
 
@@ -63,7 +74,7 @@ impl Scale {
     fn graded(breaks: Vec<f64>, gradient: colorous::Gradient, part: [f64; 2]) -> Self {
         let count = breaks.len() + 1;
         let colours = (0..count).map(|index| Colour::along(gradient, part, index, count)).collect();
-        Self { breaks, colours, ends: ["", ""], zero: None }
+        Self { breaks, colours, ends: ["", ""], zero: None, keep: Keep::Largest }
     }
 
     /// The colours of the classes, then that of zero.
@@ -79,7 +90,7 @@ impl Scale {
         })
     }
 
-    pub(super) fn legend(&self) -> Markup {
+    pub(super) fn legend(&self, unit: &str) -> Markup {
         html! {
             span.ramp {
                 span { (self.ends[0]) }
@@ -90,7 +101,7 @@ impl Scale {
                         }
                     }
                 }
-                span { (self.ends[1]) }
+                span { (self.ends[1]) @if !unit.is_empty() { " (" (unit) ")" } }
             }
             @if let Some(meaning) = self.zero { (swatch(Colour::QUIET, meaning)) }
         }
@@ -99,7 +110,7 @@ impl Scale {
 
 /// A patch of colour with its meaning.
 pub(super) fn swatch(colour: Colour, meaning: &str) -> Markup {
-    html! { span.key { i style={ "background:" (colour) } {} (meaning) } }
+    html! { span.key { i.bars style={ "color:" (colour) } {} (meaning) } }
 }
 
 fn even_breaks(values: &[f32], shares: [f64; 2], most: usize) -> Vec<f64> {

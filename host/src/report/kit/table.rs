@@ -1,4 +1,4 @@
-//! Tables of text and numbers.
+//! Tables of text and numbers, which `web/table.js` sorts.
 
 use maud::{Markup, Render, html};
 
@@ -64,7 +64,7 @@ impl Render for Table {
                 thead { tr {
                     @for (column, heading) in self.headings.iter().enumerate() {
                         @let (name, unit) = heading.split_once('|').unwrap_or((heading, ""));
-                        th.n[numeric(column)] scope="col" { (name) small { (unit) } }
+                        th.n[numeric(column)] scope="col" { button { (name) small { (unit) } } }
                     }
                 } }
                 tbody {

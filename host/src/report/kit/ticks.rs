@@ -21,7 +21,7 @@ pub(super) fn multiples(low: f64, high: f64, step: f64) -> Vec<f64> {
 }
 
 /// The values at `shares` (0 to 1) of the sorted finite ones; `None` if there are none.
-pub(super) fn quantiles<const N: usize>(
+pub(crate) fn quantiles<const N: usize>(
     values: impl Iterator<Item = f32>,
     shares: [f64; N],
 ) -> Option<[f64; N]> {

@@ -1,0 +1,1 @@
+//! The report of analyses that are made up.

@@ -1,0 +1,60 @@
+//! Where working metres lie on a map before it is zoomed.
+
+use maud::{Markup, html};
+
+use super::path::{self, trim};
+use crate::survey::{Bounds, Grid};
+
+/// The paper of a map, in pixels from its top left corner.
+pub(super) struct Sheet {
+    pub(super) size: [f64; 2],
+    pub(super) metres_per_pixel: f64,
+    /// The working position of the top left corner.
+    pub(super) corner: [f64; 2],
+}
+
+impl Sheet {
+    pub(super) fn around(bounds: &Bounds) -> Self {
+        const WIDTH: f64 = 820.0;
+        const MARGIN: f64 = 36.0;
+        let metres_per_pixel =
+            (bounds.width() / (WIDTH - 2.0 * MARGIN)).max(bounds.height() / 560.0).max(1e-6);
+        let size = [WIDTH, (bounds.height() / metres_per_pixel + 2.0 * MARGIN).max(220.0).round()];
+        let [x, y] = bounds.centre();
+        let corner = [x - size[0] / 2.0 * metres_per_pixel, y + size[1] / 2.0 * metres_per_pixel];
+        Self { size, metres_per_pixel, corner }
+    }
+
+    pub(super) fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [x - self.corner[0], self.corner[1] - y].map(|metres| metres / self.metres_per_pixel)
+    }
+
+    /// Path data that is true to `tolerance` pixels.
+    pub(super) fn line(&self, points: &[[f64; 2]], tolerance: f64) -> String {
+        path::line(&points.iter().map(|&point| self.pixel(point)).collect::<Vec<_>>(), tolerance)
+    }
+
+    /// A single row or column of cells is drawn wide enough to be seen.
+    pub(super) fn image(&self, grid: &Grid, class: &str, url: &str) -> Markup {
+        let [x, y] = self.pixel(grid.bounds().centre());
+        let [width, height] = [grid.columns, grid.rows].map(|cells| {
+            let pixels = cells as f64 * grid.cell / self.metres_per_pixel;
+            if cells <= 3 { pixels.max(24.0) } else { pixels }
+        });
+        html! {
+            image class=(class) x=(trim(x - width / 2.0, 3)) y=(trim(y - height / 2.0, 3)) width=(trim(width, 3))
+                height=(trim(height, 3)) preserveAspectRatio="none" href=(url) {}
+        }
+    }
+
+    /// Keeps its size at any zoom. Nothing is drawn at an unknown position.
+    pub(super) fn pin(&self, position: [f64; 2], symbol: Markup) -> Markup {
+        let [x, y] = self.pixel(position).map(|part| trim(part, 2));
+        html! { @if (x + y).is_finite() { g transform={ "translate(" (x) " " (y) ")" } { g.pin { (symbol) } } } }
+    }
+
+    /// A ring with a few words above it.
+    pub(super) fn marker(&self, position: [f64; 2], label: &str) -> Markup {
+        self.pin(position, html! { circle r="4" {} text y="-9" { (label) } })
+    }
+}
