@@ -1,5 +1,7 @@
 //! Dates as people spell them, in columns and in file names.
 
+use std::collections::BTreeMap;
+
 use jiff::civil::DateTime;
 
 use crate::survey::Date;
@@ -204,6 +206,15 @@ pub(super) enum Precision {
     Year,
     Month,
     Day,
+}
+
+/// The median of values that are counted.
+pub(super) fn median<T: Ord>(counts: BTreeMap<T, u64>) -> Option<T> {
+    let (half, mut passed) = (counts.values().sum::<u64>().div_ceil(2), 0);
+    counts.into_iter().find_map(|(value, count)| {
+        passed += count;
+        (passed >= half).then_some(value)
+    })
 }
 
 /// A date that someone typed: any spelling that has one meaning.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Input, read_series};
-use crate::survey::{Series, Survey, Z95};
+use crate::survey::{Bounds, Series, Survey, Z95};
 use crate::{Progress, Result};
 
 /// One survey, as every job would see it.
@@ -26,7 +26,7 @@ pub struct SurveyInfo {
     pub bounds: [f64; 4],
     /// The CRS of the first file.
     pub source_crs: String,
-    /// The bounds of the first file, in its own CRS.
+    /// The bounds in that CRS.
     pub source_bounds: [f64; 4],
     /// The cell size of a grid.
     pub cell_m: Option<f64>,
@@ -63,8 +63,14 @@ fn describe(survey: &Survey, series: &Series) -> Result<SurveyInfo> {
             }
         }
     })?;
-    let edges =
-        survey.grid.map_or(survey.bounds.grown(survey.footprint.unwrap_or(0.0) / 2.0), |grid| grid.bounds());
+    let edges = match (&survey.origin, survey.footprint) {
+        (Some((crs, own)), Some(_)) if crs.proj == series.frame.proj => {
+            let corners =
+                [[own.west, own.south], [own.east, own.north]].map(|corner| series.frame.to_metres(corner));
+            Bounds::around(corners).union(&survey.bounds)
+        }
+        (_, side) => survey.bounds.grown(side.unwrap_or(0.0) / 2.0),
+    };
     let [west, south] = series.frame.to_crs([edges.west, edges.south]);
     let [east, north] = series.frame.to_crs([edges.east, edges.north]);
     let first = &survey.files[0];

@@ -161,6 +161,8 @@ pub enum Uncertainty {
     S44(Order),
     /// The single-beam budget of Dorst (2009), eq. 4.11, written `sbes`.
     SingleBeam,
+    /// A `calibration.json`. Its bias is also taken out of the depths.
+    Calibration(PathBuf),
 }
 
 impl fmt::Display for Uncertainty {
@@ -169,6 +171,7 @@ impl fmt::Display for Uncertainty {
             Self::Metres(u95) => write!(f, "{u95}"),
             Self::S44(order) => write!(f, "s44:{order}"),
             Self::SingleBeam => f.write_str("sbes"),
+            Self::Calibration(path) => path.display().fmt(f),
         }
     }
 }
@@ -186,6 +189,7 @@ impl FromStr for Uncertainty {
         }
         match word.replace(',', ".").parse() {
             Ok(u95) if (0.0..1e4).contains(&u95) => Ok(Self::Metres(u95)),
+            Err(_) if word.ends_with(".json") => Ok(Self::Calibration(text.trim().into())),
             _ => Err(Error::input(format!(
                 "\"{text}\" is no uncertainty; give metres at 95 % (0.25), s44:1a, sbes or a calibration.json"
             ))),

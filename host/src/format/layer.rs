@@ -9,8 +9,12 @@ use super::names::Name;
 use crate::Result;
 use crate::survey::{Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
 
-/// The most cells that a raster may have.
-pub(super) const MAX_CELLS: u64 = 1 << 34;
+/// The most cells that a GeoTIFF may have; its empty tiles cost nothing.
+pub(super) const MAX_CELLS: u64 = 1 << 36;
+/// The most cells of any other grid. GEBCO's grid of the world is within it.
+pub(super) const MAX_DENSE_CELLS: u64 = 1 << 32;
+/// The cells of a grid that are read at once.
+pub(super) const WINDOW: usize = 1 << 20;
 
 /// Where a raster's cells lie, in the file's own coordinates.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,14 +44,15 @@ impl Lattice {
         )
     }
 
-    pub(super) fn checked(self) -> Result<Self, String> {
+    pub(super) fn checked(self, limit: u64) -> Result<Self, String> {
         let Self { column_step: [a, b], row_step: [c, d], columns, rows, .. } = self;
-        if (columns as u64).saturating_mul(rows as u64) > MAX_CELLS {
+        if (columns as u64).saturating_mul(rows as u64) > limit {
             return Err(format!(
-                "has {columns} × {rows} cells, beyond the limit of {MAX_CELLS}; cut it into parts"
+                "has {columns} × {rows} cells, beyond the limit of {limit}; cut it into parts"
             ));
         }
-        if !(a * d - b * c).is_normal() || !self.origin.iter().all(|value| value.is_finite()) {
+        if columns == 0 || !(a * d - b * c).is_normal() || !self.origin.iter().all(|value| value.is_finite())
+        {
             return Err("has no usable origin and cell size; export it again".into());
         }
         Ok(self)
@@ -73,8 +78,10 @@ pub(super) struct Stated {
     pub(super) one_sigma: bool,
     pub(super) uncertainty_unit: Option<Unit>,
     pub(super) lattice: Option<Lattice>,
-    /// The cell size, in the CRS's unit, of a grid that has no single lattice.
-    pub(super) footprint: Option<f64>,
+    /// The usual cell size and the outer edges of a grid of variable resolution.
+    pub(super) refined: Option<(f64, Bounds)>,
+    /// The file has its own mark of no data, so a value such as −999 is real.
+    pub(super) marks_no_data: bool,
 }
 
 impl Stated {
@@ -88,11 +95,13 @@ impl Stated {
 
     /// Takes in a CRS, and its vertical part if it has one.
     pub(super) fn described(&mut self, text: &str) {
-        if let Some((datum, unit)) = crs::vertical(text) {
+        let vertical = crs::vertical(text);
+        let only_vertical = vertical.is_some() && text.trim_start().starts_with("VERT");
+        if let Some((datum, unit)) = vertical {
             self.vertical_datum.get_or_insert(datum);
             self.unit = self.unit.or(unit);
         }
-        if !matches!(self.crs, Some(Ok(_))) {
+        if !only_vertical && !matches!(self.crs, Some(Ok(_))) {
             self.crs = Some(crs::parse(text));
         }
     }
@@ -133,9 +142,12 @@ impl Values {
     pub(super) fn far_suspects(&self) -> Vec<(f64, u64)> {
         let far = |value: f64| (self.least - value).max(value - self.most) > 0.3 * value.abs();
         let suspects = self.suspects.iter().map(|(&value, &count)| (value as f64 / 1e3, count));
-        suspects
-            .filter(|&(value, _)| far(value) && (self.least <= self.most || value.abs() > 100.0))
-            .collect()
+        // A deep hole of 99 m is conceivable; one on the other side of the datum is not.
+        let conceivable = |value: f64| {
+            value.abs() < 100.0
+                && (self.least > self.most || value.abs() == 99.0 && value * (self.least + self.most) > 0.0)
+        };
+        suspects.filter(|&(value, _)| far(value) && !conceivable(value)).collect()
     }
 }
 
@@ -170,7 +182,7 @@ impl Layer {
     /// Adds a value, unless it is NaN or a sentinel. An uncertainty that is not positive is unknown.
     pub(super) fn push(&mut self, [x, y]: [f64; 2], value: f64, uncertainty: f64) -> Result<()> {
         let tally = &mut self.values;
-        if is_sentinel(value) {
+        if is_sentinel(value) || !(x + y).is_finite() {
             tally.sentinels += u64::from(!value.is_nan());
             return Ok(());
         }
@@ -191,6 +203,7 @@ impl Layer {
 
     /// In the file's own coordinates; of a raster, the outer edges.
     pub(super) fn extent(&self) -> Bounds {
-        self.stated.lattice.map_or(self.points.bounds, |lattice| lattice.bounds())
+        let Stated { lattice, refined, .. } = &self.stated;
+        lattice.map(|cells| cells.bounds()).or(refined.map(|(_, edges)| edges)).unwrap_or(self.points.bounds)
     }
 }

@@ -5,7 +5,8 @@ use super::input::{Positive, Uncertainty, Unit};
 use super::layer::Layer;
 use super::names::Name;
 use super::sources::Source;
-use crate::survey::{Crs, Date, ErrorModel, Sounding};
+use super::text::read_small;
+use crate::survey::{Calibration, Crs, Date, ErrorModel, Sounding};
 
 /// No sea is deeper, and no land higher, in metres.
 const DEEPEST: f64 = 12_000.0;
@@ -43,17 +44,21 @@ impl Meaning {
                 "{value} {unit} is no depth on Earth; check --columns and --units, or remove the value"
             ));
         }
-        let far = layer.values.far_suspects();
+        let far = if layer.stated.marks_no_data { Vec::new() } else { layer.values.far_suspects() };
         let marks = layer.values.sentinels + far.iter().map(|(_, count)| count).sum::<u64>();
         if marks > 0 {
             let example = far.first().map_or(-9999.0, |(value, _)| *value);
             notes.push(format!("skipped as no data: {marks} with a value such as {example}"));
         }
-        let offset = source.settings.offset.unwrap_or(0.0);
+        let mut offset = source.settings.offset.unwrap_or(0.0);
         if offset != 0.0 {
             notes.push(format!("{offset:+} m is added to each depth, as the project file says"));
         }
-        let errors = errors(source, layer, &mut notes);
+        let errors = errors(source, layer, &mut notes)?;
+        if let ErrorModel::Calibrated(Calibration { bias_m, .. }) = errors {
+            offset += bias_m;
+            notes.push(format!("{bias_m:+.3} m is added to each depth, to take out the calibrated bias"));
+        }
         let date = date(source, layer, &mut notes);
         layer.notes.append(&mut notes);
         let stated = &layer.stated;
@@ -157,7 +162,7 @@ fn unit(
     Ok(unit)
 }
 
-fn errors(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> ErrorModel {
+fn errors(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> Result<ErrorModel, String> {
     let (model, what) = match &source.settings.uncertainty {
         Some(Uncertainty::Metres(u95)) => (ErrorModel::Constant { u95: *u95 }, format!("{u95} m at 95 %")),
         Some(Uncertainty::S44(order)) => {
@@ -166,7 +171,17 @@ fn errors(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> ErrorModel
         Some(Uncertainty::SingleBeam) => {
             (ErrorModel::SingleBeam, "that of a single-beam survey (Dorst 2009, eq. 4.11)".into())
         }
-        None if layer.values.with_uncertainty == 0 => return ErrorModel::Unknown,
+        Some(Uncertainty::Calibration(path)) => {
+            let text = read_small(path).map_err(|error| error.to_string())?;
+            let calibration =
+                Calibration::from_json(&text).map_err(|why| format!("{}: {why}", path.display()))?;
+            let Calibration { a_m, b, bias_u95, .. } = calibration;
+            let what = format!(
+                "as calibrated: √({a_m:.3}² + ({b:.4}·depth)²) m at 95 %, and {bias_u95:.3} m for the bias"
+            );
+            (ErrorModel::Calibrated(calibration), what)
+        }
+        None if layer.values.with_uncertainty == 0 => return Ok(ErrorModel::Unknown),
         None => {
             let level = if layer.stated.one_sigma { "one standard deviation" } else { "95 %" };
             let lacking = match layer.points.len() - layer.values.with_uncertainty {
@@ -177,7 +192,7 @@ fn errors(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> ErrorModel
         }
     };
     notes.push(format!("the uncertainty of a sounding is {what}"));
-    model
+    Ok(model)
 }
 
 fn date(source: &Source, layer: &Layer, notes: &mut Vec<String>) -> Option<Date> {

@@ -3,17 +3,22 @@
 //! Reading goes: `sources` lists the files, `decode` turns each into layers as they stand, `placing` and
 //! `meaning` settle CRS, sign, unit and date, and `series` makes surveys of them.
 
+mod ascii;
 mod checks;
 mod crs;
 mod dates;
 mod decode;
 mod geojson;
 mod geotiff;
+mod hdf;
 mod info;
 mod input;
 mod layer;
+mod lidar;
 mod meaning;
 mod names;
+mod netcdf;
+mod packed;
 mod placing;
 mod project;
 mod series;
@@ -24,6 +29,7 @@ mod xml;
 
 pub(crate) use geojson::{Geometry, read_polygons, write_geojson};
 pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
+pub(crate) use hdf::write_bag;
 pub(crate) use input::Input;
 pub(crate) use series::{read_series, read_sources};
 pub(crate) use table::{Cell, write_csv};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::dates;
+use super::input::Uncertainty;
 use super::sources::{Settings, given_crs, split_date};
 use super::text::read_small;
 use crate::{Error, Result};
@@ -98,7 +99,12 @@ fn set(settings: &mut Settings, key: &str, value: &Value, folder: &Path) -> Resu
         "crs" => settings.crs = Some(given_crs(&text, folder)?),
         "positive" => settings.positive = Some(text.parse().map_err(message)?),
         "units" | "unit" => settings.units = Some(text.parse().map_err(message)?),
-        "uncertainty" => settings.uncertainty = Some(text.parse().map_err(message)?),
+        "uncertainty" => {
+            settings.uncertainty = Some(match text.parse().map_err(message)? {
+                Uncertainty::Calibration(path) => Uncertainty::Calibration(folder.join(path)),
+                other => other,
+            });
+        }
         "columns" => settings.columns = Some(text),
         "vertical_datum" => settings.vertical_datum = Some(text),
         "offset" | "offset_m" => {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Input;
 use super::decode::{Context, decode};
+use super::input::{Input, Uncertainty};
 use super::layer::Layer;
 use super::meaning::{Meaning, Open};
 use super::placing::{self, Placement};
-use super::sources::{Source, Sources, side_file};
-use super::text::{read_small, unreadable};
-use crate::survey::{Crs, ErrorModel, InputFile, Pile, Series, Spill, Survey};
+use super::sources::{Source, Sources};
+use super::text::unreadable;
+use crate::survey::{Bounds, Crs, ErrorModel, InputFile, Pile, Series, Spill, Survey};
 use crate::{Error, Progress, Result};
 
 /// Files that are read, or surveys that are tiled, side by side; each takes some tens of MiB.
@@ -147,13 +147,9 @@ fn listed(names: &[String], most: usize) -> String {
 /// A file's layers, its hash and its side files.
 fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String, Vec<PathBuf>)> {
     let path = source.path.as_path();
-    let context = Context {
-        path,
-        spill,
-        columns: source.settings.columns.as_deref(),
-        dated: source.settings.date.is_some(),
-    };
-    let mut layers = decode(&context)?;
+    let (columns, dated) = (source.settings.columns.as_deref(), source.settings.date.is_some());
+    let context = Context { columns, dated, ..Context::new(path, spill) };
+    let mut layers = decode(path, &context)?;
     if layers.is_empty() && !source.found {
         return Err(no_survey(path));
     }
@@ -163,23 +159,15 @@ fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String,
             return Err(Error::in_file(path, "holds nothing but no-data values; leave it out"));
         }
     }
-    let prj = side_file(path, &["prj"]);
-    if let Some(prj) = &prj {
-        let text = read_small(prj)?;
-        for stated in layers
-            .iter_mut()
-            .map(|layer| &mut layer.stated)
-            .filter(|stated| !matches!(stated.crs, Some(Ok(_))))
-        {
-            stated.described(&text);
-            stated.crs = stated.crs.take().map(|crs| crs.map_err(|why| format!("{}: {why}", file_name(prj))));
-        }
-    }
     let mut hasher = blake3::Hasher::new();
     std::fs::File::open(path)
         .and_then(|file| hasher.update_reader(file).map(drop))
         .map_err(|cause| unreadable(path, &cause))?;
-    let sides = prj.into_iter().chain(side_file(path, &["tfw", "tifw", "wld"])).collect();
+    let calibration = match &source.settings.uncertainty {
+        Some(Uncertainty::Calibration(path)) => Some(path.clone()),
+        _ => None,
+    };
+    let sides = [context.prj_file(), context.world_file(), calibration].into_iter().flatten().collect();
     Ok((layers, hasher.finalize().to_hex().to_string(), sides))
 }
 
@@ -205,8 +193,10 @@ fn summary(parts: &[Part]) -> Vec<String> {
 
 fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<Survey> {
     let first = &parts[0];
-    let (name, date, origin) =
-        (first.name.clone(), first.meaning.date, (first.crs.clone(), first.layer.extent()));
+    let alongside = parts.iter().filter(|part| part.crs == first.crs);
+    let origin =
+        (first.crs.clone(), alongside.fold(Bounds::EMPTY, |all, part| all.union(&part.layer.extent())));
+    let (name, date) = (first.name.clone(), first.meaning.date);
     let alike = parts.iter().all(|part| part.meaning.errors == first.meaning.errors);
     let errors = if alike { first.meaning.errors.clone() } else { ErrorModel::PerSounding };
     let grid = first
@@ -217,7 +207,12 @@ fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<Survey> {
         .and_then(|cells| first.placement.grid(&cells));
     let footprint = |part: &Part| match &part.layer.stated.lattice {
         Some(cells) => part.placement.footprint(cells),
-        None => part.layer.stated.footprint.map(|side| side * part.crs.metres_per_unit()),
+        None => part
+            .layer
+            .stated
+            .refined
+            .filter(|_| !part.crs.is_geographic())
+            .map(|(side, _)| side * part.crs.metres_per_unit()),
     };
     let footprint = parts.iter().map(footprint).try_fold(0.0, |most, side| Some(f64::max(most, side?)));
     let (several, mut pile) = (parts.len() > 1, Pile::new(spill));

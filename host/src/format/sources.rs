@@ -131,15 +131,12 @@ impl Sources {
             if name.starts_with('.') {
                 continue;
             }
-            let stray = STRAY.split_whitespace().any(|ending| ending == extension(entry))
-                || ["readme", "license", "licence", "~$"].iter().any(|start| name.starts_with(start))
-                || name.ends_with('~');
             if extension(entry) == "toml" {
                 self.notes.push(format!(
                     "{} is not used unless you name it instead of its folder",
                     entry.display()
                 ));
-            } else if stray || !entry.is_file() {
+            } else if is_stray(entry) || !entry.is_file() {
                 self.passed_over.push(entry.clone());
             } else if let Some(full) = entries.iter().find(|other| is_thinned(entry, other)) {
                 self.notes.push(format!(
@@ -177,11 +174,22 @@ impl Sources {
     }
 }
 
+/// Whether the name alone shows that a file is no survey.
+pub(super) fn is_stray(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    STRAY.split_whitespace().any(|ending| ending == extension(path))
+        || ["readme", "license", "licence", "~$"].iter().any(|start| name.starts_with(start))
+        || name.ends_with('~')
+}
+
 /// eHydro publishes `X.XYZ`, thinned for charts, beside the full `X_A.XYZ` or `X_FULL.XYZ`.
 pub(super) fn is_thinned(path: &Path, full: &Path) -> bool {
     let stem = |path: &Path| path.with_extension("").to_string_lossy().to_lowercase();
-    extension(path) == "xyz"
-        && extension(full) == "xyz"
+    let xyz = |path: &Path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xyz"));
+    let longer = full.as_os_str().len().checked_sub(path.as_os_str().len());
+    matches!(longer, Some(2 | 5))
+        && xyz(path)
+        && xyz(full)
         && stem(full).strip_prefix(&stem(path)).is_some_and(|rest| matches!(rest, "_a" | "_full"))
 }
 

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::Calibration;
+
 /// Standard deviations in the half-width of a 95 % interval.
 pub(crate) const Z95: f64 = 1.959_963_984_540_054;
 
@@ -80,6 +82,8 @@ pub(crate) enum ErrorModel {
     S44(Order),
     /// Dorst (2009), eq. 4.11.
     SingleBeam,
+    /// As measured against a better survey. The bias has been taken out of the depths.
+    Calibrated(Calibration),
 }
 
 impl ErrorModel {
@@ -88,14 +92,16 @@ impl ErrorModel {
         match self {
             Self::Unknown | Self::PerSounding => None,
             Self::Constant { u95 } => Some(u95 / Z95),
+            Self::Calibrated(calibration) => Some(calibration.sigma(depth)),
             Self::S44(order) => Some(order.allowance(depth) / Z95),
             Self::SingleBeam => Some((1.4e-6 * depth * depth + 0.0114).sqrt()),
         }
     }
 
-    /// The part of a sounding's variance that is the water level's, and so does not average out.
+    /// The part of a sounding's variance that is the water level's or a calibrated bias's, and so does not average out.
     pub(crate) fn water_level_variance(&self) -> f64 {
         match self {
+            Self::Calibrated(calibration) => calibration.bias_variance(),
             Self::SingleBeam => WATER_LEVEL_SIGMA.powi(2),
             _ => 0.0,
         }

@@ -51,9 +51,18 @@ impl Bounds {
         Self { west: f64::INFINITY, south: f64::INFINITY, east: f64::NEG_INFINITY, north: f64::NEG_INFINITY };
 
     pub(crate) fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        points
-            .into_iter()
-            .fold(Self::EMPTY, |all, [x, y]| all.union(&Self { west: x, south: y, east: x, north: y }))
+        let mut all = Self::EMPTY;
+        points.into_iter().for_each(|point| all.include(point));
+        all
+    }
+
+    /// Grows to hold a point. Plain comparisons are several times faster than `min` and `max`.
+    #[inline]
+    pub(crate) fn include(&mut self, [x, y]: [f64; 2]) {
+        self.west = if x < self.west { x } else { self.west };
+        self.south = if y < self.south { y } else { self.south };
+        self.east = if x > self.east { x } else { self.east };
+        self.north = if y > self.north { y } else { self.north };
     }
 
     pub(crate) fn union(&self, other: &Self) -> Self {

@@ -2,6 +2,7 @@
 //!
 //! Here and above, positions are metres (CRS coordinates times the CRS's unit) and depth is metres, positive down.
 
+mod calibration;
 mod crs;
 mod date;
 mod error_model;
@@ -11,13 +12,15 @@ mod pile;
 mod projection;
 mod raster;
 mod series;
+mod tiles;
 
+pub(crate) use calibration::Calibration;
 pub(crate) use crs::Crs;
 pub(crate) use date::Date;
 pub(crate) use error_model::{ErrorModel, Order, WATER_LEVEL_SIGMA, Z95};
 pub(crate) use frame::Frame;
 pub(crate) use geometry::{Azimuth, Bounds};
-pub(crate) use pile::{Pile, Spill};
+pub(crate) use pile::{Pile, Spill, no_room};
 pub(crate) use projection::Projection;
 pub(crate) use raster::{Grid, Raster};
 pub(crate) use series::{InputFile, Series, Sounding, Survey};

@@ -1,8 +1,10 @@
 //! Surveys, and series of them in one frame.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::{Bounds, Crs, Date, ErrorModel, Frame, Grid, Pile};
+use super::tiles::Tiles;
+use super::{Bounds, Crs, Date, ErrorModel, Frame, Grid, Pile, Spill};
 use crate::{Error, Result};
 
 /// One measured depth, or one valid cell of a grid.
@@ -47,53 +49,51 @@ pub(crate) struct Survey {
     pub(crate) assumptions: Vec<String>,
     /// The CRS of the first file, and its extent there.
     pub(crate) origin: Option<(Crs, Bounds)>,
-    soundings: Vec<Sounding>,
+    tiles: Tiles,
 }
 
 impl Survey {
-    pub(crate) fn from_soundings(name: &str, date: Option<Date>, mut soundings: Vec<Sounding>) -> Self {
-        soundings
-            .sort_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)).then(a.depth.total_cmp(&b.depth)));
+    /// A survey that stays in memory.
+    pub(crate) fn from_soundings(name: &str, date: Option<Date>, soundings: Vec<Sounding>) -> Self {
         let stated = soundings.iter().any(|sounding| sounding.sigma.is_some());
-        Self {
-            name: name.to_owned(),
-            files: Vec::new(),
-            date,
-            errors: if stated { ErrorModel::PerSounding } else { ErrorModel::Unknown },
-            grid: None,
-            footprint: None,
-            bounds: Bounds::around(soundings.iter().map(Sounding::position)),
-            count: soundings.len() as u64,
-            assumptions: Vec::new(),
-            origin: None,
-            soundings,
-        }
+        let errors = if stated { ErrorModel::PerSounding } else { ErrorModel::Unknown };
+        let mut pile = Pile::new(&Arc::new(Spill::keeping(usize::MAX / 2)));
+        let piled = soundings.into_iter().try_for_each(|sounding| pile.push(sounding));
+        let survey = piled.and_then(|()| Self::from_pile(name, pile, None)).expect("only a disk can fail");
+        Self { date, errors, ..survey }
     }
 
     /// `footprint` is the cell size, if the soundings came as rasters.
     pub(crate) fn from_pile(name: &str, pile: Pile, footprint: Option<f64>) -> Result<Self> {
-        let mut soundings = Vec::new();
-        pile.drain(|some| {
-            soundings.extend_from_slice(some);
-            Ok(())
-        })?;
-        Ok(Self { footprint, ..Self::from_soundings(name, None, soundings) })
+        Ok(Self {
+            name: name.to_owned(),
+            files: Vec::new(),
+            date: None,
+            errors: ErrorModel::Unknown,
+            grid: None,
+            footprint,
+            bounds: pile.bounds,
+            count: pile.len(),
+            assumptions: Vec::new(),
+            origin: None,
+            tiles: Tiles::new(pile, footprint)?,
+        })
     }
 
     /// The soundings inside `bounds`, at a cost in proportion to their number.
     pub(crate) fn within(&self, bounds: &Bounds) -> Result<Vec<Sounding>> {
-        Ok(self.soundings.iter().filter(|sounding| bounds.contains(sounding.position())).copied().collect())
+        self.tiles.within(bounds)
     }
 
-    /// Visits every sounding once, a bounded number at a time.
-    pub(crate) fn for_each_tile(&self, mut visit: impl FnMut(&[Sounding])) -> Result<()> {
-        visit(&self.soundings);
-        Ok(())
+    /// Visits every sounding once, some neighbouring tiles at a time.
+    pub(crate) fn for_each_tile(&self, visit: impl FnMut(&[Sounding])) -> Result<()> {
+        self.tiles.visit(visit)
     }
 
-    /// Tight rectangles that together hold every sounding, with the number in each.
+    /// Tight rectangles that together hold every sounding, with the number in each: at most 2,048 soundings, and
+    /// at most 256 m or 16 cells across.
     pub(crate) fn tiles(&self) -> Vec<(Bounds, u64)> {
-        vec![(self.bounds, self.count)]
+        self.tiles.list()
     }
 }
 

@@ -4,6 +4,7 @@ mod keys;
 mod read;
 mod write;
 
+pub(super) use keys::Keys;
 pub(super) use read::read;
 pub(crate) use write::{write_geotiff, write_geotiff_tiles};
 

@@ -12,9 +12,9 @@ use super::{
 use crate::Result;
 use crate::format::dates;
 use crate::format::decode::Context;
-use crate::format::layer::{Lattice, Layer};
+use crate::format::layer::{Lattice, Layer, MAX_CELLS};
 use crate::format::names::{Name, Role};
-use crate::format::sources::side_file;
+
 use crate::format::text::read_small;
 use crate::format::xml::Element;
 
@@ -69,23 +69,31 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
     keys.state(&mut layer.stated);
     layer.stated.lattice = Some(cells);
     let (depth, uncertainty) = choose_bands(&metadata, samples, &mut layer);
+    layer.stated.marks_no_data = !no_data.is_empty();
     let no_data = no_data.trim().parse().unwrap_or(f64::NAN);
 
     let tiled = file.get_chunk_type() == ChunkType::Tile;
     let sizes = file
         .get_tag_u64_vec(if tiled { Tag::TileByteCounts } else { Tag::StripByteCounts })
         .map_err(corrupt)?;
+    let offsets =
+        file.get_tag_u64_vec(if tiled { Tag::TileOffsets } else { Tag::StripOffsets }).map_err(corrupt)?;
     let (width, height) = file.chunk_dimensions();
     let (width, height) = (width.max(1) as usize, height.max(1) as usize);
     let across = cells.columns.div_ceil(width);
     let per_band = across * cells.rows.div_ceil(height);
-    if sizes.len() < per_band * if planar { samples } else { 1 } {
+    if sizes.len().min(offsets.len()) < per_band * if planar { samples } else { 1 } {
         return Err(context.corrupt("tiles are missing"));
     }
-    let (mut raw, mut loaded) = (DecodingResult::U8(Vec::new()), None);
+    let (mut raw, mut loaded, mut empty) = (DecodingResult::U8(Vec::new()), None, None);
     for chunk in 0..per_band {
         let (left, top) = (chunk % across * width, chunk / across * height);
         let (columns, rows) = (width.min(cells.columns - left), height.min(cells.rows - top));
+        // Empty tiles may share one stretch of the file.
+        let stretch = Some((offsets[chunk + if planar { depth.index * per_band } else { 0 }], columns, rows));
+        if stretch == empty {
+            continue;
+        }
         let mut values = |band: &Band| -> Result<Vec<f64>> {
             let (index, first, step) =
                 if planar { (chunk + band.index * per_band, 0, 1) } else { (chunk, band.index, samples) };
@@ -105,6 +113,10 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
             }
         };
         let depths = values(&depth)?;
+        if depths.iter().all(|value| value.is_nan()) {
+            empty = stretch;
+            continue;
+        }
         let errors = uncertainty.as_ref().map(&mut values).transpose()?.unwrap_or_default();
         for (row, line) in depths.chunks(columns).take(rows).enumerate() {
             for (column, &value) in line.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
@@ -211,8 +223,7 @@ fn lattice(file: &mut Decoder<impl Read + Seek>, keys: &Keys, context: &Context)
         }
         (&[a, b, _, x, c, d, _, y, ..], ..) => ([x, y], [a, c], [b, d], [half, half]),
         _ => {
-            let world =
-                side_file(context.path, &["tfw", "tifw", "wld"]).map(|path| read_small(&path)).transpose()?;
+            let world = context.world_file().map(|path| read_small(&path)).transpose()?;
             let terms: Option<Vec<f64>> = world.and_then(|text| {
                 text.split_whitespace().map(|term| term.replace(',', ".").parse().ok()).collect()
             });
@@ -225,5 +236,7 @@ fn lattice(file: &mut Decoder<impl Read + Seek>, keys: &Keys, context: &Context)
         }
     };
     let tied = Lattice { origin, column_step, row_step, columns: columns as usize, rows: rows as usize };
-    Lattice { origin: tied.position(first[0], first[1]), ..tied }.checked().map_err(|why| context.refuse(why))
+    Lattice { origin: tied.position(first[0], first[1]), ..tied }
+        .checked(MAX_CELLS)
+        .map_err(|why| context.refuse(why))
 }

@@ -43,7 +43,7 @@ pub(crate) fn write_geotiff_tiles(
     names: &[&str],
     mut fill: impl FnMut(&Grid) -> Result<Option<Vec<Vec<f32>>>>,
 ) -> Result<()> {
-    if grid.nodes() as u64 > 4 * MAX_CELLS || grid.columns.max(grid.rows) > i32::MAX as usize {
+    if grid.nodes() as u64 > MAX_CELLS || grid.columns.max(grid.rows) > i32::MAX as usize {
         let Grid { columns, rows, .. } = grid;
         return Err(Error::input(format!(
             "a raster of {columns} × {rows} cells is too large; give a larger --cell"

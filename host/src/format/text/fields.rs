@@ -62,7 +62,7 @@ pub(super) fn is_blank(line: &[u8]) -> bool {
 }
 
 /// Whether a field says that there is no value.
-pub(super) fn is_missing(field: &[u8]) -> bool {
+pub(in crate::format) fn is_missing(field: &[u8]) -> bool {
     [
         "", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "nodata", "no data", "-", "--", "*",
         "\\n",

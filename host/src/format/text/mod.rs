@@ -152,14 +152,11 @@ pub(super) fn read_soundings(source: impl Read, context: &Context) -> Result<Opt
 /// The median date, in the one order of day and month that fits every row or the file's name.
 fn median_date(dates: &BTreeMap<Reading, u64>, path: &Path) -> Result<Option<Date>> {
     let median = |pick: fn(&Reading) -> Option<Date>| {
-        let mut all: Vec<(Date, u64)> =
-            dates.iter().map(|(reading, &count)| Some((pick(reading)?, count))).collect::<Option<_>>()?;
-        all.sort_unstable();
-        let (half, mut passed) = (dates.values().sum::<u64>().div_ceil(2), 0);
-        all.into_iter().find_map(|(date, count)| {
-            passed += count;
-            (passed >= half).then_some(date)
-        })
+        let mut counts = BTreeMap::new();
+        for (reading, count) in dates {
+            *counts.entry(pick(reading)?).or_insert(0) += count;
+        }
+        dates::median(counts)
     };
     let file = path.display();
     match (median(|reading| reading.day_first), median(|reading| reading.month_first)) {

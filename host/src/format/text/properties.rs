@@ -11,7 +11,8 @@ use super::*;
 use crate::format::seeded;
 
 fn read(bytes: &[u8]) -> Result<Option<Vec<[f64; 3]>>> {
-    let context = Context { path: Path::new("a.txt"), spill: &Arc::default(), columns: None, dated: false };
+    let spill = Arc::default();
+    let context = Context::new(Path::new("a.txt"), &spill);
     let Some(layer) = read_soundings(bytes, &context)? else { return Ok(None) };
     let mut rows = Vec::new();
     layer.points.drain(|some| {

@@ -1,0 +1,226 @@
+//! Soundings sorted into small tiles, so that any part of a survey can be fetched on its own.
+//!
+//! Every cut depends only on the positions, so the tiles are the same whatever the order of arrival.
+
+use std::ops::Range;
+
+use super::{Bounds, Pile, Sounding};
+use crate::Result;
+
+/// The most soundings in a tile.
+const TILE: usize = 2048;
+/// The longest side of a tile, in metres, unless the cells of a grid are large.
+const SIDE: f64 = 256.0;
+/// The most soundings that are sorted in memory; more are first dealt into piles.
+const SORTED: u64 = 1 << 19;
+/// Piles along the longer side, in one deal.
+const DEAL: usize = 8;
+/// The branches of a node of the index.
+const BRANCHES: usize = 16;
+/// The most soundings that a visitor gets at once.
+const VISIT: u64 = 1 << 16;
+
+#[derive(Debug)]
+pub(super) struct Tiles {
+    /// Tile after tile.
+    soundings: Pile,
+    /// Where each tile begins, and where the last ends.
+    starts: Vec<u64>,
+    /// The bounds of the tiles, then of each group of those, and so on up to one.
+    levels: Vec<Vec<Bounds>>,
+}
+
+impl Tiles {
+    pub(super) fn new(pile: Pile, footprint: Option<f64>) -> Result<Self> {
+        Self::build(pile, SIDE.max(16.0 * footprint.unwrap_or(0.0)), SORTED)
+    }
+
+    fn build(pile: Pile, side: f64, sorted: u64) -> Result<Self> {
+        let mut tiles = Self { soundings: pile.sibling(), starts: vec![0], levels: vec![Vec::new()] };
+        let (mut waiting, mut soundings) = (vec![pile], Vec::new());
+        while let Some(pile) = waiting.pop() {
+            let bounds = pile.bounds;
+            if pile.len() > sorted && bounds.width().max(bounds.height()).is_normal() {
+                waiting.extend(deal(pile)?.into_iter().rev().filter(|pile| pile.len() > 0));
+                continue;
+            }
+            soundings.clear();
+            pile.drain(|page| {
+                soundings.extend_from_slice(page);
+                Ok(())
+            })?;
+            for (bounds, count) in cut(&mut soundings, bounds, side) {
+                tiles.levels[0].push(bounds);
+                tiles.starts.push(tiles.starts[tiles.starts.len() - 1] + count as u64);
+            }
+            soundings.iter().try_for_each(|&sounding| tiles.soundings.push(sounding))?;
+        }
+        while let Some(level) = tiles.levels.last().filter(|level| level.len() > 1) {
+            let around = |group: &[Bounds]| group.iter().fold(Bounds::EMPTY, |all, one| all.union(one));
+            tiles.levels.push(level.chunks(BRANCHES).map(around).collect());
+        }
+        Ok(tiles)
+    }
+
+    fn numbers(&self, tiles: Range<usize>) -> Range<u64> {
+        self.starts[tiles.start]..self.starts[tiles.end]
+    }
+
+    pub(super) fn list(&self) -> Vec<(Bounds, u64)> {
+        self.levels[0]
+            .iter()
+            .zip(self.starts.windows(2))
+            .map(|(bounds, ends)| (*bounds, ends[1] - ends[0]))
+            .collect()
+    }
+
+    pub(super) fn within(&self, bounds: &Bounds) -> Result<Vec<Sounding>> {
+        let mut touched = vec![0];
+        for level in self.levels.iter().rev() {
+            let branches =
+                touched.iter().flat_map(|parent| parent * BRANCHES..level.len().min((parent + 1) * BRANCHES));
+            touched = branches.filter(|&at| level[at].intersection(bounds).is_some()).collect();
+        }
+        let (mut found, mut edge) = (Vec::new(), Vec::new());
+        for tile in touched {
+            if bounds.union(&self.levels[0][tile]) == *bounds {
+                self.soundings.read(self.numbers(tile..tile + 1), &mut found)?;
+            } else {
+                edge.clear();
+                self.soundings.read(self.numbers(tile..tile + 1), &mut edge)?;
+                found.extend(edge.iter().filter(|sounding| bounds.contains(sounding.position())));
+            }
+        }
+        Ok(found)
+    }
+
+    /// Visits runs of neighbouring tiles.
+    pub(super) fn visit(&self, mut visit: impl FnMut(&[Sounding])) -> Result<()> {
+        let (mut first, mut soundings) = (0, Vec::new());
+        while first < self.levels[0].len() {
+            let end = self.starts.partition_point(|&start| start <= self.starts[first] + VISIT) - 1;
+            soundings.clear();
+            self.soundings.read(self.numbers(first..end), &mut soundings)?;
+            visit(&soundings);
+            first = end;
+        }
+        Ok(())
+    }
+}
+
+/// Spreads a pile over square cells.
+fn deal(pile: Pile) -> Result<Vec<Pile>> {
+    let Bounds { west, south, .. } = pile.bounds;
+    let length = pile.bounds.width().max(pile.bounds.height());
+    let cell = |distance: f64| ((distance / length * DEAL as f64) as usize).min(DEAL - 1);
+    let mut piles: Vec<Pile> = (0..DEAL * DEAL).map(|_| pile.sibling()).collect();
+    pile.drain(|page| {
+        page.iter().try_for_each(|&one| piles[cell(one.y - south) * DEAL + cell(one.x - west)].push(one))
+    })?;
+    Ok(piles)
+}
+
+/// Orders `soundings` into tiles by halving the longer side, and gives each tile's bounds and length.
+fn cut(soundings: &mut [Sounding], bounds: Bounds, side: f64) -> Vec<(Bounds, usize)> {
+    let longest = bounds.width().max(bounds.height());
+    if !longest.is_normal() || (soundings.len() <= TILE && longest <= side) {
+        soundings.sort_unstable_by(|a, b| {
+            let sigma = |sounding: &Sounding| sounding.sigma.map(f32::to_bits);
+            a.y.total_cmp(&b.y).then_with(|| {
+                a.x.total_cmp(&b.x).then(a.depth.total_cmp(&b.depth)).then(sigma(a).cmp(&sigma(b)))
+            })
+        });
+        return soundings.chunks(TILE).map(|tile| (bounds, tile.len())).collect();
+    }
+    let (axis, low, high) = if bounds.width() > bounds.height() {
+        (0, bounds.west, bounds.east)
+    } else {
+        (1, bounds.south, bounds.north)
+    };
+    let middle = low.midpoint(high).min(high.next_down());
+    let mut split = 0;
+    for at in 0..soundings.len() {
+        // Without a branch, which would be mispredicted half the time.
+        let before = soundings[at].position()[axis] <= middle;
+        soundings.swap(split, at);
+        split += usize::from(before);
+    }
+    let (one, other) = soundings.split_at_mut(split);
+    let half = |half: &mut [Sounding]| cut(half, Bounds::around(half.iter().map(Sounding::position)), side);
+    let (mut tiles, more) = if one.len().min(other.len()) > 8 * TILE {
+        rayon::join(|| half(one), || half(other))
+    } else {
+        (half(one), half(other))
+    };
+    tiles.extend(more);
+    tiles
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use rand::seq::SliceRandom;
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::survey::Spill;
+
+    /// Two clusters 100 km apart, and a heap on one spot.
+    fn soundings(random: &mut ChaCha8Rng) -> Vec<Sounding> {
+        let one = |number: usize| {
+            let [x, y] = [0; 2].map(|_| random.random_range(0.0..900.0) + (number % 2) as f64 * 1e5);
+            let [x, y] = if number < 6000 { [5.0, 5.0] } else { [x, y] };
+            Sounding { x, y, depth: (number / 2) as f64, sigma: number.is_multiple_of(3).then_some(0.5) }
+        };
+        (0..80_000).map(one).collect()
+    }
+
+    fn tiled(soundings: &[Sounding], pages: usize) -> Tiles {
+        let mut pile = Pile::new(&Arc::new(Spill::keeping(pages)));
+        soundings.iter().for_each(|&sounding| pile.push(sounding).unwrap());
+        Tiles::build(pile, SIDE, 5000).unwrap()
+    }
+
+    fn all(tiles: &Tiles) -> Vec<Sounding> {
+        let mut all = Vec::new();
+        tiles.visit(|some| all.extend_from_slice(some)).unwrap();
+        all
+    }
+
+    #[test]
+    fn neither_order_nor_spilling_shows() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut soundings = soundings(&mut random);
+        let in_memory = tiled(&soundings, usize::MAX);
+        soundings.shuffle(&mut random);
+        let on_disk = tiled(&soundings, 3);
+        assert_eq!(in_memory.list(), on_disk.list());
+        assert!(all(&in_memory) == all(&on_disk));
+        assert_eq!(all(&on_disk).len(), soundings.len());
+        assert!(
+            on_disk
+                .list()
+                .iter()
+                .all(|(tile, count)| tile.width().max(tile.height()) <= SIDE && *count <= TILE as u64)
+        );
+    }
+
+    #[test]
+    fn within_finds_what_a_full_search_finds() {
+        let mut random = ChaCha8Rng::seed_from_u64(2);
+        let soundings = soundings(&mut random);
+        let tiles = tiled(&soundings, 3);
+        for _ in 0..50 {
+            let bounds =
+                Bounds::around([0; 2].map(|_| soundings[random.random_range(0..soundings.len())].position()));
+            let sum = |some: &mut dyn Iterator<Item = &Sounding>| {
+                some.fold((0, 0.0), |(count, sum), one| (count + 1, sum + one.depth))
+            };
+            let expected = sum(&mut soundings.iter().filter(|one| bounds.contains(one.position())));
+            assert_eq!(sum(&mut tiles.within(&bounds).unwrap().iter()), expected);
+        }
+        assert!(tiled(&[], 3).within(&Bounds::around([[0.0; 2]])).unwrap().is_empty());
+    }
+}
