@@ -1,0 +1,66 @@
+//! The archive's bias, with a margin that allows for errors shared by neighbouring soundings.
+
+use shoalwatch_core::stats::student_critical;
+
+use super::fit::Fit;
+use super::pairs::Pair;
+use crate::survey::Z95;
+
+/// Ways to cut the overlap into sixteen parts, as counts along x and y. Tide errors follow the tracks, so strips
+/// show them where squares do not.
+const CUTS: [[usize; 2]; 3] = [[4, 4], [16, 1], [1, 16]];
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Bias {
+    /// Positive if the archive is shallower.
+    pub(crate) metres: f64,
+    pub(crate) u95: f64,
+    /// Its growth for each metre of depth, and the margin of that, if the depths differ enough to tell.
+    pub(crate) per_depth: Option<[f64; 2]>,
+}
+
+impl Bias {
+    /// `level_variance` is that of an error that all the reference's soundings share.
+    pub(super) fn new(pairs: &[Pair], fit: &Fit, level_variance: f64) -> Self {
+        let kept: Vec<Pair> = pairs.iter().filter(|pair| !fit.is_outlier(pair)).copied().collect();
+        let sum = |term: &dyn Fn(&Pair) -> f64| kept.iter().map(|p| term(p) / fit.variance(p)).sum::<f64>();
+        let residual = |pair: &Pair| pair.difference() - fit.centre;
+        let weight = sum(&|_| 1.0);
+        let u95 = margin(&kept, |pair| residual(pair) / fit.variance(pair) / weight).max(Z95 / weight.sqrt());
+
+        let middle = sum(&|pair| pair.reference) / weight;
+        let lever = sum(&|pair| (pair.reference - middle).powi(2));
+        // The reference's own noise would pose as a slope over a narrow range of depths.
+        let per_depth = (lever > 100.0 * sum(&|pair| pair.variance) && lever > weight).then(|| {
+            let slope = sum(&|pair| (pair.reference - middle) * residual(pair)) / lever;
+            let influence = |pair: &Pair| {
+                let arm = pair.reference - middle;
+                arm * (residual(pair) - slope * arm) / fit.variance(pair) / lever
+            };
+            [slope, margin(&kept, influence).max(Z95 / lever.sqrt())]
+        });
+        Self { metres: fit.centre, u95: u95.hypot(Z95 * level_variance.sqrt()), per_depth }
+    }
+}
+
+/// The 95 % margin of an estimate whose error is the sum of `influence`, from how that differs between parts.
+fn margin(pairs: &[Pair], influence: impl Fn(&Pair) -> f64) -> f64 {
+    let mut pairs = pairs.to_vec();
+    let sort = |pairs: &mut [Pair], axis: usize| {
+        pairs.sort_by(|a, b| a.position[axis].total_cmp(&b.position[axis]));
+    };
+    let margins = CUTS.map(|[columns, rows]| {
+        let (mut squares, mut parts, width) = (0.0, 0, pairs.len().div_ceil(columns).max(1));
+        sort(&mut pairs, 0);
+        for strip in pairs.chunks_mut(width) {
+            sort(strip, 1);
+            for part in strip.chunks(strip.len().div_ceil(rows)) {
+                squares += part.iter().map(&influence).sum::<f64>().powi(2);
+                parts += 1;
+            }
+        }
+        let freedom = parts.max(2) - 1;
+        student_critical(0.05, freedom).unwrap_or(Z95) * (squares * (1.0 + 1.0 / f64::from(freedom))).sqrt()
+    });
+    margins.into_iter().fold(0.0, f64::max)
+}

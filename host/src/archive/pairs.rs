@@ -1,0 +1,181 @@
+//! Puts the reference's depth beside each archive sounding that it covers.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::geostat::{Cover, Kriging, Model};
+use crate::robust::{bulk, median};
+use crate::survey::{Bounds, Frame, Projection, Series, Sounding, Survey, Z95};
+use crate::{Error, Progress, Result};
+
+/// Fewer soundings say too little about an error model.
+const FEWEST: usize = 20;
+/// More would add time and no knowledge.
+const MOST: usize = 50_000;
+/// Of a larger archive, a share is drawn that holds about this many.
+const DRAWN: f64 = 2e6;
+/// The reference is read in squares of this many soundings a side.
+const BLOCK: f64 = 400.0;
+
+/// An archive sounding, and the bed there according to the reference.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pair {
+    /// In the archive's frame.
+    pub(crate) position: [f64; 2],
+    pub(crate) depth: f64,
+    pub(crate) reference: f64,
+    /// Of `reference`: its soundings' errors and the interpolation between them.
+    pub(crate) variance: f64,
+}
+
+impl Pair {
+    /// Positive if the archive is shallower.
+    pub(crate) fn difference(&self) -> f64 {
+        self.reference - self.depth
+    }
+}
+
+pub(super) struct Pairs {
+    pub(super) all: Vec<Pair>,
+    pub(super) notes: Vec<String>,
+}
+
+/// An archive sounding, and where it lies in the reference's frame.
+type Placed = (Sounding, [f64; 2]);
+
+impl Pairs {
+    pub(super) fn find(old: &Series, modern: &Series, progress: &dyn Progress) -> Result<Self> {
+        let (archive, reference) = (&old.surveys[0], &modern.surveys[0]);
+        let mut notes = Vec::new();
+        let place = placing(&old.frame, &modern.frame, &mut notes)?;
+        let fullest =
+            reference.tiles().into_iter().max_by_key(|tile| tile.1).filter(|_| reference.count > 300_000);
+        let sample = reference.within(&fullest.map_or(reference.bounds, |tile| tile.0))?;
+        let model = Model::fit(&sample)?;
+        if sample.iter().any(|sounding| sounding.sigma.is_none()) {
+            let (name, u95) = (&reference.name, Z95 * model.noise_sigma());
+            notes.push(format!("{name}: states no uncertainty; its soundings scatter by {u95:.3} m at 95 %"));
+        }
+        let sampling = model.sampling();
+        let reach = sampling.spacing * if sampling.cover == Cover::Full { 1.0 } else { 3.0 };
+
+        let (around, share) = (reference.bounds.grown(reach), DRAWN / archive.count as f64);
+        let mut blocks = BTreeMap::<[i64; 2], Vec<Placed>>::new();
+        archive.for_each_tile(|soundings| {
+            for sounding in soundings.iter().filter(|sounding| lot(sounding) < share) {
+                if let Some(there) = place(sounding.position()).filter(|&there| around.contains(there)) {
+                    let block = there.map(|part| (part / (BLOCK * sampling.spacing)).floor() as i64);
+                    blocks.entry(block).or_default().push((*sounding, there));
+                }
+            }
+        })?;
+        let candidates: usize = blocks.values().map(Vec::len).sum();
+        progress.stage("Comparing", blocks.len() as u64);
+        let compared = blocks.into_values().collect::<Vec<_>>().into_par_iter().map(|block| {
+            let pairs = compare(block, reference, &model, reach, MOST as f64 / candidates as f64);
+            progress.advance(1);
+            pairs
+        });
+        let mut all = compared.collect::<Result<Vec<_>>>()?.concat();
+        if all.len() < FEWEST {
+            return Err(Error::input(format!(
+                "{} covers {} soundings of {}, and {FEWEST} are needed; check that they overlap, and --crs and \
+                 --reference-crs (they lie around {} and {})",
+                reference.name,
+                all.len(),
+                archive.name,
+                whereabouts(modern),
+                whereabouts(old)
+            )));
+        }
+        let covered = all.len();
+        keep_the_well_known(&mut all);
+        if all.len() < covered {
+            let left = covered - all.len();
+            notes.push(format!("{left} soundings are left out, as the reference is too uncertain there"));
+        }
+        notes.iter().for_each(|note| progress.note(note));
+        Ok(Self { all, notes })
+    }
+}
+
+fn whereabouts(series: &Series) -> String {
+    let [x, y] = series.frame.to_crs(series.surveys[0].bounds.centre());
+    format!("({x:.0}, {y:.0}) in {}", series.frame.label())
+}
+
+/// From positions in one frame to those in another.
+fn placing(
+    from: &Frame,
+    to: &Frame,
+    notes: &mut Vec<String>,
+) -> Result<impl Fn([f64; 2]) -> Option<[f64; 2]> + use<>> {
+    let (mut projection, mut scale) = (None, 1.0);
+    match (&from.proj, &to.proj) {
+        (a, b) if a == b => {}
+        (Some(a), Some(b)) => {
+            let (from, to) = (from.label(), to.label());
+            let unknown =
+                || Error::input(format!("cannot convert {from} to {to}; give both surveys in one CRS"));
+            projection = Some(Projection::between(a, b).ok_or_else(unknown)?);
+            notes.push(format!(
+                "the archive's positions are converted from {from} to {to} for the comparison"
+            ));
+        }
+        (a, _) => {
+            let (role, other) = if a.is_none() { ("archive", to) } else { ("reference", from) };
+            notes.push(format!("the {role} states no CRS and is taken to be in {} too", other.label()));
+            scale = to.metres_per_unit / from.metres_per_unit;
+        }
+    }
+    Ok(move |[x, y]: [f64; 2]| {
+        projection.as_ref().map_or(Some([x * scale, y * scale]), |map| map.forward(x, y))
+    })
+}
+
+/// A number from 0 to 1 that depends on the position alone.
+fn lot(sounding: &Sounding) -> f64 {
+    let mix = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mix(mix(mix(sounding.x.to_bits()) ^ sounding.y.to_bits())) as f64 / 2f64.powi(64)
+}
+
+/// Kriges the reference at no more than `share` of a block's soundings.
+fn compare(
+    block: Vec<Placed>,
+    reference: &Survey,
+    model: &Model,
+    reach: f64,
+    share: f64,
+) -> Result<Vec<Pair>> {
+    let bounds = Bounds::around(block.iter().map(|placed| placed.1));
+    let soundings = reference.within(&bounds.grown(10.0 * model.sampling().gap()))?;
+    if soundings.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (kriging, quota) = (Kriging::new(&soundings, model), (block.len() as f64 * share).ceil() as usize);
+    let mut near: Vec<_> = block.into_iter().map(|placed| (kriging.distance(placed.1), placed)).collect();
+    near.retain(|(distance, _)| *distance <= reach);
+    // A dense archive has no more to learn from a sparse reference than at its soundings.
+    near.sort_by(|a, b| a.0.total_cmp(&b.0));
+    near.truncate(soundings.len());
+    near.sort_by(|a, b| lot(&a.1.0).total_cmp(&lot(&b.1.0)));
+    near.truncate(quota);
+    let kriged = kriging.at(&near.iter().map(|(_, placed)| placed.1).collect::<Vec<_>>());
+    let pairs = near.iter().zip(kriged).filter_map(|((_, (sounding, _)), kriged)| {
+        let (position, kriged) = (sounding.position(), kriged?);
+        Some(Pair { position, depth: sounding.depth, reference: kriged.depth, variance: kriged.variance })
+    });
+    Ok(pairs.collect())
+}
+
+/// Drops the pairs where interpolating the reference errs about as much as the archive does.
+fn keep_the_well_known(pairs: &mut Vec<Pair>) {
+    let differences: Vec<f64> = pairs.iter().map(Pair::difference).collect();
+    let spread = bulk(&differences).map_or(0.0, |bulk| bulk.1);
+    let usual = median(pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0);
+    let limit = f64::max(0.5 * spread, 2.0 * usual);
+    if pairs.iter().filter(|pair| pair.variance <= limit).count() >= FEWEST {
+        pairs.retain(|pair| pair.variance <= limit);
+    }
+}

@@ -1,0 +1,134 @@
+//! Finds the step that depths were rounded to, also after they were converted and rounded again.
+
+use super::bias::Bias;
+
+/// From coarse to fine: whole fathoms are whole feet too. Finer steps than these do no harm.
+const STEPS: [(f64, &str); 14] = [
+    (10.0, "10 m"),
+    (5.0, "5 m"),
+    (2.0, "2 m"),
+    (1.8288, "whole fathoms"),
+    (1.0, "whole metres"),
+    (0.9144, "half fathoms"),
+    (0.5, "half metres"),
+    (0.4572, "quarter fathoms"),
+    (0.3048, "whole feet"),
+    (0.25, "quarter metres"),
+    (0.2, "0.2 m"),
+    (0.18288, "tenths of a fathom"),
+    (0.1524, "half feet"),
+    (0.1, "decimetres"),
+];
+
+/// The width of the band around a step that holds depths which were never rounded again.
+const EXACT: f64 = 0.002;
+
+/// The fraction of a step from which a depth went up to the next: to the nearest, by the hydrographic rule
+/// (Calder, section 3.3), and never.
+const THRESHOLDS: [f64; 3] = [0.5, 0.75, 1.0];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Rounding {
+    pub(crate) step: f64,
+    pub(crate) name: &'static str,
+    /// Of the soundings, those that lie on a step.
+    pub(crate) share: f64,
+}
+
+impl Rounding {
+    /// The steps may start anywhere, as they do after a change of datum.
+    pub(super) fn detect(depths: &[f64]) -> Option<Self> {
+        // The last rounding, in metres.
+        let written = [0.1, 0.01]
+            .into_iter()
+            .find(|&step| on_steps(depths, step, EXACT).len() * 20 >= depths.len() * 19);
+        STEPS.into_iter().find_map(|(step, name)| {
+            let converted =
+                written.filter(|written| ((step / written).round() * written - step).abs() > 1e-9);
+            let band = converted.unwrap_or(0.0) + EXACT;
+            let chance = band.max(written.unwrap_or(0.0)) / step;
+            let levels = on_steps(depths, step, band);
+            let share = levels.len() as f64 / depths.len() as f64;
+            let chance = if written == Some(step) { EXACT / step } else { chance };
+            convincing(levels, depths.len(), chance).then_some(Self { step, name, share })
+        })
+    }
+
+    /// The usual rule that explains the bias, as its threshold and the mean bias that it brings.
+    pub(crate) fn rule(&self, bias: &Bias) -> Option<(f64, f64)> {
+        // A margin as wide as the rules are apart would fit any of them.
+        let slack = (bias.u95 <= 0.125 * self.step).then(|| bias.u95.max(0.06 * self.step))?;
+        let rules = THRESHOLDS.map(|threshold| (threshold, (threshold - 0.5) * self.step));
+        rules.into_iter().find(|rule| (rule.1 - bias.metres).abs() <= slack)
+    }
+}
+
+/// The step number of each depth in the fullest band of width `band` that repeats every `step`.
+fn on_steps(depths: &[f64], step: f64, band: f64) -> Vec<i64> {
+    let mut phases: Vec<f64> = depths.iter().map(|depth| depth.rem_euclid(step)).collect();
+    phases.sort_by(f64::total_cmp);
+    let below = |limit: f64| phases.partition_point(|&phase| phase <= limit);
+    let held = |first: usize| below(phases[first] + band) - first + below(phases[first] + band - step);
+    let Some(first) = (0..phases.len()).max_by_key(|&first| held(first)) else { return Vec::new() };
+    let centre = phases[first] + band / 2.0;
+    let level = |depth: &f64| {
+        let level = ((depth - centre) / step).round();
+        ((depth - centre - level * step).abs() <= band / 2.0 + 1e-9).then_some(level as i64)
+    };
+    depths.iter().filter_map(level).collect()
+}
+
+/// Whether far more of `count` depths lie on `levels` than the share `chance` that would by accident.
+fn convincing(mut levels: Vec<i64>, count: usize, chance: f64) -> bool {
+    levels.sort_unstable();
+    let sizes: Vec<usize> = levels.chunk_by(|a, b| a == b).map(<[i64]>::len).collect();
+    // On a flat bed most depths are equal, whatever the step.
+    let commonest = sizes.iter().copied().max().unwrap_or(0);
+    let others = (count - commonest) as f64;
+    let excess = (levels.len() - commonest) as f64 / others - chance;
+    excess >= 0.65 * (1.0 - chance)
+        && excess > 4.0 * (chance * (1.0 - chance) / others).sqrt()
+        && chance.powi(sizes.len() as i32 - 1) < 0.06
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn found(low: f64, high: f64, written: impl Fn(f64) -> f64) -> Option<f64> {
+        let depth = |i: i32| low + (high - low) * (f64::from(i) * 0.618_033_988_7).fract();
+        Rounding::detect(&(0..600).map(|i| written(depth(i))).collect::<Vec<_>>()).map(|found| found.step)
+    }
+
+    fn to(step: f64, depth: f64) -> f64 {
+        (depth / step).round() * step
+    }
+
+    #[test]
+    fn every_step_is_found_after_conversion_and_a_change_of_datum() {
+        for (step, _) in STEPS {
+            for last in [0.001, 0.01, 0.1] {
+                // Quarter metres written in decimetres are as near to other steps.
+                if (step, last) != (0.25, 0.1) {
+                    assert_eq!(found(8.0, 60.0, |z| to(last, to(step, z)) + 0.137), Some(step), "{last}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_flat_bed_or_plain_decimals_are_no_coarse_rounding() {
+        assert_eq!(found(8.0, 60.0, |z| to(0.01, z)), None);
+        assert_eq!(found(10.0, 10.02, |z| to(0.01, z)), None);
+        assert_eq!(found(10.0, 10.0, |z| z), None);
+        for range in [0.2, 0.4, 0.7, 1.0, 2.0] {
+            assert_eq!(found(10.0, 10.0 + range, |z| to(0.1, z)), Some(0.1), "{range}");
+        }
+    }
+
+    #[test]
+    fn fathoms_are_found_beside_a_shallow_part_in_feet() {
+        let sheet = |z| to(0.1, to(if z < 16.0 { 0.3048 } else { 1.8288 }, z));
+        assert_eq!(found(8.0, 60.0, sheet), Some(1.8288));
+    }
+}
