@@ -54,7 +54,7 @@ fn names(areas: &[Area]) -> Markup {
 fn least_depth(report: &Report) -> Option<Markup> {
     let areas = with_priority(report, 1..=1);
     if areas.is_empty() {
-        let text = "No area's least depth was found to shoal: what shoals lies deeper.";
+        let text = "No area's least depth was found to shoal steadily: what shoals lies deeper.";
         return (!with_priority(report, 2..=2).is_empty()).then(|| html! { (text) });
     }
     Some(
@@ -113,11 +113,14 @@ fn sudden(report: &Report) -> Option<Markup> {
 
 fn certainty(report: &Report) -> Option<Markup> {
     let [detectable] = quantiles(report.analysis.maps.detectable.values.iter().copied(), [0.5])?;
+    let maps = &report.analysis.maps;
+    let tested = maps.rate.known().count() as f64 / maps.depth.known().count().max(1) as f64;
     let unsure = with_priority(report, 3..=4);
     let unknown: Vec<_> = report.areas.iter().copied().filter(|area| area.result.is_none()).collect();
     Some(html! {
         b { "How sure:" } " every ± is a 95\u{a0}% interval. At a typical place, a change of " (words::number(detectable))
         "\u{a0}m would show in the next survey."
+        @if tested < 0.9 { " Change could be tested on only " (words::percent(tested)) " of the mapped bed." }
         @if !unsure.is_empty() { " In " (names(&unsure)) ", a rise beyond the S\u{2011}44 allowance could go unseen." }
         @if !unknown.is_empty() { " Change is not known in " (names(&unknown)) "." }
     })

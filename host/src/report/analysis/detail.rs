@@ -2,14 +2,14 @@
 
 use maud::{Markup, html};
 
-use super::{Area, Report, findings, priority};
+use super::{Area, MOST_LISTED, Report, findings, priority};
 use crate::analysis::result::{AreaResult, Estimate, Profile, Spot, SpotKind};
 use crate::report::kit::{Axis, Colour, Place, Plot, words};
 use crate::survey::Date;
 
 /// Areas get plots, and then sentences, in their order of urgency until these many bytes are used.
-const BYTES_WITH_PLOTS: usize = 2_500_000;
-const BYTES_WITH_SENTENCES: usize = 3_200_000;
+const BYTES_WITH_PLOTS: usize = 2_200_000;
+const BYTES_WITH_SENTENCES: usize = 2_600_000;
 const MOST_PROFILES: usize = 8;
 
 pub(super) fn places(report: &Report) -> Vec<Place> {
@@ -17,6 +17,7 @@ pub(super) fn places(report: &Report) -> Vec<Place> {
     let place = |area: &Area| {
         let row = area.row;
         let detail = match area.result {
+            _ if area.rank >= MOST_LISTED => html! {},
             Some(result) => describe(report, area, result, used),
             None => {
                 html! { h3 { (row.name) } p { (priority::excuse(&row.outcome)) ". Its change is not known." } }

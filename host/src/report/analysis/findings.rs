@@ -15,18 +15,20 @@ pub(super) fn sentences(report: &Report, result: &AreaResult) -> Vec<String> {
     sentences.extend(level(result, report.pace));
 
     let mut groups = BTreeMap::<_, Vec<&Finding>>::new();
-    for finding in result.findings.iter().filter(|finding| !is_told(finding, result)) {
+    // A hypothesis of several parameters can be accepted for the sake of one of them.
+    let stands_out = |finding: &&Finding| finding.estimate.value.abs() > finding.estimate.u95;
+    for finding in result.findings.iter().filter(stands_out).filter(|finding| !is_told(finding, result)) {
         let Finding { line, kind, parameter, date, estimate, .. } = *finding;
         let key = (line.is_some(), kind as u8, parameter as u8, date, estimate.value > 0.0);
         groups.entry(key).or_default().push(finding);
     }
     let mut groups: Vec<_> = groups.into_values().collect();
     groups.sort_by_key(|group| (is_tilt(group[0]), group[0].line.is_some(), Reverse(group.len())));
-    let rest = groups.split_off(groups.len().min(MOST_SENTENCES));
-    sentences.extend(groups.iter().map(|group| sentence(report, group, result.lines.len())));
-    if !rest.is_empty() {
-        let more = words::count(rest.iter().map(Vec::len).sum(), "more finding");
-        sentences.push(format!("The file findings.csv has {more}."));
+
+    sentences
+        .extend(groups.iter().take(MOST_SENTENCES).map(|group| sentence(report, group, result.lines.len())));
+    if groups.len() > MOST_SENTENCES {
+        sentences.push("There are more findings; findings.csv has them all.".to_owned());
     }
     sentences
 }

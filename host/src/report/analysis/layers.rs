@@ -1,6 +1,6 @@
 //! The map of an analysis.
 
-use super::{Report, detail, events, priority};
+use super::{MOST_LISTED, Report, detail, events, priority};
 use crate::analysis::result::Migration;
 use crate::report::kit::{Layer, Map, Scale, words};
 use crate::survey::Raster;
@@ -34,13 +34,12 @@ fn priorities(report: &Report) -> Layer {
         .fold(Layer::places("Priority", fills.collect()), |layer, class| {
             layer.key(priority::colour(class), &format!("{class}: {}", priority::meaning(class)))
         })
-        .about("Choose an area to see its findings, its profile and its depth over time.")
+        .about("A priority speaks only for what was surveyed of an area. Choose an area to see its findings.")
 }
 
 fn rate(report: &Report) -> Layer {
     let yearly = &report.analysis.maps.rate;
-    let values = yearly.values.iter().map(|&rate| report.pace.convert(rate.into()) as f32).collect();
-    let rate = Raster { grid: yearly.grid, values };
+    let rate = Raster::from_fn(yearly.grid, |node| report.pace.convert(yearly.values[node].into()) as f32);
     let scale = Scale::change(&rate.values).ends("deepening", "shoaling").zero("no trend found");
     Layer::raster("Shoaling rate", &report.pace.unit(), &rate, scale).about(
         "Only trends that passed the test are coloured. Moving sand waves show as stripes of both signs.",
@@ -50,9 +49,9 @@ fn rate(report: &Report) -> Layer {
 fn sudden_changes(report: &Report) -> Layer {
     let maps = &report.analysis.maps;
     // Only where change was tested does no event mean that there was none.
-    let tested = |(&event, rate): (&f32, &f32)| if event.is_nan() && rate.is_finite() { 0.0 } else { event };
-    let values = maps.event.values.iter().zip(&maps.rate.values).map(tested).collect();
-    let sizes = Raster { grid: maps.event.grid, values };
+    let sizes = maps
+        .event
+        .combine(&maps.rate, |event, rate| if event.is_nan() && rate.is_finite() { 0.0 } else { event });
     let layer = Layer::raster("Steps and outliers", "m", &sizes, Scale::change(&sizes.values).zero("none found")).about(
         "The largest sudden change at each place. A step lasts, as after dredging; an outlier shows in one survey only.",
     );
@@ -64,10 +63,15 @@ fn sudden_changes(report: &Report) -> Layer {
 fn migration(report: &Report) -> Layer {
     let pace = report.pace;
     let layer = Layer::plain("Migration").about(format!(
-        "Arrows show where the sand waves move, with their speed in {}. An area without a mark has no sand waves.",
-        pace.unit()
+        "Arrows show where the sand waves move, with their speed in {}. {}",
+        pace.unit(),
+        if report.areas.len() > MOST_LISTED {
+            "Only the areas in the table are marked."
+        } else {
+            "An analysed area without a mark has no sand waves."
+        }
     ));
-    report.analysed().fold(layer, |layer, (area, result)| match result.migration {
+    report.analysed().take(MOST_LISTED).fold(layer, |layer, (area, result)| match result.migration {
         Migration::Moving { speed, towards } => {
             let label = words::estimate(pace.convert(speed.value), pace.convert(speed.u95));
             layer.arrow(area.row.centre, towards, speed.value, &label)

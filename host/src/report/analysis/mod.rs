@@ -11,10 +11,13 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use maud::Markup;
+use maud::{Markup, Render};
 
 use super::kit::{Pace, Page, Place, words};
 use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome};
+
+/// Beyond the most urgent so many, an area is only coloured on the map.
+const MOST_LISTED: usize = 1000;
 
 /// The HTML file.
 pub(crate) fn analysis(analysis: &Analysis) -> String {
@@ -49,7 +52,7 @@ struct Area<'a> {
 impl Area<'_> {
     /// Its name, which chooses it on the map.
     fn link(&self) -> Markup {
-        Place::link(self.rank, &self.row.name)
+        if self.rank < MOST_LISTED { Place::link(self.rank, &self.row.name) } else { self.row.name.render() }
     }
 }
 

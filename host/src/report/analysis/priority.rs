@@ -7,11 +7,11 @@ use crate::report::kit::{Colour, Pace};
 
 /// Warm where shoaling was found, purple where it could have been missed; darker is more urgent.
 const CLASSES: [(Colour, &str); 5] = [
-    (Colour::hex(0xa63603), "least depth is shoaling"),
-    (Colour::hex(0xf9a352), "shoaling, but not at the least depth"),
+    (Colour::hex(0xbd4a14), "least depth is shoaling"),
+    (Colour::hex(0xfbbd82), "shoaling, but not at the least depth"),
     (Colour::hex(0x8c86c0), "a change of the whole area could be missed"),
     (Colour::hex(0xcbc9e4), "a local change could be missed"),
-    (Colour::QUIET, "no shoaling, and well surveyed"),
+    (Colour::QUIET, "no shoaling found, and little could be missed"),
 ];
 
 pub(super) fn colour(priority: u8) -> Colour {
@@ -38,7 +38,7 @@ pub(super) fn reason(result: &AreaResult, pace: Pace) -> String {
     match (indicators.priority, indicators.sldr, indicators.mesr) {
         (1, Some(rate), _) => format!("Least depth shoals {}", pace.rate(rate.value, rate.u95)),
         (1 | 2, _, Some(rate)) => format!("Shoals locally, up to {}", pace.rate(rate.value, rate.u95)),
-        (1 | 2, ..) => "Shoaling".to_owned(),
+        (1 | 2, ..) => "Shoaling was found".to_owned(),
         (3, ..) => missed("of the whole area", indicators.mdb_area),
         (4, ..) => missed("along a line", indicators.mdb_line),
         _ => "No shoaling found".to_owned(),

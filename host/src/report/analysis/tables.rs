@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Area, Report, priority};
+use super::{Area, MOST_LISTED, Report, priority};
 use crate::analysis::result::{AreaResult, Estimate, Migration};
 use crate::report::kit::{Cell, Pace, Table, words};
 
@@ -21,14 +21,17 @@ pub(super) fn areas(report: &Report) -> Markup {
         "Detectable|line / area, m",
         "Allowance|S-44, m",
     ]);
-    for area in &report.areas {
+    for area in report.areas.iter().take(MOST_LISTED) {
         table.row(area_cells(area, report.pace));
     }
     html! {
         (table)
         p.note {
             "A rate is given only where it passed its test; a negative one is deepening. "
-            "“None” means that no trend was found, and a dash that the value is not known."
+            "“None” means that no trend was found, and a dash that the value is not known. "
+            "“Detectable” is the smallest rise of one line, and of the whole area, that the next survey would show "
+            "19 times in 20."
+            @if report.areas.len() > MOST_LISTED { " These are the " (MOST_LISTED) " most urgent areas; areas.csv has all." }
         }
     }
 }

@@ -10,7 +10,7 @@ impl Colour {
     pub(crate) const INK: Self = Self::hex(0x1b2733);
     pub(crate) const GREY: Self = Self::hex(0x8793a0);
     /// Tested, and nothing found. What is not known has no colour: it is hatched.
-    pub(crate) const QUIET: Self = Self::hex(0xe4e1d8);
+    pub(crate) const QUIET: Self = Self::hex(0xdcd8cc);
     // From Okabe and Ito (2008). Orange and red are kept for shoaling and danger.
     pub(crate) const BLUE: Self = Self::hex(0x0072b2);
     pub(crate) const GREEN: Self = Self::hex(0x009e73);

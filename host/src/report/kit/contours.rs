@@ -8,12 +8,14 @@ use super::sheet::Sheet;
 use super::{Scale, image, words};
 use crate::survey::Raster;
 
-/// Of path data; a rougher bed gets fewer levels.
+/// Of path data; on a rougher bed the shortest lines are left out.
 const MOST_BYTES: usize = 400_000;
 const MOST_LABELS: usize = 14;
 
 pub(super) fn draw(depth: &Raster, sheet: &Sheet) -> Markup {
     let depth = image::thinned(depth, 250_000, Keep::Least);
+    // Noise and ripples would fray the lines on a gentle slope.
+    let depth = depth.smoothed(1.2 * depth.grid.cell);
     let mut levels = Scale::depth(&depth.values).breaks;
     if levels.len() > 7 {
         let step = levels[1] - levels[0];
@@ -47,7 +49,7 @@ pub(super) fn draw(depth: &Raster, sheet: &Sheet) -> Markup {
 
 /// The lines of one depth, in working metres. They end where the depth is unknown; specks are left out.
 fn trace(depth: &Raster, level: f64) -> Vec<Vec<[f64; 2]>> {
-    const FEWEST_POINTS: usize = 14;
+    const FEWEST_POINTS: usize = 20;
     let grid = depth.grid;
     let values: Vec<f64> =
         depth.values.iter().map(|&value| if value.is_finite() { value.into() } else { -1e9 }).collect();

@@ -24,14 +24,31 @@ pub(super) fn thinned(raster: &Raster, most: usize, keep: Keep) -> Cow<'_, Raste
     let mut merged = Raster::unknown(Grid { cell: fine.cell * block as f64, columns, rows, ..fine });
     for (row, values) in raster.values.chunks(fine.columns).enumerate() {
         for (kept, values) in merged.values[row / block * columns..].iter_mut().zip(values.chunks(block)) {
-            *kept = values.iter().fold(*kept, |kept, &value| match keep {
-                Keep::Least => kept.min(value),
-                Keep::Largest if kept.is_nan() || value.abs() > kept.abs() => value,
-                Keep::Largest => kept,
-            });
+            *kept = values.iter().fold(*kept, |kept, &value| keep.worse(kept, value));
         }
     }
     Cow::Owned(merged)
+}
+
+/// With thin strips of known cells, such as tracks, grown by `cells` on each side; `None` if few cells lie in any.
+pub(super) fn widened(raster: &Raster, cells: usize, keep: Keep) -> Option<Raster> {
+    let Grid { columns, rows, .. } = raster.grid;
+    let around = |raster: &Raster, node: usize| {
+        let (column, row) = ((node % columns) as isize, (node / columns) as isize);
+        [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(right, down)| raster.node(column + right, row + down))
+    };
+    let known = || (0..raster.values.len()).filter(|&node| raster.values[node].is_finite());
+    let on_an_edge = |&node: &usize| around(raster, node).iter().any(|value| value.is_nan());
+    if cells == 0 || columns.min(rows) <= 3 || 3 * known().filter(on_an_edge).count() <= known().count() {
+        return None;
+    }
+    let grow = |raster: Raster, _| {
+        Raster::from_fn(raster.grid, |node| match raster.values[node] {
+            value if value.is_nan() => around(&raster, node).into_iter().fold(value, |a, b| keep.worse(a, b)),
+            value => value,
+        })
+    };
+    Some((0..cells.min(8)).fold(raster.clone(), grow))
 }
 
 /// The values for the pointer to read off, and the power of ten that they are counted in.
@@ -126,6 +143,14 @@ fn indexed(grid: &Grid, palette: &[([u8; 3], u8)], pixels: impl Iterator<Item = 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_thin_strips_are_widened() {
+        let grid = Grid { west: 0.0, north: 0.0, cell: 1.0, columns: 20, rows: 20 };
+        let track = Raster::from_fn(grid, |node| if node / 20 == 9 { 1.0 } else { f32::NAN });
+        assert_eq!(widened(&track, 2, Keep::Largest).unwrap().known().count(), 100);
+        assert!(widened(&Raster::from_fn(grid, |_| 1.0), 2, Keep::Largest).is_none());
+    }
 
     #[test]
     fn merged_cells_keep_the_worst() {

@@ -133,8 +133,8 @@ impl Layer {
         html! {
             @for (_, colour, lines) in &self.lines { path.line color=(colour) d=(data(lines)) {} }
             @for each in &self.arrows { (sheet.pin(each.position, arrow(each))) }
-            @for (position, label) in &self.markers { (sheet.marker(*position, label)) }
-            @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label y="12" { (word) } })) }
+            (sheet.markers(&self.markers))
+            @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label.word y="12" { (word) } })) }
             @if !complete { text x=(sheet.size[0] / 2.0) y="30" { "Only the longest lines are drawn" } }
         }
     }

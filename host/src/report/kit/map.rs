@@ -39,6 +39,11 @@ impl<'a> Map<'a> {
         self
     }
 
+    /// With their numbers.
+    fn choices(&self) -> impl Iterator<Item = (usize, &Place)> {
+        self.places.iter().enumerate().filter(|(_, place)| place.can_be_chosen())
+    }
+
     /// What lies under the relief. `spare` is what is left of the bytes for readings.
     fn ground(&self, index: usize, sheet: &Sheet, spare: &mut usize) -> Markup {
         let layer = &self.layers[index];
@@ -56,12 +61,15 @@ impl<'a> Map<'a> {
                     g.on[index == 0] data-layer=(index) data-values=[values] data-step=(step) data-unit=(unit)
                         data-columns=(raster.grid.columns) data-zero=[scale.zero] {
                         (sheet.image(&raster.grid, "cells", &image::coloured(raster, scale)))
+                        @if let Some(wide) = image::widened(raster, sheet.cells_to_widen(&raster.grid), scale.keep) {
+                            (sheet.image(&raster.grid, "cells wide", &image::coloured(&wide, scale)))
+                        }
                     }
                 }
             }
             Ground::Places(fills) => html! {
                 g.fills.on[index == 0] data-layer=(index) {
-                    @for (place, fill) in self.places.iter().zip(fills) {
+                    @for (place, fill) in self.places.iter().zip(fills).rev() {
                         @if let Some((colour, _)) = fill { path fill=(colour) d=(place.outline(sheet)) {} }
                     }
                 }
@@ -82,26 +90,26 @@ impl<'a> Map<'a> {
                 (contours::draw(&self.depth, sheet))
             }
             g.places {
-                @for (index, place) in self.places.iter().enumerate() {
+                @for (index, place) in self.choices() {
                     path data-choose=(index) d=(place.outline(sheet)) { title { (place.name) } }
                 }
             }
             g.names.label {
-                @for place in &self.places { (sheet.pin(place.centre, html! { text y="-3" { (short(&place.name)) } })) }
+                @for (_, place) in self.choices() { (sheet.pin(place.centre, html! { text y="-3" { (short(&place.name)) } })) }
             }
             @for (index, layer) in self.layers.iter().enumerate() {
                 g.marks.on[index == 0] data-layer=(index) {
                     (layer.marks(sheet, 0.7 * room))
                     @if let Ground::Places(fills) = &layer.ground {
-                        @for (place, fill) in self.places.iter().zip(fills) {
-                            @if let Some((_, label)) = fill {
+                        @for (number, place) in self.choices() {
+                            @if let Some(Some((_, label))) = fills.get(number) {
                                 (sheet.pin(place.centre, html! { text.label.class y="14" { (label) } }))
                             }
                         }
                     }
                 }
             }
-            @for (index, place) in self.places.iter().enumerate() {
+            @for (index, place) in self.choices() {
                 g.marks.on[index == 0] data-place=(index) { (place.highlight(sheet)) }
             }
         }
@@ -154,6 +162,7 @@ impl Render for Map<'_> {
                     }
                     p.status {
                         output { "Drag to pan. Scroll with Ctrl, or double-click, to zoom." }
+                        span.widened { "Tracks are drawn wider than they are." }
                         span { (crs) ", in " (unit) }
                     }
                     figcaption {
@@ -164,7 +173,7 @@ impl Render for Map<'_> {
                 }
                 @if !self.places.is_empty() {
                     div.details aria-live="polite" {
-                        @for (index, place) in self.places.iter().enumerate() {
+                        @for (index, place) in self.choices() {
                             article.on[index == 0] data-place=(index) { (place.detail) }
                         }
                     }

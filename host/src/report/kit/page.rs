@@ -2,6 +2,8 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 
+use super::words;
+
 /// Lets the page load nothing from anywhere.
 const POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -44,7 +46,7 @@ impl Page {
 
     pub(crate) fn assumptions(self, assumptions: &[String]) -> Self {
         let list = html! {
-            @if !assumptions.is_empty() { ul.assumptions { @for text in assumptions { li { (text) } } } }
+            @if !assumptions.is_empty() { ul.assumptions { @for text in gathered(assumptions) { li { (text) } } } }
         };
         self.section("Assumptions", list)
     }
@@ -74,7 +76,8 @@ impl Page {
                         @for (title, body) in &self.sections { section id=(anchor(title)) { h2 { (title) } (body) } }
                     }
                     footer {
-                        "Depths are in metres, positive down, on the surveys' own datum. Every ± is a 95 % interval. "
+                        "Depths are in metres below the surveys' own datum; a negative one lies above it. "
+                        "Every ± is a 95 % interval. "
                         "Made by shoalwatch " (env!("CARGO_PKG_VERSION"))
                         ", which supports decisions and is no certified aid to navigation."
                     }
@@ -83,5 +86,39 @@ impl Page {
             }
         };
         page.into_string()
+    }
+}
+
+/// Says once what was assumed for several files, each written `file: assumption`.
+fn gathered(assumptions: &[String]) -> Vec<String> {
+    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
+    for text in assumptions {
+        match text.split_once(": ").filter(|(file, _)| file.contains('.') && !file.contains(' ')) {
+            Some((file, what)) => {
+                match groups.iter_mut().find(|group| group.0 == what && !group.1.is_empty()) {
+                    Some((_, files)) => files.push(file.to_owned()),
+                    None => groups.push((what, vec![file.to_owned()])),
+                }
+            }
+            None => groups.push((text, Vec::new())),
+        }
+    }
+    let line = |(what, files): (&str, Vec<String>)| match &files[..] {
+        [] => what.to_owned(),
+        [file] => format!("{file}: {what}"),
+        _ => format!("{what} ({})", words::list(&files)),
+    };
+    groups.into_iter().map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_assumption_of_many_files_is_said_once() {
+        let assumptions = ["cells of 0.5 m: fine", "a.xyz: in feet", "a.xyz: dated 2019", "b.xyz: in feet"];
+        let expected = ["cells of 0.5 m: fine", "in feet (a.xyz and b.xyz)", "a.xyz: dated 2019"];
+        assert_eq!(gathered(&assumptions.map(String::from)), expected);
     }
 }

@@ -6,6 +6,8 @@ use super::sheet::Sheet;
 use crate::survey::Bounds;
 
 /// Choosing it, on the map or by [`Place::link`], shows its detail beside the map.
+///
+/// A place with an empty detail is only coloured in, which takes few bytes.
 pub(crate) struct Place {
     pub(super) name: String,
     pub(super) centre: [f64; 2],
@@ -45,6 +47,10 @@ impl Place {
         html! { button.link data-choose=(index) { (name) } }
     }
 
+    pub(super) fn can_be_chosen(&self) -> bool {
+        !self.detail.0.is_empty()
+    }
+
     pub(super) fn bounds(&self) -> Bounds {
         Bounds::around(self.rings.iter().flatten().copied())
     }
@@ -58,7 +64,7 @@ impl Place {
         html! {
             path.outline d=(self.outline(sheet)) {}
             @for line in &self.traces { path.trace d=(sheet.line(line, 0.05)) {} }
-            @for (position, label) in &self.markers { (sheet.marker(*position, label)) }
+            (sheet.markers(&self.markers))
         }
     }
 }

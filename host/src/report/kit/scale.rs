@@ -26,6 +26,17 @@ pub(super) enum Keep {
     Largest,
 }
 
+impl Keep {
+    /// NaN only if both are.
+    pub(super) fn worse(self, kept: f32, value: f32) -> f32 {
+        match self {
+            Self::Least => kept.min(value),
+            Self::Largest if kept.is_nan() || value.abs() > kept.abs() => value,
+            Self::Largest => kept,
+        }
+    }
+}
+
 impl Scale {
     /// Yellow shallows to blue deeps, in even steps.
     pub(crate) fn depth(depths: &[f32]) -> Self {

@@ -34,6 +34,11 @@ impl Sheet {
         path::line(&points.iter().map(|&point| self.pixel(point)).collect::<Vec<_>>(), tolerance)
     }
 
+    /// The cells that it takes to be seen from afar, on each side of one.
+    pub(super) fn cells_to_widen(&self, grid: &Grid) -> usize {
+        ((5.0 * self.metres_per_pixel / grid.cell - 1.0) / 2.0).round() as usize
+    }
+
     /// A single row or column of cells is drawn wide enough to be seen.
     pub(super) fn image(&self, grid: &Grid, class: &str, url: &str) -> Markup {
         let [x, y] = self.pixel(grid.bounds().centre());
@@ -53,8 +58,18 @@ impl Sheet {
         html! { @if (x + y).is_finite() { g transform={ "translate(" (x) " " (y) ")" } { g.pin { (symbol) } } } }
     }
 
-    /// A ring with a few words above it.
-    pub(super) fn marker(&self, position: [f64; 2], label: &str) -> Markup {
-        self.pin(position, html! { circle r="4" {} text y="-9" { (label) } })
+    /// Rings with a few words each, which face away from each other and keep inside the sheet.
+    pub(super) fn markers(&self, markers: &[([f64; 2], String)]) -> Markup {
+        let middle = Bounds::around(markers.iter().map(|marker| marker.0)).centre();
+        let marker = |index: usize, position: [f64; 2], label: &str| {
+            let below = position[1] < middle[1] || (position[1] == middle[1] && index % 2 == 1);
+            let (x, half) = (self.pixel(position)[0], 3.5 * label.chars().count() as f64);
+            let shift = trim(x.min(self.size[0] - half).max(half) - x, 0);
+            self.pin(
+                position,
+                html! { circle r="4" {} text x=(shift) y=(if below { 18 } else { -9 }) { (label) } },
+            )
+        };
+        html! { @for (index, (position, label)) in markers.iter().enumerate() { (marker(index, *position, label)) } }
     }
 }

@@ -45,7 +45,9 @@ pub(crate) fn estimate(value: f64, u95: f64) -> String {
     if !(u95.is_finite() && u95 > 0.0) {
         return number(value);
     }
-    let places = decimals(u95 / 2.0, 1).min(decimals(value.abs().max(u95), 4));
+    // A second digit shows whether a value near its uncertainty exceeds it.
+    let places = if value.abs() < 2.0 * u95 { decimals(u95, 2) } else { decimals(u95 / 2.0, 1) };
+    let places = places.min(decimals(value.abs().max(u95), 4));
     let unit = 10f64.powi(-(places as i32));
     format!(
         "{}\u{a0}±\u{a0}{}",
@@ -187,6 +189,7 @@ mod tests {
     #[test]
     fn an_uncertainty_is_never_rounded_down() {
         assert_eq!(plain(estimate(0.1534, 0.0312)), "0.15 ± 0.04");
+        assert_eq!(plain(estimate(0.62, 0.52)), "0.62 ± 0.52");
         assert_eq!(plain(estimate(8.07, 0.11)), "8.07 ± 0.11");
         assert_eq!(plain(estimate(2.4, 1e-9)), "2.400 ± 0.001");
     }

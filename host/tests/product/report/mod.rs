@@ -1,1 +1,4 @@
-//! Tests of report.
+//! The report of `analyse`.
+
+mod browser;
+mod chromium;

@@ -1,5 +1,7 @@
 //! `simulate`: its files are ordinary surveys, and agree with its truth.
 
+mod demo;
+
 use std::fs;
 use std::path::Path;
 

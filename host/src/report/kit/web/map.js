@@ -39,12 +39,13 @@ function animate(map, svg, world, margin) {
     world.setAttribute("transform", `scale(${zoom}) translate(${-left} ${-top})`);
     map.style.setProperty("--shrink", String(1 / zoom));
     map.classList.toggle("zoomed", zoom > 1);
+    map.classList.toggle("close", zoom > 3);
     map.classList.toggle("crowded", room * zoom < LABEL_ROOM);
 
     const unit = metres / metresPerUnit / zoom;
-    const [x0, y0, step] = [west + left * zoom * unit, north - top * zoom * unit, roundBelow(260 * unit)];
+    const [x0, y0, step] = [west + left * zoom * unit, north - top * zoom * unit, roundBelow(230 * unit)];
     let marks = "";
-    for (let index = Math.ceil((x0 + 50 * unit) / step); index * step < x0 + (width - 40) * unit; index++) {
+    for (let index = Math.ceil((x0 + 45 * unit) / step); index * step < x0 + (width - 40) * unit; index++) {
       const x = (index * step - x0) / unit;
       marks += `<path d="M${x} 0v5"/><text x="${x}" y="17">${spell(index * step)} E</text>`;
     }

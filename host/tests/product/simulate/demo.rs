@@ -1,0 +1,36 @@
+//! `demo`: the first thing that a new user runs.
+
+use std::fs;
+
+use crate::support::{Tiff, shoalwatch};
+
+#[test]
+fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
+    let folder = tempfile::tempdir().unwrap();
+    shoalwatch(folder.path(), "simulate dorst --out shoalwatch-demo/simulation").ok();
+    shoalwatch(folder.path(), "analyse shoalwatch-demo/simulation/surveys --out shoalwatch-demo/result").ok();
+
+    let said = shoalwatch(folder.path(), "demo").ok().stdout;
+    let report = said.split_whitespace().last().unwrap();
+    assert!(fs::read_to_string(folder.path().join(report)).unwrap().contains("The bed is shoaling in"));
+    let open = |name: &str| Tiff::open(folder.path().join("shoalwatch-demo/result").join(name));
+    let (trend, events) = (open("trend.tif"), open("events.tif"));
+    let (shoal, quiet, dredged) = (
+        trend.at(0, 475_850.0, 5_757_640.0),
+        trend.at(0, 476_900.0, 5_757_300.0),
+        events.at(0, 476_650.0, 5_758_223.0),
+    );
+    assert!(
+        (shoal - 0.16).abs() < 0.04 && quiet.abs() < 0.02 && dredged < -1.0,
+        "{shoal}, {quiet}, {dredged}"
+    );
+}
+
+#[test]
+fn the_demo_keeps_out_of_a_folder_that_is_in_use() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("notes.txt"), "mine").unwrap();
+    shoalwatch(folder.path(), "demo --out .").refused(&["--out"]);
+    shoalwatch(folder.path(), "demo --out notes.txt").refused(&["notes.txt", "--out"]);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
