@@ -6,7 +6,7 @@
 use super::index::GOLDEN;
 use super::model::{Structure, reach};
 use super::nested::{MAX_TERMS, Nested, Stretch, Term};
-use super::noise::variance_bound;
+use super::noise::{doubtful_share, variance_bound};
 use super::plane::Tensor;
 use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
 use super::sampling::quantile;
@@ -108,8 +108,7 @@ impl Fit {
             sampling: self.sampling,
             structure: Structure::Fitted(covariance),
             stretch: stretch(&parameters),
-            drift: self.drift,
-            noise_sigma,
+            drift: self.drift, noise_sigma, doubt: if self.stated.is_some() { 0.0 } else { doubtful_share(self.sampling.spacing) * noise_sigma.powi(2) },
         }
     }
 

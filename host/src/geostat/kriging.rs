@@ -110,8 +110,8 @@ impl<'a> Kriging<'a> {
         for (system, evidence) in plan.systems.iter().zip(&solution.systems) {
             for slot in system.nodes.clone() {
                 let node = solution.nodes[slot];
-                let variance =
-                    node.noise_variance + roughness(evidence) * (node.variance - node.noise_variance);
+                let bed = roughness(evidence) * (node.variance - node.noise_variance);
+let variance = node.noise_variance + bed + self.model.doubt;
                 kriged[plan.order[slot]] = Kriged { variance, ..node }.finite();
             }
         }

@@ -15,6 +15,8 @@ pub(crate) struct Model {
     pub(super) stretch: Stretch,
     pub(crate) drift: Drift,
     pub(super) noise_sigma: f64,
+/// The part of the estimated noise that may be bed after all. It is added to each node's variance.
+pub(super) doubt: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -38,17 +40,17 @@ impl Model {
         if unstated.is_empty() || unstated.len() == soundings.len() {
             return Ok(Fit::new(&soundings).model());
         }
-        let noise_sigma = Fit::new(&unstated).model().noise_sigma;
+        let Model { noise_sigma, doubt, .. } = Fit::new(&unstated).model();
         for sounding in &mut soundings {
             sounding.sigma.get_or_insert(noise_sigma as f32);
         }
-        Ok(Self { noise_sigma, ..Fit::new(&soundings).model() })
+        Ok(Self { noise_sigma, doubt, ..Fit::new(&soundings).model() })
     }
 
     /// Ordinary kriging with a known covariance. A sounding that states no sigma is taken as exact.
     pub(crate) fn given(covariance: Covariance, sampling: Sampling) -> Self {
         let structure = Structure::Given(covariance);
-        Self { sampling, structure, stretch: covariance.stretch(), drift: Drift::Level, noise_sigma: 0.0 }
+        Self { sampling, structure, stretch: covariance.stretch(), drift: Drift::Level, noise_sigma: 0.0, doubt: 0.0 }
     }
 
     pub(super) fn law(&self) -> Law<'_> {

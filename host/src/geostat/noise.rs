@@ -30,6 +30,14 @@ pub(super) fn variance_bound(soundings: &[Sounding], index: &Index) -> Option<f6
     enough.min_by(|a, b| at_most(a).total_cmp(&at_most(b))).map(mean)
 }
 
+/// The share of the estimated noise that may still be bed.
+///
+/// Megaripples are some 10 m long. Soundings 2 m apart follow them; from 5 m apart they look like noise, and
+/// with nothing to tell the two apart, each is given half.
+pub(super) fn doubtful_share(spacing: f64) -> f64 {
+    0.5 * ((spacing - 2.0) / 3.0).clamp(0.0, 1.0)
+}
+
 /// The squared misfit of a cubic through five soundings in a row, scaled to the variance of one.
 fn fourth_difference(soundings: &[Sounding], index: &Index, here: &Sounding, next: &Sounding) -> Option<f64> {
     let step = [next.x - here.x, next.y - here.y];

@@ -49,13 +49,13 @@ pub(super) fn choose(series: &Series, patterns: &[Pattern], options: &Options) -
 
 /// The cell that shows what a survey resolves.
 fn natural(pattern: &Pattern, bounds: &Bounds) -> f64 {
-    let spacing = pattern.sampling.spacing;
-    match pattern.sampling.cover {
+    let (spacing, length) = (pattern.sampling.spacing, bounds.width().hypot(bounds.height()));
+match pattern.sampling.cover {
         Cover::Full if pattern.lattice => spacing,
         Cover::Full if spacing <= DENSE => round_down(2.0 * SOUNDINGS_ACROSS * spacing),
         Cover::Full => round_down(spacing / 2.0),
-        Cover::Tracks { gap, .. } => round_down((gap / 8.0).max(spacing / 2.0)),
-        Cover::SingleTrack { .. } => round_down(spacing.max(bounds.width().hypot(bounds.height()) / 2000.0)),
+        Cover::Tracks { gap, .. } => round_down((gap / 8.0).min(length / 400.0).max(spacing / 2.0)),
+        Cover::SingleTrack { .. } => round_down(spacing.max(length / 2000.0)),
     }
 }
 
