@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::grid::{self, Covariance, Kriging, Options};
+use shoalwatch::grid::{self, Covariance, Estimator, Kriging, Method, Options};
+use shoalwatch::{Order, Silent};
 
 use super::Terminal;
 use super::input::InputArgs;
@@ -11,11 +12,15 @@ use super::input::InputArgs;
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   shoalwatch grid tracks.csv --out bed.tif
+  shoalwatch grid archive.xyz coarse.tif patch.bag --method loess-kriging --cell 10 --validate --out bed.tif
   shoalwatch grid tracks.csv --at points.csv --covariance gaussian,sill=2,range=80,nugget=0.05 --out bed.csv")]
 pub(super) struct Args {
-    /// The file to write: .tif or .csv
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
+    /// The file to write: .tif, .bag or .csv
+    #[arg(long, value_name = "FILE", required_unless_present = "validate")]
+    out: Option<PathBuf>,
+    /// Leave out every other track or block, and report the error there and how often u95 holds it
+    #[arg(long)]
+    validate: bool,
     /// The side of a cell [default: from the soundings' spacing]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     cell: Option<f64>,
@@ -28,6 +33,9 @@ pub(super) struct Args {
     /// Leave nodes empty that are further from every sounding [default: the gap between tracks]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     reach: Option<f64>,
+    /// How the surface is made [default: kriging, but full coverage is averaged]
+    #[arg(long, value_name = "kriging|loess-kriging", help_heading = METHOD)]
+    method: Option<Method>,
     /// What is assumed of the mean depth [default: universal, or ordinary with --covariance]
     #[arg(long, value_name = "simple|ordinary|universal", help_heading = METHOD)]
     kriging: Option<Kriging>,
@@ -38,10 +46,39 @@ pub(super) struct Args {
     /// azimuth=, ratio=, kappa= (0.5, 1.5 or 2.5), mean= [default: fitted]
     #[arg(long, value_name = "MODEL", help_heading = METHOD)]
     covariance: Option<Covariance>,
+    /// The radius of the loess window [default: ten gaps between tracks]
+    #[arg(long, value_name = "M", help_heading = METHOD)]
+    window: Option<f64>,
+    /// The estimator for the residuals of loess [default: classical]
+    #[arg(long, value_name = "classical|robust", help_heading = METHOD)]
+    variogram: Option<Estimator>,
+    /// Fuse the sources at their own levels, without estimating offsets between them
+    #[arg(long, help_heading = METHOD)]
+    no_offsets: bool,
+    /// Allow for unseen objects: u95 at 1 m from a sounding, growing with the root of the distance
+    /// [default: 0.05 for loess-kriging, else 0]
+    #[arg(long, value_name = "M", help_heading = UNCERTAINTY)]
+    hydrographic: Option<f64>,
+    /// Cap that allowance: a sidescan survey showed no object higher than this
+    #[arg(long, value_name = "M", help_heading = UNCERTAINTY)]
+    sidescan: Option<f64>,
+    /// Of the soundings' positions along either axis, at 95 %; its effect is found by Monte Carlo
+    #[arg(long, value_name = "M", help_heading = UNCERTAINTY)]
+    position_uncertainty: Option<f64>,
+    /// Monte Carlo runs [default: 100]
+    #[arg(long, value_name = "N", help_heading = UNCERTAINTY)]
+    runs: Option<usize>,
+    /// For the Monte Carlo runs
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = UNCERTAINTY)]
+    seed: u64,
+    /// Also write the parts of u95, and its ratio to this order of S-44 [default: 1a]
+    #[arg(long, value_name = "ORDER", help_heading = UNCERTAINTY)]
+    order: Option<Order>,
     #[command(flatten)]
     input: InputArgs,
 }
 
+const UNCERTAINTY: &str = "Uncertainty";
 const METHOD: &str = "Method";
 
 fn edges(text: &str) -> Result<[f64; 4], &'static str> {
@@ -54,5 +91,15 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     (options.cell, options.bounds, options.at, options.reach) = (args.cell, args.bounds, args.at, args.reach);
     (options.kriging, options.neighbours, options.covariance) =
         (args.kriging, args.neighbours, args.covariance);
-    Ok(terminal.print(grid::run(&args.input.into_input(), &options, &args.out, terminal)?)?)
+    (options.method, options.window, options.variogram) = (args.method, args.window, args.variogram);
+    (options.hydrographic, options.sidescan, options.order) = (args.hydrographic, args.sidescan, args.order);
+    (options.position_uncertainty, options.runs, options.seed) =
+        (args.position_uncertainty, args.runs, args.seed);
+    options.no_offsets = args.no_offsets;
+    let input = args.input.into_input();
+    let Some(out) = args.out else { return Ok(terminal.print(grid::validate(&input, &options, terminal)?)?) };
+    // First, so that a survey that cannot be validated leaves no result. Its notes would be those of the run.
+    let validation = args.validate.then(|| grid::validate(&input, &options, &Silent)).transpose()?;
+    terminal.print(grid::run(&input, &options, &out, terminal)?)?;
+    Ok(validation.map_or(Ok(()), |validation| terminal.print(validation))?)
 }

@@ -1,6 +1,7 @@
 //! Covariance functions of one range, with the conventions of gstat.
 
 use super::nested::Stretch;
+use super::plane::Tensor;
 use super::solver::{Lanes, decay, four};
 use crate::survey::Azimuth;
 
@@ -59,11 +60,18 @@ impl Covariance {
         Stretch::new(self.azimuth.degrees(), 1.0 / self.ratio)
     }
 
+    /// Roughly how far a mean over positions with this covariance lies from the bed at their centre, squared.
+    pub(super) fn error_as_point(&self, spread: Tensor) -> f64 {
+        let h = (spread.trace() / self.ratio).sqrt() / self.range;
+        let rise = if matches!(self.shape, Shape::Exponential | Shape::Spherical) { h } else { h * h };
+        0.5 * self.sill * rise.min(1.0)
+    }
+
     /// The rows that turn an offset into ranges along and across the azimuth.
-    pub(super) fn scaling(&self) -> [[f64; 2]; 2] {
+    pub(super) fn scaling(&self, azimuth: Azimuth) -> [[f64; 2]; 2] {
         [
-            self.azimuth.unit().map(|part| part / self.range),
-            self.azimuth.left().unit().map(|part| part / (self.range * self.ratio)),
+            azimuth.unit().map(|part| part / self.range),
+            azimuth.left().unit().map(|part| part / (self.range * self.ratio)),
         ]
     }
 }

@@ -3,161 +3,177 @@
 //! The likelihood is summed over a bounded number of neighbourhoods, the very ones that kriging uses. They
 //! hold several tracks, so they show how far a form carries from one track to the next, and which way.
 
+use super::field::Field;
 use super::index::GOLDEN;
+use super::layer::points;
 use super::model::{Structure, reach};
-use super::nested::{MAX_TERMS, Nested, Stretch, Term};
+use super::nested::{Nested, Stretch};
 use super::noise::{doubtful_share, variance_bound};
-use super::plane::Tensor;
+use super::parameters::{self, ALIGNED, LONGEST, MIN_VARIANCE, NUGGET, SHORTEST, SILLS, STRETCH, stretch};
 use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
-use super::sampling::quantile;
 use super::search::{Prior, cost, minimise};
-use super::solver::{Datum, Law, Problem, System};
-use super::{Cover, Drift, Model, Plane, Sampling, Variogram};
-use crate::survey::Sounding;
+use super::solver::{Law, Problem, System};
+use super::{Cover, Drift, Layer, Model, Plane, Sampling, quantile, z_sorted};
 
-/// No bed is known better than to a tenth of a millimetre.
-const MIN_VARIANCE: f64 = 1e-8;
 /// With fewer soundings than this, noise cannot be told from the bed.
 const FEW: usize = 8;
 /// What is assumed then of a sounding's error, and of the slope.
 const BLIND_SIGMA: f64 = 0.25;
 const BLIND_SLOPE: f64 = 0.02;
-
-// The places of the parameters, all of them logarithms. The sills follow.
-const STRETCH: usize = 0;
-const NUGGET: usize = 2;
-const SHORTEST: usize = 3;
-const LONGEST: usize = 4;
-/// The range below which forms do not follow the crests.
-const ALIGNED: usize = 5;
-const SILLS: usize = 6;
+/// With fewer than this, one direction has to do for the whole area.
+const FEW_FOR_CURVES: usize = 100;
 
 pub(super) struct Fit {
+    /// Of the sparsest layer, and the spacing of the densest.
     sampling: Sampling,
+    spacing: f64,
+    count: usize,
     pyramid: Pyramid,
     drift: Drift,
-    /// The typical stated sigma.
-    stated: Option<f64>,
-    noise_bound: f64,
-    /// Where the empirical variogram puts the parameters.
+    noise: Noise,
     start: Vec<f64>,
-    centres: Vec<[f64; 2]>,
-    /// How many of the neighbourhoods a sounding is in, if more than one.
-    overlap: f64,
-    count: usize,
+    /// Of the neighbourhoods, each with the spacing there.
+    centres: Vec<([f64; 2], f64)>,
+}
+
+enum Noise {
+    Stated { typical_sigma: f64 },
+    Unknown { variance_bound: f64 },
 }
 
 /// The neighbourhoods that the likelihood is summed over.
 struct Patches {
     members: Vec<u32>,
     systems: Vec<System>,
+    /// Whether each keeps a stretch of its own.
+    local: bool,
 }
 
 impl Fit {
-    /// There must be soundings, and all or none of them state a sigma.
-    pub(super) fn new(soundings: &[Sounding]) -> Self {
-        let sampling = Sampling::of(soundings);
+    /// All or none of the soundings state a sigma. `None` if there are none.
+    pub(super) fn new(layers: &[Layer]) -> Option<Self> {
+        let samplings = layers.iter().filter(|layer| !layer.soundings.is_empty()).map(|layer| layer.sampling);
+        let sampling = samplings.clone().max_by(|a, b| reach(a).total_cmp(&reach(b)))?;
+        let densest = samplings.min_by(|a, b| a.spacing.total_cmp(&b.spacing))?;
+        let soundings: Vec<_> = layers.iter().flat_map(|layer| &layer.soundings).copied().collect();
+        let count = soundings.len();
         let sigmas: Vec<_> = soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)).collect();
-        let stated = (!sigmas.is_empty()).then(|| quantile(sigmas, 0.5));
-        let points: Vec<_> = soundings.iter().map(|sounding| Datum::of(sounding, 0.0)).collect();
-        let pyramid = Pyramid::new(&points, stated.map_or(0.0, |sigma| 0.1 * sigma * sigma));
-        let plane = Plane::fit(soundings);
-        let least_slope = if soundings.len() < FEW { BLIND_SLOPE } else { 1e-3 };
+        let (is_stated, sigma) = (!sigmas.is_empty(), quantile(sigmas, 0.5));
+        let points: Vec<_> =
+            layers.iter().flat_map(|layer| points(&layer.soundings, layer.footprint, 0.0)).collect();
+        let pyramid = Pyramid::new(&points, 0.1 * sigma * sigma);
+        let noise = match is_stated {
+            true => Noise::Stated { typical_sigma: sigma },
+            false => Noise::Unknown {
+                variance_bound: variance_bound(&soundings, &pyramid.index).unwrap_or(f64::INFINITY),
+            },
+        };
+        let plane = Plane::fit(&soundings);
+        let least_slope = if count < FEW { BLIND_SLOPE } else { 1e-3 };
         let drift =
             Drift::GentlePlane { slope: plane.slope[0].hypot(plane.slope[1]).clamp(least_slope, 1.0) };
-        let patches = (soundings.len() / 500).clamp(40, 128).min(soundings.len());
-        let centre = |(step, item): (usize, usize)| match sampling.cover {
-            // On the tracks and between them.
-            Cover::Tracks { gap, azimuth } if step % 2 == 1 => {
-                let aside = gap * ((step as f64 * GOLDEN).fract() - 0.5);
-                [0, 1].map(|axis| points[item].position[axis] + aside * azimuth.left().unit()[axis])
-            }
-            _ => points[item].position,
-        };
-        let centres = pyramid.index.sample(patches).enumerate().map(centre).collect();
-        let residuals = if soundings.len() < FEW { soundings.to_vec() } else { plane.residuals(soundings) };
-        let start = from_variogram(&residuals, &pyramid, &sampling, stated);
-        let overlap = ((patches * NEIGHBOURS.min(soundings.len())) as f64 / soundings.len() as f64).max(1.0);
-        let noise_bound =
-            stated.or_else(|| variance_bound(soundings, &pyramid.index)).unwrap_or(f64::INFINITY);
-        Self {
-            sampling,
-            pyramid,
-            drift,
-            stated,
-            noise_bound,
-            start,
-            centres,
-            overlap,
-            count: soundings.len(),
-        }
+        let residuals = if count < FEW { soundings } else { plane.residuals(&soundings) };
+        let start =
+            parameters::from_variogram(&residuals, &pyramid.index, [&densest, &sampling], sigma * sigma);
+        let centres = layers.iter().flat_map(centres).collect();
+        Some(Self { sampling, spacing: densest.spacing, count, pyramid, drift, noise, start, centres })
     }
 
-    pub(super) fn model(&self) -> Model {
-        let parameters = if self.count < FEW { self.start.clone() } else { self.most_likely() };
-        let mut covariance = self.covariance(&parameters);
-        let noise_sigma = self.stated.unwrap_or_else(|| {
-            // The bound rests on many more soundings than the nugget, so it is preferred unless it is loose.
-            let tight = self.noise_bound < 2.0 * covariance.nugget;
-            let variance = if tight { self.noise_bound.max(MIN_VARIANCE) } else { covariance.nugget };
-            covariance.nugget = (covariance.nugget - variance).max(0.0);
-            let noise = variance.sqrt();
-            if self.count < FEW { noise.max(BLIND_SIGMA) } else { noise }
-        });
-        Model {
-            sampling: self.sampling,
-            structure: Structure::Fitted(covariance),
-            stretch: stretch(&parameters),
-            drift: self.drift, noise_sigma, doubt: if self.stated.is_some() { 0.0 } else { doubtful_share(self.sampling.spacing) * noise_sigma.powi(2) },
-        }
-    }
-
-    fn most_likely(&self) -> Vec<f64> {
+    /// Models from the plainest to the most detailed: without anisotropy, with one, and with curved crests.
+    pub(super) fn candidates(&self) -> Vec<Model> {
         let mut parameters = self.start.clone();
+        if self.count < FEW {
+            return vec![self.model(&parameters, Field::default())];
+        }
         let priors = self.priors();
-        let sills = SILLS..parameters.len();
-        let mut free: Vec<_> = sills.chain([NUGGET]).collect();
-        let mut patches = self.patches(Stretch::default());
+        let mut free: Vec<_> = (SILLS..parameters.len()).chain([NUGGET]).collect();
+        let mut patches = self.patches(&Field::default());
         minimise(&mut parameters, &priors, &free, 50.0, |trial| self.misfits(trial, &mut patches));
         free.extend([SHORTEST, LONGEST]);
-        if !matches!(self.sampling.cover, Cover::SingleTrack { .. }) {
-            // Regular waves match from track to track in more than one direction, so all are tried.
-            let trials = Stretch::fan(1.0, 1).chain(Stretch::fan(2.0, 6)).chain(Stretch::fan(4.5, 18));
-            let trials = trials.map(|stretch| {
-                parameters[STRETCH..][..2].copy_from_slice(&stretch.0);
-                (stretch, cost(&parameters, &priors, &self.misfits(&parameters, &mut patches)))
-            });
-            let best = trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0;
-            parameters[STRETCH..][..2].copy_from_slice(&best.0);
-            patches = self.patches(best);
-            free.extend([STRETCH, STRETCH + 1, ALIGNED]);
+        if let Cover::SingleTrack { .. } = self.sampling.cover {
+            minimise(&mut parameters, &priors, &free, 3.0, |trial| self.misfits(trial, &mut patches));
+            return vec![self.model(&parameters, Field::default())];
         }
-        minimise(&mut parameters, &priors, &free, 3.0, |trial| self.misfits(trial, &mut patches));
-        parameters
+        let mut candidates = vec![self.model(&parameters, Field::default())];
+
+        // Regular waves match from track to track in more than one direction, so all are tried.
+        let trials = Stretch::fan(1.0, 1).chain(Stretch::fan(2.0, 6)).chain(Stretch::fan(4.5, 18));
+        let trials = trials.map(|stretch| {
+            parameters[STRETCH..][..2].copy_from_slice(&stretch.0);
+            (stretch, cost(&parameters, &priors, &self.misfits(&parameters, &mut patches)))
+        });
+        let best = trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0;
+        parameters[STRETCH..][..2].copy_from_slice(&best.0);
+        patches = self.patches(&Field::uniform(best));
+        free.extend([ALIGNED, STRETCH, STRETCH + 1]);
+        minimise(&mut parameters, &priors, &free, 4.0, |trial| self.misfits(trial, &mut patches));
+        let overall = stretch(&parameters);
+        candidates.push(self.model(&parameters, Field::uniform(overall)));
+
+        if self.count >= FEW_FOR_CURVES {
+            let field =
+                Field::fit(&self.pyramid, &self.sampling, &self.covariance(&parameters), self.drift, overall);
+            patches = self.patches(&field);
+            free.truncate(free.len() - 2);
+            minimise(&mut parameters, &priors, &free, 8.0, |trial| self.misfits(trial, &mut patches));
+            candidates.push(self.model(&parameters, field));
+        }
+        candidates
+    }
+
+    /// Parts the nugget into noise and bed.
+    fn model(&self, parameters: &[f64], field: Field) -> Model {
+        let mut covariance = self.covariance(parameters);
+        let (noise_sigma, doubtful) = match self.noise {
+            Noise::Stated { typical_sigma } => (typical_sigma, 0.0),
+            Noise::Unknown { variance_bound } => {
+                // The bound rests on many more soundings than the nugget, so it is preferred unless it is loose.
+                let tight = variance_bound < 2.0 * covariance.nugget;
+                let variance = if tight { variance_bound.max(MIN_VARIANCE) } else { covariance.nugget };
+                covariance.nugget = (covariance.nugget - variance).max(0.0);
+                (
+                    variance.sqrt().max(if self.count < FEW { BLIND_SIGMA } else { 0.0 }),
+                    doubtful_share(self.spacing),
+                )
+            }
+        };
+        covariance.least_sill = 0.1 * noise_sigma.powi(2);
+        Model {
+            sampling: self.sampling,
+            spacing: self.spacing,
+            structure: Structure::Fitted(covariance),
+            field,
+            drift: self.drift,
+            noise_sigma,
+            doubt: doubtful * noise_sigma.powi(2),
+        }
     }
 
     /// A weak pull to the start settles what the data leave open.
     fn priors(&self) -> Vec<Prior> {
         let mut priors: Vec<_> = self.start.iter().map(|&mean| Prior { mean, sigma: 3.0 }).collect();
         (priors[SHORTEST].sigma, priors[LONGEST].sigma) = (0.5, 0.5);
+        let (count, patches) = (self.count as f64, self.centres.len() as f64);
+        let overlap = (patches * count.min(NEIGHBOURS as f64) / count).max(1.0);
         // On a few short tracks every neighbourhood sees the same match between them, which may be chance.
-        let apart = self.count as f64 * self.sampling.spacing / (4.0 * self.sampling.gap());
-        let sigma = (apart * self.overlap / self.centres.len() as f64).min(1.0).sqrt();
+        let apart = count * self.sampling.spacing / (4.0 * self.sampling.gap());
+        let sigma = (apart * overlap / patches).min(1.0).sqrt();
         (priors[STRETCH].sigma, priors[STRETCH + 1].sigma) = (sigma, sigma);
         // Soundings that are counted twice must not outvote it.
-        priors.iter_mut().for_each(|prior| prior.sigma /= self.overlap.sqrt());
+        priors.iter_mut().for_each(|prior| prior.sigma /= overlap.sqrt());
         priors
     }
 
-    fn patches(&self, stretch: Stretch) -> Patches {
-        let mut patches = Patches { members: Vec::new(), systems: Vec::new() };
-        for &centre in &self.centres {
-            let first = patches.members.len();
-            let focus =
-                Focus { centre, radius: 2.0 * self.sampling.spacing, reach: reach(&self.sampling), stretch };
-            self.pyramid.surround(&focus, &mut patches.members);
-            if patches.members.len() > first {
-                patches.systems.push(System { members: first..patches.members.len(), nodes: 0..0, stretch });
+    fn patches(&self, field: &Field) -> Patches {
+        let mut patches =
+            Patches { members: Vec::new(), systems: Vec::new(), local: !field.vertices.is_empty() };
+        for &(centre, spacing) in &self.centres {
+            let (first, stretch) = (patches.members.len(), field.at(centre));
+            let focus = Focus { centre, radius: 2.0 * spacing, reach: reach(&self.sampling), stretch };
+            self.pyramid.surround(&focus, NEIGHBOURS, &mut patches.members);
+            let members = first..patches.members.len();
+            if !members.is_empty() {
+                patches.systems.push(System { members, nodes: 0..0, stretch, gain: 1.0 });
             }
         }
         patches
@@ -165,7 +181,9 @@ impl Fit {
 
     /// −2 ln of the likelihood of each neighbourhood.
     fn misfits(&self, parameters: &[f64], patches: &mut Patches) -> Vec<f64> {
-        patches.systems.iter_mut().for_each(|system| system.stretch = stretch(parameters));
+        if !patches.local {
+            patches.systems.iter_mut().for_each(|system| system.stretch = stretch(parameters));
+        }
         let problem = Problem {
             law: Law::Nested(&self.covariance(parameters)),
             drift: self.drift,
@@ -178,52 +196,25 @@ impl Fit {
     }
 
     fn covariance(&self, parameters: &[f64]) -> Nested {
-        let sills = &parameters[SILLS..];
-        // A shorter range would pass noise off as bed.
-        let shortest = parameters[SHORTEST].max(self.start[SHORTEST] - 0.1);
-        let term = |(rung, sill): (usize, &f64)| {
-            let range = rung_range(shortest, parameters[LONGEST].max(shortest), rung, sills.len());
-            let alignment = 1.0 / (1.0 + parameters[ALIGNED].exp() / range);
-            Term { sill: sill.exp() + MIN_VARIANCE, range, alignment }
-        };
-        let sounded = match self.sampling.cover {
-            Cover::Full => Tensor::round(0.5),
-            Cover::Tracks { azimuth, .. } | Cover::SingleTrack { azimuth } => Tensor::outer(azimuth.unit()),
-        };
-        let terms = sills.iter().enumerate().map(term).collect();
-        Nested { terms, nugget: parameters[NUGGET].exp() + MIN_VARIANCE, sounded }
+        parameters::covariance(parameters, &self.start, &self.sampling)
     }
 }
 
-fn stretch(parameters: &[f64]) -> Stretch {
-    Stretch([parameters[STRETCH], parameters[STRETCH + 1]])
-}
-
-/// The ranges rise by equal factors.
-fn rung_range(log_shortest: f64, log_longest: f64, rung: usize, rungs: usize) -> f64 {
-    (log_shortest + (log_longest - log_shortest) * rung as f64 / (rungs - 1) as f64).exp()
-}
-
-/// Gives each term the rise of the variogram around its range.
-fn from_variogram(
-    residuals: &[Sounding],
-    pyramid: &Pyramid,
-    sampling: &Sampling,
-    stated: Option<f64>,
-) -> Vec<f64> {
-    let shortest = (sampling.spacing * if sampling.cover == Cover::Full { 1.0 } else { 2.0 }).ln();
-    let longest = (1.3 * reach(sampling)).ln();
-    let rungs = (((longest - shortest) / 3.0_f64.ln()).round() as usize + 1).clamp(3, MAX_TERMS);
-    let mut distances = vec![sampling.spacing];
-    distances.extend((0..rungs).map(|rung| 1.5 * rung_range(shortest, longest, rung, rungs)));
-    let limits: Vec<_> = distances.iter().map(|distance| 1.25 * distance).collect();
-    let variogram = Variogram::of(&Variogram::pairs(residuals, &pyramid.index, &distances, 200), &limits);
-    let at = |distance: f64| variogram.at(0.4 * distance).unwrap_or(0.0).max(MIN_VARIANCE);
-    let noise = stated.map_or(0.0, |sigma| sigma * sigma);
-    let nugget = (0.7 * at(0.0) - noise).max(0.02 * at(0.0));
-    let mut parameters = vec![0.0, 0.0, nugget.ln(), shortest, longest, shortest];
-    for pair in distances.windows(2) {
-        parameters.push((at(pair[1]) - at(pair[0])).max(0.1 * at(pair[1])).ln());
-    }
-    parameters
+/// Places spread over a layer, on its tracks and between them.
+fn centres(layer: &Layer) -> Vec<([f64; 2], f64)> {
+    let positions: Vec<_> = layer.soundings.iter().map(|sounding| sounding.position()).collect();
+    let order = z_sorted(&positions);
+    let count = (order.len() / 500).clamp(40, 128).min(order.len());
+    let centre = |step: usize| {
+        let within = ((step + 1) as f64 * GOLDEN).fract();
+        let on = positions[order[((step as f64 + within) / count as f64 * order.len() as f64) as usize]];
+        match layer.sampling.cover {
+            Cover::Tracks { gap, azimuth } if step % 2 == 1 => {
+                let aside = gap * ((step as f64 * GOLDEN).fract() - 0.5);
+                [0, 1].map(|axis| on[axis] + aside * azimuth.left().unit()[axis])
+            }
+            _ => on,
+        }
+    };
+    (0..count).map(|step| (centre(step), layer.sampling.spacing)).collect()
 }

@@ -141,6 +141,22 @@ impl Index {
         });
     }
 
+    /// Visits the slots of the buckets that come within `radius`, in rising order.
+    pub(super) fn buckets(
+        &self,
+        cell: usize,
+        of: [f64; 2],
+        radius: f64,
+        visit: &mut impl FnMut(Range<usize>),
+    ) {
+        if self.cells[cell].squared_distance(of) <= radius * radius {
+            match self.halves(cell) {
+                Some(halves) => halves.into_iter().for_each(|half| self.buckets(half, of, radius, visit)),
+                None => visit(self.cells[cell].slots()),
+            }
+        }
+    }
+
     fn neighbour(&self, slot: usize, squared: f64) -> Neighbour {
         Neighbour { item: self.items[slot] as usize, distance: squared.sqrt() }
     }

@@ -1,18 +1,22 @@
 //! Kriges soundings at any nodes.
 
 use super::Model;
-use super::model::usable;
+use super::layer::{Layer, points};
 use super::nearest::Nearest;
 use super::plan::Plan;
 use super::pyramid::Pyramid;
-use super::solver::{Datum, Evidence, Problem};
+use super::solver::{Datum, Evidence, Law, Problem, System};
 use super::squares;
 use crate::survey::Sounding;
 
 /// How many residuals the model's own variance counts for, against those around a node.
 const MODEL_WEIGHT: f64 = 6.0;
-/// A bed that looks smooth along the tracks is trusted no further than this between them.
-const MIN_ROUGHNESS: f64 = 0.25;
+const MIN_ROUGHNESS: f64 = 0.3;
+
+/// Where the bed is this much rougher than the model, it is kriged again with higher sills. Otherwise a new
+/// pit on a flat bed would be smoothed away as noise.
+const ROUGH: f64 = 2.5;
+const MAX_PASSES: usize = 4;
 
 /// The bed at one node.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -59,14 +63,28 @@ enum Search {
 
 impl<'a> Kriging<'a> {
     pub(crate) fn new(soundings: &[Sounding], model: &'a Model) -> Self {
-        Self::with(soundings, model, Neighbourhood::Graded)
+        Self::of_points(&points(soundings, None, model.noise_sigma), model, Neighbourhood::Graded)
     }
 
-    pub(crate) fn with(soundings: &[Sounding], model: &'a Model, neighbourhood: Neighbourhood) -> Self {
-        let points: Vec<_> = usable(soundings).iter().map(|s| Datum::of(s, model.noise_sigma)).collect();
+    pub(crate) fn of_layers(layers: &[Layer], model: &'a Model, neighbourhood: Neighbourhood) -> Self {
+        let points = layers.iter().map(|layer| points(&layer.soundings, layer.footprint, model.noise_sigma));
+        let points = points.reduce(|all, more| [all, more].concat()).unwrap_or_default();
+        Self::of_points(&points, model, neighbourhood)
+    }
+
+    fn of_points(points: &[Datum], model: &'a Model, neighbourhood: Neighbourhood) -> Self {
         let search = match neighbourhood {
-            Neighbourhood::Graded => Search::Graded(Pyramid::new(&points, model.nugget())),
-            Neighbourhood::Nearest(count) => Search::Nearest(Nearest::new(&points, count)),
+            Neighbourhood::Graded => {
+                let mut pyramid = Pyramid::new(points, model.nugget());
+                if let Law::Single(covariance) = model.law() {
+                    pyramid
+                        .data
+                        .iter_mut()
+                        .for_each(|mean| mean.noise += covariance.error_as_point(mean.spread));
+                }
+                Search::Graded(pyramid)
+            }
+            Neighbourhood::Nearest(count) => Search::Nearest(Nearest::new(points, count)),
         };
         Self { model, search }
     }
@@ -97,22 +115,31 @@ impl<'a> Kriging<'a> {
                 &nearest.data
             }
         };
-        let problem = Problem {
-            law: self.model.law(),
-            drift: self.model.drift,
-            data,
-            members: &plan.members,
-            nodes: &plan.order.iter().map(|&node| nodes[node]).collect::<Vec<_>>(),
-            systems: &plan.systems,
-        };
-        let solution = problem.solve();
+        let positions: Vec<_> = plan.order.iter().map(|&node| nodes[node]).collect();
         let mut kriged = vec![None; nodes.len()];
-        for (system, evidence) in plan.systems.iter().zip(&solution.systems) {
-            for slot in system.nodes.clone() {
-                let node = solution.nodes[slot];
-                let bed = roughness(evidence) * (node.variance - node.noise_variance);
-let variance = node.noise_variance + bed + self.model.doubt;
-                kriged[plan.order[slot]] = Kriged { variance, ..node }.finite();
+        let mut systems = plan.systems;
+        for pass in 1..=MAX_PASSES {
+            let (law, drift) = (self.model.law(), self.model.drift);
+            let problem =
+                Problem { law, drift, data, members: &plan.members, nodes: &positions, systems: &systems };
+            let solution = problem.solve();
+            let mut again = Vec::new();
+            for (system, evidence) in systems.into_iter().zip(&solution.systems) {
+                let roughness = roughness(evidence);
+                if roughness > ROUGH && pass < MAX_PASSES {
+                    again.push(System { gain: system.gain * (roughness / ROUGH).powf(1.5), ..system });
+                    continue;
+                }
+                for slot in system.nodes {
+                    let node = solution.nodes[slot];
+                    let bed = roughness * (node.variance - node.noise_variance) + self.model.doubt;
+                    kriged[plan.order[slot]] =
+                        Kriged { variance: node.noise_variance + bed, ..node }.finite();
+                }
+            }
+            systems = again;
+            if systems.is_empty() {
+                break;
             }
         }
         kriged
@@ -121,7 +148,9 @@ let variance = node.noise_variance + bed + self.model.doubt;
 
 /// The variance of the bed in one neighbourhood over that of the model. A pit or a bar raises it.
 fn roughness(evidence: &Evidence) -> f64 {
-    (1.0 + evidence.excess / (evidence.information + MODEL_WEIGHT)).max(MIN_ROUGHNESS)
+    let ratio = (1.0 + evidence.excess / (evidence.information + MODEL_WEIGHT)).max(0.0);
+    // A bed that looks smooth along the tracks is only half believed to be so between them.
+    ratio.max(ratio.sqrt()).max(MIN_ROUGHNESS)
 }
 
 #[cfg(test)]
@@ -169,6 +198,20 @@ mod tests {
         let soundings = sound(&tracks(90.0, 100.0, 2.0, 1000.0), bed, 0.03);
         let kriged = fit_and_krige(&soundings, &[[pit[0], pit[1] + 50.0], [pit[0] - 400.0, pit[1] - 350.0]]);
         assert!(kriged[0].variance > 4.0 * kriged[1].variance, "{kriged:?}");
+    }
+
+    #[test]
+    fn a_model_of_a_flat_bed_keeps_a_later_shoal() {
+        let top = [ORIGIN[0] + 300.0, ORIGIN[1] + 300.0];
+        let positions = tracks(90.0, 100.0, 2.0, 600.0);
+        let model = Model::fit(&sound(&positions, |_| 20.0, 0.05)).unwrap();
+        for (height, radius) in [(2.0, 30.0), (0.5, 15.0), (1.0, 150.0)] {
+            let bed = |p: [f64; 2]| {
+                20.0 - height * (-((p[0] - top[0]).hypot(p[1] - top[1]) / radius).powi(2)).exp()
+            };
+            let kriged = krige(&sound(&positions, bed, 0.05), &model, &[top])[0].unwrap();
+            assert!((kriged.depth - bed(top)).abs() < 0.1, "{kriged:?} for {height} m");
+        }
     }
 
     #[test]

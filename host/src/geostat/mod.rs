@@ -1,20 +1,27 @@
 //! Direction, covariance, neighbours and kriging.
 
+mod choice;
 mod covariance;
 mod direction;
+mod field;
 mod fit;
+mod holdout;
 mod index;
 mod kriging;
+mod layer;
+mod loess;
 mod model;
 mod nearest;
 mod nested;
 mod noise;
+mod parameters;
 mod plan;
 mod plane;
 mod pyramid;
 mod sampling;
 mod search;
 mod solver;
+mod spherical;
 mod squares;
 #[cfg(test)]
 mod testing;
@@ -22,11 +29,15 @@ mod variogram;
 
 pub(crate) use covariance::{Covariance, Shape};
 pub(crate) use direction::{Direction, direction_of_raster, direction_of_soundings};
+pub(crate) use holdout::Holdout;
 pub(crate) use index::{Index, z_sorted};
 pub(crate) use kriging::{Kriged, Kriging, Neighbourhood, krige};
+pub(crate) use layer::Layer;
+pub(crate) use loess::Loess;
 pub(crate) use model::Model;
+pub use variogram::Estimator;
 
 pub(crate) use plane::Plane;
-pub(crate) use sampling::{Cover, Sampling};
+pub(crate) use sampling::{Cover, Sampling, quantile};
 pub(crate) use solver::Drift;
 pub(crate) use variogram::Variogram;

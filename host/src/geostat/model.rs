@@ -1,7 +1,12 @@
 //! All that the default kriging assumes of a bed.
 
+use std::fmt;
+
+use super::choice::choose;
+use super::field::Field;
 use super::fit::Fit;
-use super::nested::{Nested, Stretch};
+use super::layer::{Layer, is_usable};
+use super::nested::Nested;
 use super::solver::Law;
 use super::{Covariance, Cover, Drift, Sampling};
 use crate::survey::{Azimuth, Sounding};
@@ -10,13 +15,16 @@ use crate::{Error, Result};
 /// The covariance, anisotropy, drift and noise of one survey. It serves for other surveys of that place too.
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
+    /// Of the sparsest layer.
     pub(super) sampling: Sampling,
+    /// The spacing of the densest.
+    pub(super) spacing: f64,
     pub(super) structure: Structure,
-    pub(super) stretch: Stretch,
+    pub(super) field: Field,
     pub(crate) drift: Drift,
     pub(super) noise_sigma: f64,
-/// The part of the estimated noise that may be bed after all. It is added to each node's variance.
-pub(super) doubt: f64,
+    /// The part of the estimated noise that may be bed after all. It is added to each node's variance.
+    pub(super) doubt: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -31,26 +39,43 @@ impl Model {
     /// # Errors
     /// If there are no soundings.
     pub(crate) fn fit(soundings: &[Sounding]) -> Result<Self> {
-        let mut soundings = usable(soundings);
-        if soundings.is_empty() {
-            return Err(Error::input("there are no soundings to fit a covariance to"));
-        }
+        let mut soundings: Vec<_> = soundings.iter().copied().filter(is_usable).collect();
         let unstated: Vec<_> =
             soundings.iter().filter(|sounding| sounding.sigma.is_none()).copied().collect();
         if unstated.is_empty() || unstated.len() == soundings.len() {
-            return Ok(Fit::new(&soundings).model());
+            return Self::of_layers(&[Layer::new(soundings, None)]);
         }
-        let Model { noise_sigma, doubt, .. } = Fit::new(&unstated).model();
+        let Model { noise_sigma, doubt, .. } = Self::fit(&unstated)?;
         for sounding in &mut soundings {
             sounding.sigma.get_or_insert(noise_sigma as f32);
         }
-        Ok(Self { noise_sigma, doubt, ..Fit::new(&soundings).model() })
+        Ok(Self { noise_sigma, doubt, ..Self::fit(&soundings)? })
+    }
+
+    /// One model for layers of different resolution. If there are several, every sounding states its sigma.
+    ///
+    /// # Errors
+    /// If there are no soundings.
+    pub(crate) fn of_layers(layers: &[Layer]) -> Result<Self> {
+        let fit =
+            Fit::new(layers).ok_or_else(|| Error::input("there are no soundings to fit a covariance to"))?;
+        Ok(choose(fit.candidates(), layers))
     }
 
     /// Ordinary kriging with a known covariance. A sounding that states no sigma is taken as exact.
-    pub(crate) fn given(covariance: Covariance, sampling: Sampling) -> Self {
+    ///
+    /// `sampling` is that of the sparsest layer, and `spacing` that of the densest.
+    pub(crate) fn given(covariance: Covariance, sampling: Sampling, spacing: f64) -> Self {
         let structure = Structure::Given(covariance);
-        Self { sampling, structure, stretch: covariance.stretch(), drift: Drift::Level, noise_sigma: 0.0, doubt: 0.0 }
+        Self {
+            sampling,
+            spacing,
+            structure,
+            field: Field::uniform(covariance.stretch()),
+            drift: Drift::Level,
+            noise_sigma: 0.0,
+            doubt: 0.0,
+        }
     }
 
     pub(super) fn law(&self) -> Law<'_> {
@@ -67,10 +92,16 @@ impl Model {
         }
     }
 
+    /// The size of the smallest forms that the soundings show.
+    pub(super) fn grain(&self) -> f64 {
+        let Structure::Fitted(nested) = &self.structure else { return 0.0 };
+        let noise = self.noise_sigma.powi(2) + nested.nugget;
+        nested.terms.iter().find(|term| term.sill > 0.2 * noise).map_or(f64::INFINITY, |term| term.range)
+    }
+
     /// The azimuth of the crests, and how many times longer the range is along them than across.
-    pub(crate) fn anisotropy(&self) -> (Azimuth, f64) {
-        let tensor = self.stretch.tensor(1.0);
-        (tensor.azimuth(), tensor.axes()[0].powi(2))
+    pub(super) fn anisotropy(&self) -> (Azimuth, f64) {
+        (self.field.overall.azimuth(), self.field.overall.log_ratio().exp())
     }
 
     /// One sigma of a sounding that states none: as estimated, or else the typical stated one.
@@ -78,8 +109,35 @@ impl Model {
         self.noise_sigma
     }
 
+    /// Leaves it to the caller to add the variance that may be either noise or bed.
+    pub(crate) fn take_doubt(&mut self) -> f64 {
+        std::mem::take(&mut self.doubt)
+    }
+
     pub(crate) fn sampling(&self) -> Sampling {
         self.sampling
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.structure {
+            Structure::Given(Covariance { shape, sill, range, nugget, .. }) => {
+                let shape = format!("{shape:?}").to_lowercase();
+                write!(
+                    f,
+                    "the covariance is {shape}, with sill {sill:.3} m², range {range:.0} m and nugget {nugget:.3} m²"
+                )?;
+            }
+            Structure::Fitted(nested) => {
+                let [shortest, longest] = [0, nested.terms.len() - 1].map(|term| nested.terms[term].range);
+                write!(f, "the covariance is fitted with ranges from {shortest:.1} to {longest:.0} m")?;
+            }
+        }
+        if let (azimuth, ratio @ 1.5..) = self.anisotropy() {
+            write!(f, ", {ratio:.1} times longer along {:.0}° than across", azimuth.degrees())?;
+        }
+        f.write_str(if self.field.vertices.is_empty() { "" } else { "; it turns with the crests" })
     }
 }
 
@@ -90,10 +148,4 @@ pub(super) fn reach(sampling: &Sampling) -> f64 {
         Cover::Tracks { gap, .. } => (2.7 * gap).max(8.0 * sampling.spacing),
         Cover::SingleTrack { .. } => 200.0 * sampling.spacing,
     }
-}
-
-/// The soundings without any that hold an infinity or a NaN.
-pub(super) fn usable(soundings: &[Sounding]) -> Vec<Sounding> {
-    let finite = |s: &&Sounding| (s.x + s.y + s.depth).is_finite() && s.sigma.is_none_or(f32::is_finite);
-    soundings.iter().filter(finite).copied().collect()
 }

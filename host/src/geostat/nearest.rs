@@ -1,8 +1,10 @@
 //! Neighbourhoods as gstat has them: exactly the N nearest soundings.
 
+use super::index::squared_distance;
 use super::plan::Plan;
 use super::solver::Datum;
 use super::{Index, Model};
+use crate::survey::Bounds;
 
 #[derive(Debug)]
 pub(super) struct Nearest {
@@ -36,27 +38,180 @@ impl Nearest {
 
     /// Plans the nodes that have a sounding within `limit`.
     pub(super) fn plan(&self, model: &Model, nodes: &[[f64; 2]], limit: f64, plan: &mut Plan) {
-        if self.count == self.data.len() {
+        if self.count == 0 || (self.count == self.data.len() && model.field.vertices.is_empty()) {
             let reached: Vec<_> =
                 (0..nodes.len()).filter(|&node| self.index.distance(nodes[node]) <= limit).collect();
             plan.members.extend(0..self.count as u32);
-            return plan.close(&reached, model.stretch);
+            return plan.close(&reached, model.field.overall);
         }
-        let (mut shared, mut group) = (Vec::new(), Vec::new());
-        for (node, &position) in nodes.iter().enumerate() {
-            let near = self.index.nearest(position, self.count);
-            if near.first().is_none_or(|nearest| nearest.distance > limit) {
+        let mut search = Search {
+            nearest: self,
+            pool: Pool::default(),
+            squared: Vec::new(),
+            found: Vec::new(),
+            last: 0.0,
+        };
+        let (mut group, mut stretch) = (Vec::new(), model.field.overall);
+        for node in (0..nodes.len()).filter(|&node| (nodes[node][0] + nodes[node][1]).is_finite()) {
+            let found = search.around(&nodes[node..]);
+            if found.iter().all(|&(squared, _)| squared > limit * limit) {
                 continue;
             }
-            let mut members: Vec<_> = near.iter().map(|near| near.item as u32).collect();
-            members.sort_unstable();
-            if members != shared {
-                plan.close(&group, model.stretch);
-                plan.members.extend(&members);
-                (shared, group) = (members, Vec::new());
+            let members = found.iter().map(|&(_, slot)| slot);
+            let shared = &plan.members[plan.members.len().saturating_sub(self.count)..];
+            let here = model.field.at(nodes[node]);
+            if here != stretch || !members.clone().eq(shared.iter().copied()) {
+                plan.close(&group, stretch);
+                plan.members.extend(members);
+                group.clear();
+                stretch = here;
             }
             group.push(node);
         }
-        plan.close(&group, model.stretch);
+        plan.close(&group, stretch);
+    }
+}
+
+/// All soundings within a circle, in the index's order.
+#[derive(Default)]
+struct Pool {
+    centre: [f64; 2],
+    radius: f64,
+    positions: Vec<[f64; 2]>,
+    slots: Vec<u32>,
+}
+
+/// Finds the neighbours of one node after another. Close nodes draw them from one pool.
+struct Search<'a> {
+    nearest: &'a Nearest,
+    pool: Pool,
+    /// The squared distances of the pool's soundings.
+    squared: Vec<f64>,
+    found: Vec<(f64, u32)>,
+    /// The squared distance that held the last node's neighbours.
+    last: f64,
+}
+
+impl Search<'_> {
+    /// The squared distances and slots of the neighbours of the first of `nodes`, by slot.
+    fn around(&mut self, nodes: &[[f64; 2]]) -> &[(f64, u32)] {
+        if !self.draw(nodes[0]) {
+            self.refill(nodes);
+            if !self.draw(nodes[0]) {
+                let Nearest { index, count, .. } = self.nearest;
+                let exact = index.nearest(nodes[0], *count);
+                self.found = exact.iter().map(|near| (near.distance.powi(2), near.item as u32)).collect();
+                self.last = self.found[count - 1].0;
+                self.found.sort_unstable_by_key(|found| found.1);
+            }
+        }
+        &self.found
+    }
+
+    /// Fills the pool for as many of the next nodes as lie close together.
+    fn refill(&mut self, nodes: &[[f64; 2]]) {
+        let (pool, index, usual) = (&mut self.pool, &self.nearest.index, self.last.sqrt());
+        let half_diagonal = |bounds: &Bounds| (bounds.width().powi(2) + bounds.height().powi(2)).sqrt() / 2.0;
+        let mut bounds = Bounds::around([nodes[0]]);
+        for &node in nodes.iter().take(64) {
+            let wider = bounds.union(&Bounds::around([node]));
+            if half_diagonal(&wider) > 0.6 * usual {
+                break;
+            }
+            bounds = wider;
+        }
+        (pool.centre, pool.radius) = (bounds.centre(), 1.25 * usual + half_diagonal(&bounds));
+        pool.positions.clear();
+        pool.slots.clear();
+        let mut crowded = false;
+        index.buckets(0, pool.centre, pool.radius, &mut |slots| {
+            crowded |= pool.slots.len() > 20 * self.nearest.count;
+            for slot in slots.filter(|_| !crowded) {
+                if squared_distance(index.positions[slot], pool.centre) <= pool.radius.powi(2) {
+                    pool.positions.push(index.positions[slot]);
+                    pool.slots.push(slot as u32);
+                }
+            }
+        });
+        // Beside dense soundings a wide circle holds too many to be of use.
+        if crowded {
+            pool.radius = 0.0;
+        }
+    }
+
+    /// Whether the pool is sure to hold the node's neighbours; they are then in `found`.
+    fn draw(&mut self, node: [f64; 2]) -> bool {
+        let count = self.nearest.count;
+        let room = self.pool.radius * (1.0 - 1e-9) - squared_distance(node, self.pool.centre).sqrt();
+        if room <= 0.0 || room * room < 0.8 * self.last {
+            return false;
+        }
+        self.squared.clear();
+        self.squared.extend(self.pool.positions.iter().map(|&position| squared_distance(position, node)));
+        // The count grows about as the squared distance, so a few guesses come close.
+        let (mut enough, mut guess) = (None, self.last.min(room * room));
+        for _ in 0..6 {
+            let inside = self
+                .squared
+                .iter()
+                .fold(0, |sum: usize, &squared| sum.wrapping_add(usize::from(squared <= guess)));
+            if inside >= count {
+                enough = Some(guess.min(enough.unwrap_or(guess)));
+                if inside <= count + 1 {
+                    break;
+                }
+            }
+            guess = (guess * (count as f64 + 0.5) / (inside as f64).max(0.5)).min(room * room);
+        }
+        let Some(enough) = enough else { return false };
+        self.found.resize(self.squared.len() + 1, (0.0, 0));
+        let mut kept = 0;
+        for (&squared, &slot) in self.squared.iter().zip(&self.pool.slots) {
+            self.found[kept] = (squared, slot);
+            kept += usize::from(squared <= enough);
+        }
+        self.found.truncate(kept);
+        while self.found.len() > count {
+            let (mut furthest, mut place) = (0, 0);
+            for (i, found) in self.found.iter().enumerate() {
+                (furthest, place) =
+                    if found.0.to_bits() >= furthest { (found.0.to_bits(), i) } else { (furthest, place) };
+            }
+            self.found.remove(place);
+        }
+        self.last = enough;
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{lattice, scattered, tracks};
+    use super::*;
+
+    #[test]
+    fn the_pool_gives_the_same_neighbours_as_the_tree() {
+        let clustered = [scattered(300, 300.0, 1), scattered(3000, 20.0, 2)].concat();
+        for positions in [clustered, lattice(30, 30, 10.0), tracks(20.0, 60.0, 1.0, 300.0)] {
+            let points: Vec<_> =
+                positions.iter().map(|&position| Datum { position, ..Datum::default() }).collect();
+            for count in [1, 7, 32] {
+                let nearest = &Nearest::new(&points, count);
+                let mut search = Search {
+                    nearest,
+                    pool: Pool::default(),
+                    squared: Vec::new(),
+                    found: Vec::new(),
+                    last: 0.0,
+                };
+                let nodes = lattice(70, 70, 5.0);
+                for node in 0..nodes.len() {
+                    let mut expected: Vec<_> =
+                        nearest.index.nearest(nodes[node], count).iter().map(|n| n.item as u32).collect();
+                    expected.sort_unstable();
+                    assert!(search.around(&nodes[node..]).iter().map(|found| found.1).eq(expected));
+                }
+            }
+        }
     }
 }

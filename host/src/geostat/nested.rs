@@ -5,6 +5,7 @@
 //! squared ranges R gives c √(|R| / |M|) exp(−**h**ᵀ M⁻¹ **h**), where M = R + 2 S₁ + 2 S₂.
 
 use super::plane::Tensor;
+use crate::survey::Azimuth;
 
 pub(super) const MAX_TERMS: usize = 6;
 /// The longest range over the shortest, in one term.
@@ -25,6 +26,19 @@ impl Stretch {
     /// One ratio in `count` directions.
     pub(super) fn fan(ratio: f64, count: u32) -> impl Iterator<Item = Self> {
         (0..count).map(move |turn| Self::new(180.0 * f64::from(turn) / f64::from(count), ratio))
+    }
+
+    pub(super) fn mean(weighted: impl IntoIterator<Item = (Self, f64)>) -> Self {
+        let add = |sum: [f64; 3], (Self([a, b]), weight)| {
+            [sum[0] + weight * a, sum[1] + weight * b, sum[2] + weight]
+        };
+        let [a, b, total] = weighted.into_iter().fold([0.0; 3], add);
+        Self([a / total, b / total])
+    }
+
+    /// Of the crests, from 0° to 180°.
+    pub(super) fn azimuth(self) -> Azimuth {
+        Azimuth::from_degrees(self.0[1].atan2(self.0[0]).to_degrees() / 2.0).axis()
     }
 
     pub(super) fn log_ratio(self) -> f64 {
@@ -55,6 +69,8 @@ pub(super) struct Nested {
     pub(super) terms: Vec<Term>,
     /// The variance of the bed at scales below the soundings' spacing.
     pub(super) nugget: f64,
+    /// Where the bed proves rougher than this law, each term grows as if its sill were at least this.
+    pub(super) least_sill: f64,
     /// The mean outer product of the directions between close soundings. The ranges are well known in those
     /// directions, so a stretch leaves them as they are.
     pub(super) sounded: Tensor,
@@ -66,8 +82,8 @@ impl Nested {
         shape.times(term.range.powi(2) * shape.inverse().dot(self.sounded))
     }
 
-    pub(super) fn sill(&self) -> f64 {
-        self.terms.iter().map(|term| term.sill).sum()
+    pub(super) fn sill(&self, term: &Term, gain: f64) -> f64 {
+        term.sill + (gain - 1.0) * term.sill.max(self.least_sill)
     }
 }
 

@@ -23,7 +23,7 @@ impl Plan {
         }
         for part in nodes.chunks(MIN_NODES.max(nodes.len().div_ceil(8))) {
             let nodes = self.order.len()..self.order.len() + part.len();
-            self.systems.push(System { members: members.clone(), nodes, stretch });
+            self.systems.push(System { members: members.clone(), nodes, stretch, gain: 1.0 });
             self.order.extend_from_slice(part);
         }
     }

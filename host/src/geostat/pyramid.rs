@@ -9,7 +9,6 @@ use super::index::Index;
 use super::nested::Stretch;
 use super::plane::Tensor;
 use super::solver::Datum;
-use crate::survey::Sounding;
 
 /// The most data in a neighbourhood.
 pub(super) const NEIGHBOURS: usize = 48;
@@ -33,16 +32,6 @@ pub(super) struct Pyramid {
 }
 
 impl Datum {
-    pub(super) fn of(sounding: &Sounding, default_sigma: f64) -> Self {
-        Self {
-            position: sounding.position(),
-            depth: sounding.depth,
-            noise: sounding.sigma.map_or(default_sigma, f64::from).powi(2),
-            nugget_share: 1.0,
-            spread: Tensor::default(),
-        }
-    }
-
     /// The mean of two data, with `share` of the weight on `other`.
     pub(super) fn joined(&self, other: &Self, share: f64) -> Self {
         let rest = 1.0 - share;
@@ -81,14 +70,14 @@ impl Pyramid {
 
     /// Appends the cells around `focus` to `members`, the furthest first.
     ///
-    /// The cell that looks largest from the focus is halved, again and again, until there are enough.
-    pub(super) fn surround(&self, focus: &Focus, members: &mut Vec<u32>) {
+    /// The cell that looks largest from the focus is halved, again and again, until there are `count`.
+    pub(super) fn surround(&self, focus: &Focus, count: usize, members: &mut Vec<u32>) {
         let power = 0.7_f64.min(1.5 / focus.stretch.log_ratio());
         let metric = focus.stretch.tensor(power).inverse();
         let squared_distance = |datum: &Datum| {
             metric.dot(Tensor::outer([0, 1].map(|axis| datum.position[axis] - focus.centre[axis])))
         };
-        let mut heap = BinaryHeap::with_capacity(NEIGHBOURS + 1);
+        let mut heap = BinaryHeap::with_capacity(count + 1);
         let offer = |heap: &mut BinaryHeap<u64>, cell: usize| {
             let outside = self.index.cells[cell].squared_distance(focus.centre);
             if outside > focus.reach.powi(2) {
@@ -103,7 +92,7 @@ impl Pyramid {
         if !self.data.is_empty() {
             offer(&mut heap, 0);
         }
-        while heap.len() < NEIGHBOURS {
+        while heap.len() < count {
             let Some(halves) = heap.peek().and_then(|&top| self.index.halves(top as u32 as usize)) else {
                 break;
             };

@@ -46,11 +46,13 @@ struct Piece {
 
 impl Sampling {
     pub(crate) fn of(soundings: &[Sounding]) -> Self {
-        let all =
-            Index::with_buckets(&soundings.iter().map(Sounding::position).collect::<Vec<_>>(), usize::MAX);
-        let mut positions = all.positions;
-        positions.dedup();
-        let index = Index::new(positions.iter().copied());
+        let mut positions: Vec<_> = soundings.iter().map(Sounding::position).collect();
+        let mut index = Index::new(positions.iter().copied());
+        if index.positions.windows(2).any(|pair| pair[0] == pair[1]) {
+            positions = index.positions;
+            positions.dedup();
+            index = Index::new(positions.iter().copied());
+        }
         let around: Vec<_> = index.sample(SAMPLES).map(|item| index.nearest(positions[item], 193)).collect();
         let spacing_at = |rank: usize| {
             let distances =

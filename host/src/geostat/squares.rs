@@ -2,40 +2,45 @@
 //!
 //! The squares are aligned to the coordinates, so a node falls in the same one whatever else is asked for.
 
-use super::Model;
 use super::model::reach;
 use super::plan::Plan;
-use super::pyramid::{Focus, Pyramid};
+use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
+use super::{Cover, Model};
 
 struct Squares<'a> {
     pyramid: &'a Pyramid,
     model: &'a Model,
     nodes: &'a [[f64; 2]],
     limit: f64,
+    least_side: f64,
 }
 
 /// Plans the nodes that have a sounding within `limit`.
 pub(super) fn plan(pyramid: &Pyramid, model: &Model, nodes: &[[f64; 2]], limit: f64, plan: &mut Plan) {
     let side = (reach(&model.sampling) / 4.0).log2().floor().exp2();
+    let least_side = model
+        .grain()
+        .min(17.0 * model.spacing)
+        .max(if model.sampling.cover == Cover::Full { 4.5 } else { 8.5 } * model.spacing);
     let square = |node: usize| nodes[node].map(|part| (part / side).floor() as i64);
     let mut order: Vec<_> =
         (0..nodes.len()).filter(|&node| (nodes[node][0] + nodes[node][1]).is_finite()).collect();
     order.sort_by_cached_key(|&node| square(node));
     for group in order.chunk_by_mut(|&a, &b| square(a) == square(b)) {
         let centre = square(group[0]).map(|part| (part as f64 + 0.5) * side);
-        Squares { pyramid, model, nodes, limit }.divide(group, centre, side, plan);
+        Squares { pyramid, model, nodes, limit, least_side }.divide(group, centre, side, plan);
     }
 }
 
 impl Squares<'_> {
-    /// Quarters a square until it is small beside its distance to the soundings, or beside their spacing.
+    /// Quarters a square until it is small beside its distance to the soundings, or beside what they show.
     fn divide(&self, group: &mut [usize], centre: [f64; 2], side: f64, plan: &mut Plan) {
-        let Self { pyramid, model, nodes, limit } = *self;
+        let Self { pyramid, model, nodes, limit, .. } = *self;
         let distance = pyramid.index.distance(centre);
         if distance - side > limit {
             return;
         }
-        if side > (0.7 * distance).max(4.5 * model.sampling.spacing) {
+        if side > (1.5 * distance).max(self.least_side) {
             let quarter = |node: usize| [0, 1].map(|axis| nodes[node][axis] >= centre[axis]);
             group.sort_unstable_by_key(|&node| quarter(node));
             for part in group.chunk_by_mut(|&a, &b| quarter(a) == quarter(b)) {
@@ -48,8 +53,12 @@ impl Squares<'_> {
             |node: &usize| distance + side <= limit || pyramid.index.distance(nodes[*node]) <= limit;
         let group: Vec<_> = group.iter().copied().filter(reached).collect();
         if !group.is_empty() {
-            let (reach, stretch) = (reach(&model.sampling).max(3.0 * distance), model.stretch);
-            pyramid.surround(&Focus { centre, radius: side / 2.0, reach, stretch }, &mut plan.members);
+            let (reach, stretch) = (reach(&model.sampling).max(3.0 * distance), model.field.at(centre));
+            pyramid.surround(
+                &Focus { centre, radius: side / 2.0, reach, stretch },
+                NEIGHBOURS,
+                &mut plan.members,
+            );
             plan.close(&group, stretch);
         }
     }

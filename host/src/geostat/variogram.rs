@@ -10,6 +10,7 @@ use crate::survey::Sounding;
 /// Two soundings: how far apart, and how different.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Pair {
+    pub(crate) middle: [f64; 2],
     pub(crate) offset: [f64; 2],
     pub(crate) difference: f64,
 }
@@ -20,16 +21,24 @@ impl Pair {
     }
 }
 
+/// How the variogram is estimated from pairs of soundings. Written `classical` or `robust`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Half the mean squared difference (Matheron).
+    #[default]
+    Classical,
+    /// From the roots of the differences, which spikes hardly move (Cressie and Hawkins 1980).
+    Robust,
+}
+
 /// The pairs in one interval of distance.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Lag {
     /// Their mean distance.
     pub(crate) distance: f64,
     pub(crate) pairs: usize,
-    /// Half the mean squared difference (Matheron).
-    pub(crate) classical: f64,
-    /// The same from the roots of the differences, which spikes hardly move (Cressie and Hawkins).
-    pub(crate) robust: f64,
+    pub(crate) semivariance: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -58,13 +67,21 @@ impl Variogram {
         ends.dedup();
         let pair = |(a, b): (usize, usize)| {
             let (a, b) = (&soundings[a], &soundings[b]);
-            Pair { offset: [b.x - a.x, b.y - a.y], difference: b.depth - a.depth }
+            Pair {
+                middle: [(a.x + b.x) / 2.0, (a.y + b.y) / 2.0],
+                offset: [b.x - a.x, b.y - a.y],
+                difference: b.depth - a.depth,
+            }
         };
         ends.into_iter().map(pair).filter(|pair| pair.offset != [0.0; 2]).collect()
     }
 
     /// Sorts pairs into the intervals that end at the rising `limits`.
-    pub(crate) fn of<'a>(pairs: impl IntoIterator<Item = &'a Pair>, limits: &[f64]) -> Self {
+    pub(crate) fn of<'a>(
+        pairs: impl IntoIterator<Item = &'a Pair>,
+        limits: &[f64],
+        estimator: Estimator,
+    ) -> Self {
         let mut sums = vec![[0.0; 4]; limits.len()];
         for pair in pairs {
             let distance = pair.distance();
@@ -76,14 +93,46 @@ impl Variogram {
         let lag = |[count, distances, squares, roots]: [f64; 4]| Lag {
             distance: distances / count,
             pairs: count as usize,
-            classical: squares / (2.0 * count),
-            robust: (roots / count).powi(4) / (2.0 * (0.457 + 0.494 / count)),
+            semivariance: match estimator {
+                Estimator::Classical => squares / (2.0 * count),
+                Estimator::Robust => (roots / count).powi(4) / (2.0 * (0.457 + 0.494 / count)),
+            },
         };
         Self { lags: sums.into_iter().filter(|sum| sum[0] > 0.0).map(lag).collect() }
     }
 
-    /// The classical value at the first lag that is no shorter than `distance`, or else at the last.
+    /// The value at the first lag that is no shorter than `distance`, or else at the last.
     pub(crate) fn at(&self, distance: f64) -> Option<f64> {
-        self.lags.iter().find(|lag| lag.distance >= distance).or(self.lags.last()).map(|lag| lag.classical)
+        self.lags.iter().find(|lag| lag.distance >= distance).or(self.lags.last()).map(|lag| lag.semivariance)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{scattered, sound};
+    use super::*;
+
+    #[test]
+    fn noise_is_flat_and_only_the_robust_estimator_ignores_spikes() {
+        let mut soundings = sound(&scattered(5000, 500.0, 1), |_| 20.0, 0.1);
+        let index = Index::new(soundings.iter().map(Sounding::position));
+        let lags = |soundings: &[Sounding], estimator| {
+            Variogram::of(
+                &Variogram::pairs(soundings, &index, &[20.0, 80.0], 4000),
+                &[40.0, 160.0],
+                estimator,
+            )
+            .lags
+        };
+        for estimator in [Estimator::Classical, Estimator::Robust] {
+            let lags = lags(&soundings, estimator);
+            assert!(
+                lags.len() == 2 && lags.iter().all(|lag| (lag.semivariance - 0.01).abs() < 0.001),
+                "{lags:?}"
+            );
+        }
+        soundings.iter_mut().step_by(200).for_each(|sounding| sounding.depth -= 3.0);
+        assert!(lags(&soundings, Estimator::Classical)[0].semivariance > 0.03);
+        assert!(lags(&soundings, Estimator::Robust)[0].semivariance < 0.014);
     }
 }

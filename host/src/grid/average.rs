@@ -1,8 +1,8 @@
 //! Full coverage needs no interpolation: a cell takes the mean of its soundings.
 
-use super::recipe::note_noise;
-use super::source::{Pattern, is_whole};
-use super::surface::Node;
+use super::node::Node;
+use super::pattern::{Pattern, is_whole};
+use super::source::note_noise;
 use crate::geostat::{Cover, Model};
 use crate::survey::{Grid, Sounding, Survey};
 use crate::{Progress, Result};
@@ -56,7 +56,7 @@ impl<'a> Averages<'a> {
             return Ok(None);
         }
         progress.note(&format!(
-            "{}: full coverage, so each cell is the mean of its soundings; --kriging universal interpolates instead",
+            "{}: full coverage, so each cell is the mean of its soundings; --method kriging interpolates instead",
             survey.name
         ));
         let mut averages = Self { survey, sigma: 0.0, relief: 0.0 };
@@ -105,7 +105,12 @@ impl<'a> Averages<'a> {
             // The usual relief counts for two soundings.
             let relief = ((sums.relief() + 2.0 * self.relief) / (sums.count + 1.0)).max(self.relief / 4.0);
             let interpolation = relief * (1.0 + 1.0 / sums.count) + sums.noise[1] / sums.weight.powi(2);
-            Node { depth: sums.mean, interpolation, level: self.survey.errors.water_level_variance() }
+            Node {
+                depth: sums.mean,
+                interpolation,
+                level: self.survey.errors.water_level_variance(),
+                ..Node::default()
+            }
         };
         Ok(Some(cells.iter().map(|sums| (sums.count > 0.0).then(|| node(sums))).collect()))
     }

@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::average::{DENSE, SOUNDINGS_ACROSS};
-use super::source::Pattern;
+use super::pattern::Pattern;
 use crate::geostat::Cover;
 use crate::survey::{Bounds, Frame, Grid, Series};
 use crate::{Error, Result};
@@ -50,7 +50,7 @@ pub(super) fn choose(series: &Series, patterns: &[Pattern], options: &Options) -
 /// The cell that shows what a survey resolves.
 fn natural(pattern: &Pattern, bounds: &Bounds) -> f64 {
     let (spacing, length) = (pattern.sampling.spacing, bounds.width().hypot(bounds.height()));
-match pattern.sampling.cover {
+    match pattern.sampling.cover {
         Cover::Full if pattern.lattice => spacing,
         Cover::Full if spacing <= DENSE => round_down(2.0 * SOUNDINGS_ACROSS * spacing),
         Cover::Full => round_down(spacing / 2.0),

@@ -12,24 +12,38 @@
 
 mod average;
 mod cells;
+mod covariance;
+mod gridder;
+mod node;
+mod offsets;
 mod options;
+mod pattern;
+mod position;
 mod recipe;
 mod source;
 mod surface;
+mod validation;
 mod write;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use options::{Covariance, Kriging, Options};
+pub use covariance::Covariance;
+pub use offsets::Offset;
+pub use options::{Kriging, Method, Options};
+pub use validation::{Validation, validate};
 
 use crate::format::{read_points, read_sources};
+pub use crate::geostat::Estimator;
 use crate::output::{check_file, replace_file};
+use crate::survey::Bounds;
 use crate::{Error, Input, Progress, Result};
 use average::Averages;
+use gridder::Gridder;
+use node::Band;
+use pattern::Pattern;
 use recipe::Recipe;
-use source::{Pattern, Source};
-use surface::Surface;
+use source::Sources;
 use write::{Kind, Writer};
 
 /// What was written.
@@ -48,18 +62,21 @@ pub struct Summary {
     pub depths: [f64; 2],
     /// The mean half-width of the 95 % intervals, in metres.
     pub mean_u95: f64,
+    /// Of each source that overlaps a better one.
+    pub offsets: Vec<Offset>,
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, cell, nodes, filled, depths: [least, greatest], mean_u95 } = self;
+        let Self { file, cell, nodes, filled, depths: [least, greatest], mean_u95, offsets } = self;
+        offsets.iter().try_for_each(|offset| writeln!(f, "{offset}"))?;
         let what = cell.map_or("points".to_owned(), |cell| format!("cells of {} m", cell as f32));
         write!(f, "{}: {filled} of {nodes} {what} have a depth", file.display())?;
         write!(f, ", from {least:.2} to {greatest:.2} m; mean u95 {mean_u95:.2} m")
     }
 }
 
-/// Writes the depth and its uncertainty to `out`: a `.tif` for cells, a `.csv` for cells or points.
+/// Writes the depth and its uncertainty to `out`: a `.tif` or `.bag` for cells, a `.csv` for cells or points.
 ///
 /// # Errors
 /// If a survey or an option cannot be used, if no node is within reach of a sounding, or if `out` is an input
@@ -75,7 +92,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let patterns = series.surveys.iter().map(Pattern::of).collect::<Result<Vec<_>>>()?;
     let grid = points.is_none().then(|| cells::choose(&series, &patterns, options)).transpose()?;
 
-    let mut writer = Writer::new(out, kind, &series.frame, progress);
+    let mut writer = Writer::new(out, kind, Band::wanted(options), &series, progress);
     let mut save = |write: &dyn Fn(&mut Writer, &Path) -> Result<()>| {
         replace_file(out, &inputs, |draft| {
             write(&mut writer, draft)?;
@@ -88,21 +105,23 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
         }
         _ => None,
     };
+    let mut offsets = Vec::new();
     if let (Some(averages), Some(grid)) = (averages, &grid) {
         save(&|writer, draft| writer.cells(draft, grid, &|window| averages.cells(window)))?;
     } else {
-        let cell = grid.map(|grid| grid.cell);
-        let sources =
-            series.surveys.iter().zip(&patterns).map(|(survey, pattern)| Source::load(survey, pattern));
-        let mut sources = sources.collect::<Result<Vec<_>>>()?;
-        let recipe = Recipe::fit(&mut sources, options, cell, progress)?;
-        let surface = Surface::new(&sources, &recipe);
-        save(&|writer, draft| match (&grid, &points) {
-            (Some(grid), _) => writer.cells(draft, grid, &|window| Ok(surface.cells(window))),
-            (None, points) => writer.points(draft, points.as_deref().unwrap_or_default(), &surface),
+        let points = points.unwrap_or_default();
+        let region = grid.map_or_else(|| Bounds::around(points.iter().copied()), |grid| grid.bounds());
+        let mut sources = Sources::prepare(&series, patterns, &region, options, progress)?;
+        let mut recipe = Recipe::fit(&sources.layers, sources.model.take(), options, progress)?;
+        recipe.set_reach(sources.reach.max(grid.map_or(0.0, |grid| 0.71 * grid.cell)), options, progress);
+        let gridder = Gridder::new(&sources, &recipe, options);
+        save(&|writer, draft| match &grid {
+            Some(grid) => writer.cells(draft, grid, &|window| Ok(gridder.cells(window))),
+            None => writer.points(draft, &points, &gridder),
         })?;
+        offsets = sources.offsets;
     }
-    writer.summary().ok_or_else(|| out_of_reach(options))
+    Ok(Summary { offsets, ..writer.summary().ok_or_else(|| out_of_reach(options))? })
 }
 
 fn out_of_reach(options: &Options) -> Error {

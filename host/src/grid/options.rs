@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::geostat::{self, Shape};
-use crate::survey::Azimuth;
+use super::{Covariance, Estimator};
+use crate::survey::Order;
 use crate::{Error, Result};
 
 /// The most neighbours of a node. Time grows with their cube.
 pub(super) const MAX_NEIGHBOURS: usize = 2000;
+
+/// 1.96 √(6.51 × 10⁻⁴), from the hydrographic variogram of Calder (2006).
+const CALDER_ALLOWANCE: f64 = 0.05;
 
 /// How to grid. Whatever is left out is taken from the data.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,23 +25,69 @@ pub struct Options {
     pub at: Option<PathBuf>,
     /// Nodes further than this from every sounding stay empty, in metres.
     pub reach: Option<f64>,
+    /// By default full coverage is averaged, and all else is kriged.
+    pub method: Option<Method>,
     /// What is assumed of the mean depth.
     pub kriging: Option<Kriging>,
     /// Use exactly so many of the nearest soundings.
     pub neighbours: Option<usize>,
     /// Replaces the fitted covariance.
     pub covariance: Option<Covariance>,
+    /// The radius of the loess window, in metres.
+    pub window: Option<f64>,
+    /// For the residuals of loess.
+    pub variogram: Option<Estimator>,
+    /// Take the sources' levels as they are, without estimating offsets between them.
+    pub no_offsets: bool,
+    /// Allows for unseen objects: the uncertainty at 95 %, one metre from a sounding. It grows with the root of
+    /// the distance. By default 0.05 m for loess-kriging, and otherwise none.
+    pub hydrographic: Option<f64>,
+    /// The least height of an object that a sidescan survey would have shown. It caps `hydrographic`.
+    pub sidescan: Option<f64>,
+    /// Of the soundings' positions along either axis, in metres at 95 %.
+    pub position_uncertainty: Option<f64>,
+    /// How many times the positions are moved; by default 100.
+    pub runs: Option<usize>,
+    /// Chooses those moves.
+    pub seed: u64,
+    /// The order of S-44 that the uncertainty is compared with.
+    pub order: Option<Order>,
 }
 
 impl Options {
     pub(super) fn check(&self) -> Result<()> {
-        for (flag, length) in [("--cell", self.cell), ("--reach", self.reach)] {
+        for (flag, length) in [
+            ("--cell", self.cell),
+            ("--reach", self.reach),
+            ("--window", self.window),
+            ("--sidescan", self.sidescan),
+        ] {
             if let Some(length) = length.filter(|length| !(1e-3..1e8).contains(length)) {
                 return Err(Error::input(format!(
                     "{flag} {length} is no length; give metres, 0.001 or more"
                 )));
             }
         }
+        for (flag, metres) in
+            [("--hydrographic", self.hydrographic), ("--position-uncertainty", self.position_uncertainty)]
+        {
+            require(
+                metres.is_none_or(|metres| (0.0..1e5).contains(&metres)),
+                &format!("{flag} must be metres, 0 or more"),
+            )?;
+        }
+        require(
+            self.is_loess() || (self.window.is_none() && self.variogram.is_none()),
+            "--window and --variogram belong to --method loess-kriging",
+        )?;
+        require(
+            self.sidescan.is_none() || self.hydrographic() > 0.0,
+            "--sidescan caps the allowance for unseen objects; give --hydrographic too",
+        )?;
+        require(
+            self.runs.is_none_or(|runs| (2..=10_000).contains(&runs) && self.position_uncertainty.is_some()),
+            "--runs must be from 2 to 10000, and needs --position-uncertainty",
+        )?;
         let ordered = |[west, south, east, north]: [f64; 4]| west < east && south < north;
         require(
             self.bounds.is_none_or(|bounds| ordered(bounds) && bounds.iter().all(|edge| edge.abs() < 1e10)),
@@ -54,9 +103,25 @@ impl Options {
         )
     }
 
+    pub(super) fn is_loess(&self) -> bool {
+        self.method == Some(Method::LoessKriging)
+    }
+
+    pub(super) fn hydrographic(&self) -> f64 {
+        self.hydrographic.unwrap_or(if self.is_loess() { CALDER_ALLOWANCE } else { 0.0 })
+    }
+
     /// Whether the options leave it open to average full coverage instead of kriging it.
     pub(super) fn allow_averaging(&self) -> bool {
-        *self == Self { cell: self.cell, bounds: self.bounds, ..Self::default() }
+        *self
+            == Self {
+                cell: self.cell,
+                bounds: self.bounds,
+                order: self.order,
+                no_offsets: self.no_offsets,
+                seed: self.seed,
+                ..Self::default()
+            }
     }
 }
 
@@ -89,59 +154,36 @@ impl FromStr for Kriging {
     }
 }
 
-/// A covariance function with the conventions of gstat.
-///
-/// ```
-/// let text = "gaussian,sill=2,range=80,nugget=0.05,azimuth=30,ratio=0.5";
-/// assert!(text.parse::<shoalwatch::grid::Covariance>().is_ok());
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Covariance {
-    pub(super) function: geostat::Covariance,
-    /// For simple kriging.
-    pub(super) mean: Option<f64>,
+/// How the surface is made. Written `kriging` or `loess-kriging`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Kriging alone, which follows the crests.
+    Kriging,
+    /// A loess trend with kriged residuals (Calder 2006; Elmore and Steed 2008).
+    LoessKriging,
 }
 
-impl FromStr for Covariance {
+impl FromStr for Method {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        const KEYS: [&str; 7] = ["sill", "range", "nugget", "azimuth", "ratio", "kappa", "mean"];
-        let text = text.to_ascii_lowercase();
-        let mut parts = text.split(',').map(str::trim);
-        let name = parts.next().unwrap_or_default();
-        let mut values = [None; KEYS.len()];
-        for part in parts {
-            let (key, value) = part.split_once('=').unwrap_or((part, ""));
-            let slot = KEYS.iter().position(|known| *known == key.trim()).ok_or_else(|| {
-                Error::input(format!("\"{key}\" is no parameter of a covariance; use {}", KEYS.join(", ")))
-            })?;
-            let value = value.trim().parse().ok().filter(|value: &f64| value.abs() < 1e12);
-            require(value.is_some(), &format!("\"{part}\" needs a number, as in {key}=2"))?;
-            require(values[slot].is_none(), &format!("{key} is given twice"))?;
-            values[slot] = value;
+        match text {
+            "kriging" => Ok(Self::Kriging),
+            "loess-kriging" => Ok(Self::LoessKriging),
+            _ => Err(Error::input("use kriging or loess-kriging")),
         }
-        let [sill, range, nugget, azimuth, ratio, kappa, mean] = values;
-        let shape = match (name, kappa) {
-            ("gaussian", None) => Shape::Gaussian,
-            ("spherical", None) => Shape::Spherical,
-            ("exponential", None) | ("matern", None | Some(0.5)) => Shape::Exponential,
-            ("matern", Some(1.5)) => Shape::Matern32,
-            ("matern", Some(2.5)) => Shape::Matern52,
-            (_, Some(_)) => return Err(Error::input("kappa belongs to matern, and is 0.5, 1.5 or 2.5")),
-            _ => return Err(Error::input("start with gaussian, exponential, spherical or matern")),
-        };
-        let (Some(sill), Some(range)) = (sill, range) else {
-            return Err(Error::input(format!("give a sill and a range, as in {name},sill=2,range=80")));
-        };
-        let (nugget, ratio) = (nugget.unwrap_or(0.0), ratio.unwrap_or(1.0));
-        require(sill >= 0.0 && nugget >= 0.0, "sill and nugget are variances, and cannot be negative")?;
-        require(sill + nugget > 1e-12 && range > 1e-6, "the sill and the range must be above 0")?;
-        require(
-            (1e-6..=1.0).contains(&ratio),
-            "ratio is the short range over the long, above 0 and at most 1",
-        )?;
-        let azimuth = Azimuth::from_degrees(azimuth.unwrap_or(0.0));
-        Ok(Self { function: geostat::Covariance { shape, sill, range, nugget, azimuth, ratio }, mean })
+    }
+}
+
+impl FromStr for Estimator {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "classical" => Ok(Self::Classical),
+            "robust" => Ok(Self::Robust),
+            _ => Err(Error::input("use classical or robust")),
+        }
     }
 }

@@ -1,132 +1,97 @@
 //! All that is learnt from the soundings before any node is kriged.
 
-use super::source::{Source, pooled};
-use super::{Covariance, Kriging, Options};
-use crate::geostat::{Cover, Drift, Model, Neighbourhood};
-use crate::survey::Z95;
+use super::options::require;
+use super::surface::residuals;
+use super::{Kriging, Options};
+use crate::geostat::{Cover, Drift, Layer, Loess, Model, Neighbourhood, Sampling};
+use crate::survey::Sounding;
 use crate::{Progress, Result};
 
 /// With a given covariance, up to this many soundings are all used at every node, as gstat does.
 const ALL_AT_ONCE: usize = 1000;
+/// The radius of the loess window, in gaps between soundings (Calder 2006).
+const WINDOW_GAPS: f64 = 10.0;
 
 pub(super) struct Recipe {
+    /// Of the residuals, if there is a `window`.
     pub(super) model: Model,
     pub(super) neighbourhood: Neighbourhood,
+    /// The radius of loess, if that gives the trend.
+    pub(super) window: Option<f64>,
     /// Nodes further from every sounding stay empty.
     pub(super) reach: f64,
 }
 
 impl Recipe {
-    /// Also gives a sigma to each sounding that has none.
+    /// `fitted` is the model of the only survey, if its noise had to be estimated. There is at least one layer.
     pub(super) fn fit(
-        sources: &mut [Source],
+        layers: &[Layer],
+        fitted: Option<Model>,
         options: &Options,
-        cell: Option<f64>,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        for source in sources.iter() {
-            progress.note(&format!("{}: {}", source.name, describe(source)));
-        }
-        let mut model = match &options.covariance {
-            Some(covariance) => given(sources, covariance, progress)?,
-            None => fitted(sources, progress)?,
+        let samplings = layers.iter().map(|layer| layer.sampling);
+        let sparsest = samplings.max_by(|a, b| a.gap().total_cmp(&b.gap())).unwrap_or(layers[0].sampling);
+        let spacing = layers.iter().map(|layer| layer.sampling.spacing).fold(f64::INFINITY, f64::min);
+        let window = options.is_loess().then(|| window(&sparsest, options, progress)).transpose()?;
+        let detrended = window.map(|window| residuals(layers, &Loess::fit(layers, window)));
+        let layers = detrended.as_deref().unwrap_or(layers);
+        let soundings = || layers.iter().flat_map(|layer| &layer.soundings);
+        let mut model = match (options.covariance, window) {
+            (Some(given), _) => {
+                // The nugget holds the noise that was not stated, which the soundings now carry themselves.
+                let noise = fitted.map_or(0.0, |fitted| fitted.noise_sigma().powi(2));
+                let nugget = (given.function.nugget - noise).max(0.0);
+                Model::given(crate::geostat::Covariance { nugget, ..given.function }, sparsest, spacing)
+            }
+            (None, Some(window)) => {
+                let residuals: Vec<Sounding> = soundings().copied().collect();
+                Model::spherical(&residuals, sparsest, spacing, window, options.variogram.unwrap_or_default())
+            }
+            (None, None) => fitted.map_or_else(|| Model::of_layers(layers), Ok)?,
         };
-        let count: usize = sources.iter().map(|source| source.soundings.len()).sum();
+        if options.covariance.is_none() {
+            progress.note(&model.to_string());
+        }
+        let count = soundings().count();
         match options.kriging {
             Some(Kriging::Simple) => {
-                let depths =
-                    sources.iter().flat_map(|source| &source.soundings).map(|sounding| sounding.depth);
                 let stated = options.covariance.and_then(|covariance| covariance.mean);
-                let mean = stated.unwrap_or_else(|| depths.sum::<f64>() / count as f64);
-                progress.note(&format!("simple kriging about a mean depth of {mean:.3} m"));
+                let mean = stated.unwrap_or_else(|| soundings().map(|s| s.depth).sum::<f64>() / count as f64);
+                progress.note(&format!("simple kriging about a mean of {mean:.3} m"));
                 model.drift = Drift::Known { mean };
             }
             Some(Kriging::Ordinary) => model.drift = Drift::Level,
-            Some(Kriging::Universal) if options.covariance.is_some() => model.drift = Drift::Plane,
+            Some(Kriging::Universal) if model.drift == Drift::Level => model.drift = Drift::Plane,
             Some(Kriging::Universal) | None => {}
         }
         let all = (options.covariance.is_some() && count <= ALL_AT_ONCE).then_some(count);
         let neighbourhood = options.neighbours.or(all).map_or(Neighbourhood::Graded, Neighbourhood::Nearest);
+        Ok(Self { model, neighbourhood, window, reach: f64::INFINITY })
+    }
+
+    /// `usual` follows from the sampling; a given covariance may carry further.
+    pub(super) fn set_reach(&mut self, usual: f64, options: &Options, progress: &dyn Progress) {
         let correlated = options.covariance.map_or(0.0, |covariance| 3.0 * covariance.function.range);
-        let reaches =
-            sources.iter().map(|source| source.reach).chain([correlated, 0.71 * cell.unwrap_or(0.0)]);
-        let reach = options.reach.unwrap_or_else(|| reaches.fold(0.0, f64::max));
+        self.reach = options.reach.unwrap_or(usual.max(correlated));
         if options.reach.is_none() {
             progress.note(&format!(
                 "nodes further than {} m from every sounding stay empty (--reach)",
-                short(reach)
+                short(self.reach)
             ));
         }
-        Ok(Self { model, neighbourhood, reach })
     }
 }
 
-fn fitted(sources: &mut [Source], progress: &dyn Progress) -> Result<Model> {
-    let mut own = None;
-    for source in sources.iter_mut().filter(|source| !source.states_its_errors()) {
-        let sigma = own.insert(Model::fit(&source.soundings)?).noise_sigma();
-        assume_noise(source, sigma, progress);
-    }
-    let model = match own.filter(|_| sources.len() == 1) {
-        Some(model) => model,
-        None => Model::fit(&pooled(sources))?,
-    };
-    if let (azimuth, ratio @ 1.5..) = model.anisotropy() {
-        progress.note(&format!(
-            "the bed's forms are {ratio:.1} times longer along {:.0}° than across",
-            azimuth.degrees()
-        ));
-    }
-    Ok(model)
-}
-
-/// A given nugget already holds any noise that was not stated, so that noise is moved out of it.
-fn given(sources: &mut [Source], covariance: &Covariance, progress: &dyn Progress) -> Result<Model> {
-    let mut function = covariance.function;
-    let mut least_noise = f64::INFINITY;
-    for source in sources.iter_mut() {
-        let mut sigma = 0.0;
-        if !source.states_its_errors() {
-            if function.nugget > 0.0 {
-                sigma = Model::fit(&source.soundings)?.noise_sigma().min(function.nugget.sqrt());
-            }
-            assume_noise(source, sigma, progress);
-        }
-        least_noise = least_noise.min(sigma * sigma);
-    }
-    function.nugget = (function.nugget - least_noise).max(0.0);
-    Ok(Model::given(function, sources[0].sampling))
-}
-
-fn assume_noise(source: &mut Source, sigma: f64, progress: &dyn Progress) {
-    note_noise(&source.name, sigma, progress);
-    for sounding in &mut source.soundings {
-        sounding.sigma.get_or_insert(sigma as f32);
-    }
-}
-
-pub(super) fn note_noise(name: &str, sigma: f64, progress: &dyn Progress) {
-    progress.note(&format!(
-        "{name}: the soundings scatter by about {:.3} m at 95 %; an error that they all share cannot be seen",
-        Z95 * sigma
-    ));
-}
-
-fn describe(source: &Source) -> String {
-    let spacing = short(source.sampling.spacing);
-    match source.sampling.cover {
-        Cover::Full => format!("soundings about {spacing} m apart"),
-        Cover::Tracks { gap, azimuth } => {
-            format!(
-                "tracks {} m apart along {:.0}°, sounded every {spacing} m",
-                short(gap),
-                azimuth.degrees()
-            )
-        }
-        Cover::SingleTrack { azimuth } => {
-            format!("one track along {:.0}°, sounded every {spacing} m", azimuth.degrees())
-        }
-    }
+fn window(sparsest: &Sampling, options: &Options, progress: &dyn Progress) -> Result<f64> {
+    let gap = sparsest.gap() * if let Cover::SingleTrack { .. } = sparsest.cover { 5.0 } else { 1.0 };
+    let window = options.window.unwrap_or(WINDOW_GAPS * gap);
+    require(
+        window >= 2.0 * gap,
+        &format!("--window must span several soundings each way; give {} m or more", short(2.1 * gap)),
+    )?;
+    progress.note(&format!("the trend is quadratic loess over a radius of {} m (--window)", short(window)));
+    Ok(window)
 }
 
 /// A length, to two digits or to the metre.

@@ -1,101 +1,243 @@
-//! A survey as gridding sees it.
+//! Brings surveys into memory, each with its errors, and on to one level.
 
-use crate::Result;
-use crate::geostat::{Cover, Sampling};
-use crate::survey::{Bounds, Sounding, Survey};
+use std::collections::BTreeMap;
 
-/// Of a larger survey, only a part with about this many soundings is looked at to find its pattern.
-const SAMPLE: f64 = 300_000.0;
+use super::Options;
+use super::offsets::{self, Offset};
+use super::pattern::{Pattern, reach};
+use super::recipe::short;
+use crate::geostat::{Cover, Layer, Model};
+use crate::survey::{Bounds, Series, Sounding, Survey, Z95};
+use crate::{Error, Progress, Result};
 
-/// How a survey's soundings lie.
-pub(super) struct Pattern {
-    pub(super) sampling: Sampling,
-    /// Whether they are the nodes of a north-up lattice of squares.
-    pub(super) lattice: bool,
-    /// All of them, or those of one part of a large survey.
-    pub(super) sample: Vec<Sounding>,
-}
+/// Kriging needs some 400 bytes a sounding. Larger surveys are averaged until they have about this many together.
+const MAX_SOUNDINGS: u64 = 2_000_000;
 
-impl Pattern {
-    pub(super) fn of(survey: &Survey) -> Result<Self> {
-        let sample = sample(survey)?;
-        if let Some(grid) = survey.grid.filter(|grid| grid.columns.min(grid.rows) > 1) {
-            let sampling = Sampling::of(&sample);
-            // A raster may also hold nothing but tracks.
-            if sampling.cover == Cover::Full && sampling.spacing < 1.5 * grid.cell {
-                return Ok(Self {
-                    sampling: Sampling { spacing: grid.cell, ..sampling },
-                    lattice: true,
-                    sample,
-                });
-            }
-            return Ok(Self { sampling, lattice: false, sample });
-        }
-        let mut sampling = Sampling::of(&sample);
-        let Bounds { west, south, .. } = survey.bounds;
-        // Coordinates are rounded, so the whole width gives the step better than two neighbours do.
-        let step = survey.bounds.width() / (survey.bounds.width() / sampling.spacing).round();
-        let on_node = |s: &Sounding| is_whole((s.x - west) / step) && is_whole((s.y - south) / step);
-        let lattice = sampling.cover == Cover::Full && sample.len() > 9 && sample.iter().all(on_node);
-        if lattice {
-            sampling.spacing = step;
-        }
-        Ok(Self { sampling, lattice, sample })
-    }
-
-    /// How far from a sounding the survey says something.
-    pub(super) fn reach(&self) -> f64 {
-        let spacing = self.sampling.spacing;
-        match self.sampling.cover {
-            Cover::Full if self.lattice => 1.5 * spacing,
-            Cover::Full => 4.0 * spacing,
-            Cover::Tracks { gap, .. } => gap,
-            Cover::SingleTrack { .. } => 10.0 * spacing,
-        }
-    }
-}
-
-pub(super) fn is_whole(steps: f64) -> bool {
-    (steps - steps.round()).abs() < 0.02
-}
-
-fn sample(survey: &Survey) -> Result<Vec<Sounding>> {
-    let fullest =
-        survey.tiles().into_iter().max_by_key(|tile| tile.1).filter(|_| survey.count as f64 > SAMPLE);
-    let Some((tile, _)) = fullest else { return survey.within(&survey.bounds) };
-    let side = (survey.bounds.width() * survey.bounds.height() * SAMPLE / survey.count as f64).sqrt();
-    let part = survey.within(&Bounds::around([tile.centre()]).grown(side / 2.0))?;
-    if (part.len() as f64) < SAMPLE / 10.0 { survey.within(&tile) } else { Ok(part) }
-}
-
-/// The soundings of one survey, in memory.
-#[derive(Debug, Clone)]
+/// One survey.
 pub(super) struct Source {
     pub(super) name: String,
-    /// Their sigmas leave out `level_variance`.
-    pub(super) soundings: Vec<Sounding>,
-    pub(super) sampling: Sampling,
+    /// Every sounding has a sigma, which leaves out `shared`.
+    pub(super) layer: Layer,
     pub(super) reach: f64,
-    /// Of the error that all its soundings share, and that no averaging takes away.
-    pub(super) level_variance: f64,
+    /// Whether its errors were stated rather than estimated.
+    pub(super) stated: bool,
+    pub(super) model: Option<Model>,
+    pub(super) shared: Shared,
+}
+
+/// Variances that no averaging of a source's soundings takes away.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(super) struct Shared {
+    pub(super) level: f64,
+    /// Small forms that may have been taken for noise.
+    pub(super) ripples: f64,
+}
+
+/// All surveys, ready to be kriged together.
+pub(super) struct Sources {
+    /// The soundings, pooled by resolution.
+    pub(super) layers: Vec<Layer>,
+    /// Of the only source, if estimating its noise has already given one.
+    pub(super) model: Option<Model>,
+    pub(super) reach: f64,
+    pub(super) offsets: Vec<Offset>,
+    /// For each sounding in the order of `layers`; just one if it is the same for all.
+    pub(super) shared: Vec<Shared>,
+}
+
+impl Sources {
+    /// Of surveys too large for memory, only the part around `region` is read.
+    pub(super) fn prepare(
+        series: &Series,
+        patterns: Vec<Pattern>,
+        region: &Bounds,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        progress.stage("Fitting", patterns.len() as u64);
+        let most = allowance(series);
+        let mut sources = Vec::new();
+        for (survey, pattern) in series.surveys.iter().zip(patterns) {
+            let mut source = Source::load(survey, pattern, region, most, progress)?;
+            if !source.layer.soundings.is_empty() {
+                source.settle_noise(options, progress)?;
+                sources.push(source);
+            }
+            progress.advance(1);
+        }
+        if sources.is_empty() {
+            return Err(Error::input(
+                "no survey is near the nodes; give them in the surveys' CRS and its unit",
+            ));
+        }
+        let offsets = if options.no_offsets { Vec::new() } else { offsets::remove(&mut sources)? };
+        let model = if let [only] = &mut sources[..] { only.model.take() } else { None };
+        let mut all = Self { layers: Vec::new(), model, reach: 0.0, offsets, shared: Vec::new() };
+        let alike =
+            sources.iter().all(|source| source.shared == sources[0].shared).then(|| sources[0].shared);
+        sources
+            .sort_by(|a, b| a.resolution().partial_cmp(&b.resolution()).unwrap_or(std::cmp::Ordering::Equal));
+        // Files that each hold a few lines show the pattern of the survey only together.
+        for group in sources.chunk_by_mut(|a, b| {
+            a.resolution().0 == b.resolution().0 && b.resolution().1 < 2.0 * a.resolution().1
+        }) {
+            for source in group.iter().filter(|_| alike.is_none()) {
+                all.shared.extend(source.layer.soundings.iter().map(|_| source.shared));
+            }
+            let (layer, reach) = pooled(group);
+            all.reach = all.reach.max(reach);
+            all.layers.push(layer);
+        }
+        all.shared.extend(alike);
+        Ok(all)
+    }
+}
+
+/// The most soundings that any one survey may keep.
+fn allowance(series: &Series) -> u64 {
+    let mut most = MAX_SOUNDINGS;
+    while most > 1000
+        && series.surveys.iter().map(|survey| survey.count.min(most)).sum::<u64>() > 2 * MAX_SOUNDINGS
+    {
+        most /= 2;
+    }
+    most
+}
+
+fn pooled(group: &mut [Source]) -> (Layer, f64) {
+    let longest = group.iter().map(|source| source.reach).fold(0.0, f64::max);
+    let mut soundings = std::mem::take(&mut group[0].layer.soundings);
+    if let [only] = group {
+        return (
+            Layer { soundings, footprint: only.layer.footprint, sampling: only.layer.sampling },
+            longest,
+        );
+    }
+    group.iter_mut().for_each(|source| soundings.append(&mut source.layer.soundings));
+    let layer = Layer::new(soundings, group[0].layer.footprint);
+    let together = reach(&layer.sampling, layer.footprint.is_some());
+    (layer, longest.max(together))
 }
 
 impl Source {
-    pub(super) fn load(survey: &Survey, pattern: &Pattern) -> Result<Self> {
-        let level_variance = survey.errors.water_level_variance();
-        let mut soundings = survey.within(&survey.bounds)?;
-        for sigma in soundings.iter_mut().filter_map(|sounding| sounding.sigma.as_mut()) {
-            *sigma = (sigma.powi(2) - level_variance as f32).max(0.0).sqrt();
-        }
-        let (name, sampling, reach) = (survey.name.clone(), pattern.sampling, pattern.reach());
-        Ok(Self { name, soundings, sampling, reach, level_variance })
+    fn load(
+        survey: &Survey,
+        pattern: Pattern,
+        region: &Bounds,
+        most: u64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        progress.note(&format!("{}: {}", survey.name, describe(survey, &pattern)));
+        let mut reach = reach(&pattern.sampling, pattern.lattice);
+        let shared = Shared { level: survey.errors.water_level_variance(), ripples: 0.0 };
+        let own_error = |mut sounding: Sounding| {
+            sounding.sigma =
+                sounding.sigma.map(|sigma| (sigma * sigma - shared.level as f32).max(0.0).sqrt());
+            sounding
+        };
+        let as_they_are = |soundings: Vec<Sounding>| Layer {
+            soundings: soundings.into_iter().map(own_error).collect(),
+            footprint: survey.footprint,
+            sampling: pattern.sampling,
+        };
+        let region = if survey.count <= most { survey.bounds } else { region.grown(10.0 * reach) };
+        let near = survey.tiles().into_iter().filter(|tile| tile.0.intersection(&region).is_some());
+        let excess = near.map(|tile| tile.1).sum::<u64>() as f64 / most as f64;
+        let layer = if pattern.sample.len() as u64 == survey.count && excess <= 1.0 {
+            as_they_are(pattern.sample)
+        } else if excess <= 1.0 {
+            as_they_are(survey.within(&region)?)
+        } else {
+            let full = pattern.sampling.cover == Cover::Full;
+            let side = pattern.sampling.spacing * if full { excess.sqrt() } else { excess }.ceil();
+            progress.note(&format!(
+                "{}: too large to krige whole, so first averaged in blocks of {} m; narrower --bounds keep more detail",
+                survey.name,
+                short(side)
+            ));
+            reach = reach.max(1.5 * side);
+            Layer::new(block_means(survey, &region, side, own_error)?, full.then_some(side))
+        };
+        let stated = layer.soundings.iter().all(|sounding| sounding.sigma.is_some());
+        Ok(Self { name: survey.name.clone(), layer, reach, stated, model: None, shared })
     }
 
-    pub(super) fn states_its_errors(&self) -> bool {
-        self.soundings.iter().all(|sounding| sounding.sigma.is_some())
+    /// Gives a sigma to each sounding that has none. A given nugget holds that noise, and so limits it.
+    fn settle_noise(&mut self, options: &Options, progress: &dyn Progress) -> Result<()> {
+        if self.stated {
+            return Ok(());
+        }
+        let mut model = match self.layer.soundings.iter().any(|sounding| sounding.sigma.is_some()) {
+            true => Model::fit(&self.layer.soundings)?,
+            false => Model::of_layers(std::slice::from_ref(&self.layer))?,
+        };
+        let mut sigma = model.noise_sigma();
+        match options.covariance {
+            Some(given) => sigma = sigma.min(given.function.nugget.sqrt()),
+            None => self.shared.ripples = model.take_doubt(),
+        }
+        note_noise(&self.name, sigma, progress);
+        for sounding in &mut self.layer.soundings {
+            sounding.sigma.get_or_insert(sigma as f32);
+        }
+        self.model = Some(model);
+        Ok(())
+    }
+
+    fn resolution(&self) -> (Option<f64>, f64) {
+        (self.layer.footprint, self.layer.sampling.spacing)
     }
 }
 
-pub(super) fn pooled(sources: &[Source]) -> Vec<Sounding> {
-    sources.iter().flat_map(|source| &source.soundings).copied().collect()
+fn block_means(
+    survey: &Survey,
+    region: &Bounds,
+    side: f64,
+    own_error: impl Fn(Sounding) -> Sounding,
+) -> Result<Vec<Sounding>> {
+    let mut blocks: BTreeMap<[i64; 2], [f64; 5]> = BTreeMap::new();
+    survey.for_each_tile(|tile| {
+        for sounding in
+            tile.iter().filter(|sounding| region.contains(sounding.position())).copied().map(&own_error)
+        {
+            let variance = sounding.sigma.map_or(f64::NAN, f64::from).powi(2);
+            let sums =
+                blocks.entry([sounding.y, sounding.x].map(|part| (part / side).floor() as i64)).or_default();
+            for (sum, term) in sums.iter_mut().zip([1.0, sounding.x, sounding.y, sounding.depth, variance]) {
+                *sum += term;
+            }
+        }
+    })?;
+    let mean = |[count, x, y, depth, variance]: [f64; 5]| {
+        let sigma = Some((variance.sqrt() / count) as f32).filter(|sigma| sigma.is_finite());
+        Sounding { x: x / count, y: y / count, depth: depth / count, sigma }
+    };
+    Ok(blocks.into_values().map(mean).collect())
+}
+
+pub(super) fn note_noise(name: &str, sigma: f64, progress: &dyn Progress) {
+    progress.note(&format!(
+        "{name}: uncertainty estimated as {:.3} m at 95 %, without any error that all soundings share; --uncertainty states it",
+        Z95 * sigma
+    ));
+}
+
+fn describe(survey: &Survey, pattern: &Pattern) -> String {
+    let spacing = short(pattern.sampling.spacing);
+    match (pattern.sampling.cover, survey.footprint) {
+        (Cover::Full, Some(side)) => {
+            format!("each depth is taken as the mean of a cell of {} m", short(side))
+        }
+        (Cover::Full, None) => format!("soundings about {spacing} m apart"),
+        (Cover::Tracks { gap, azimuth }, _) => {
+            format!(
+                "tracks {} m apart along {:.0}°, sounded every {spacing} m",
+                short(gap),
+                azimuth.degrees()
+            )
+        }
+        (Cover::SingleTrack { azimuth }, _) => {
+            format!("one track along {:.0}°, sounded every {spacing} m", azimuth.degrees())
+        }
+    }
 }

@@ -1,75 +1,57 @@
-//! The kriged surface of one or more sources.
+//! The interpolated bed: kriging, on a loess trend if the recipe has one (Elmore and Steed 2008, eq. 34).
 
 use rayon::prelude::*;
 
+use super::node::Node;
 use super::recipe::Recipe;
-use super::source::{Source, pooled};
-use crate::geostat::{Kriged, Kriging, z_sorted};
-use crate::survey::{Grid, Z95};
+use crate::geostat::{Kriged, Kriging, Layer, Loess, z_sorted};
+use crate::survey::Sounding;
 
 /// The nodes that a thread takes at a time.
-const BLOCK: usize = 4096;
-
-/// The depth at a node, and the parts of its variance.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Node {
-    pub(super) depth: f64,
-    /// From the soundings' own errors and the bed between them.
-    pub(super) interpolation: f64,
-    /// From the water level.
-    pub(super) level: f64,
-}
-
-impl Node {
-    pub(super) fn u95(&self) -> f64 {
-        Z95 * (self.interpolation + self.level).sqrt()
-    }
-}
+const BLOCK: usize = 2048;
 
 pub(super) struct Surface<'a> {
-    recipe: &'a Recipe,
-    kriging: Kriging<'a>,
-    level_variance: f64,
+    pub(super) kriging: Kriging<'a>,
+    trend: Option<Loess>,
 }
 
 impl<'a> Surface<'a> {
-    pub(super) fn new(sources: &[Source], recipe: &'a Recipe) -> Self {
-        let kriging = Kriging::with(&pooled(sources), &recipe.model, recipe.neighbourhood);
-        let level_variance = sources.iter().map(|source| source.level_variance).fold(0.0, f64::max);
-        Self { recipe, kriging, level_variance }
-    }
-
-    /// `None` if the whole window is out of reach.
-    pub(super) fn cells(&self, window: &Grid) -> Option<Vec<Option<Node>>> {
-        let bounds = window.bounds();
-        if self.kriging.distance(bounds.centre())
-            > self.recipe.reach + bounds.width().hypot(bounds.height()) / 2.0
-        {
-            return None;
-        }
-        Some(self.at(&(0..window.nodes()).map(|node| window.position(node)).collect::<Vec<_>>()))
+    pub(super) fn new(layers: &[Layer], recipe: &'a Recipe) -> Self {
+        let trend = recipe.window.map(|window| Loess::fit(layers, window));
+        let detrended = trend.as_ref().map(|trend| residuals(layers, trend));
+        let kriging =
+            Kriging::of_layers(detrended.as_deref().unwrap_or(layers), &recipe.model, recipe.neighbourhood);
+        Self { kriging, trend }
     }
 
     /// Works on all threads, each with nodes that lie together and so share their neighbours.
-    pub(super) fn at(&self, positions: &[[f64; 2]]) -> Vec<Option<Node>> {
+    pub(super) fn at(&self, positions: &[[f64; 2]], reach: f64) -> Vec<Option<Node>> {
         let order = z_sorted(positions);
         let parts: Vec<_> = order
             .par_chunks(BLOCK)
-            .map(|part| self.together(&part.iter().map(|&node| positions[node]).collect::<Vec<_>>()))
+            .map(|part| {
+                self.kriging.within(&part.iter().map(|&node| positions[node]).collect::<Vec<_>>(), reach)
+            })
             .collect();
         let mut nodes = vec![None; positions.len()];
-        for (node, value) in order.into_iter().zip(parts.into_iter().flatten()) {
-            nodes[node] = value;
+        for (node, kriged) in order.into_iter().zip(parts.into_iter().flatten()) {
+            nodes[node] = kriged.and_then(|kriged| self.node(positions[node], kriged));
         }
         nodes
     }
 
-    fn together(&self, positions: &[[f64; 2]]) -> Vec<Option<Node>> {
-        let node = |kriged: Kriged| Node {
-            depth: kriged.depth,
-            interpolation: kriged.variance,
-            level: self.level_variance,
-        };
-        self.kriging.within(positions, self.recipe.reach).into_iter().map(|kriged| kriged.map(node)).collect()
+    fn node(&self, position: [f64; 2], kriged: Kriged) -> Option<Node> {
+        let node = Node { depth: kriged.depth, interpolation: kriged.variance, ..Node::default() };
+        let Some(loess) = &self.trend else { return Some(node) };
+        let trend = loess.at(position).filter(|trend| !trend.masked)?;
+        Some(Node { depth: trend.depth + node.depth, trend: trend.variance, ..node })
     }
+}
+
+pub(super) fn residuals(layers: &[Layer], trend: &Loess) -> Vec<Layer> {
+    let residual = |s: &Sounding| Some(Sounding { depth: s.depth - trend.at(s.position())?.depth, ..*s });
+    layers
+        .iter()
+        .map(|layer| Layer { soundings: layer.soundings.iter().filter_map(residual).collect(), ..*layer })
+        .collect()
 }

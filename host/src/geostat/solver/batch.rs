@@ -18,6 +18,8 @@ pub(super) struct Batch<'a, S: Simd> {
     laws: Laws<'a, S>,
     zero: Lanes<S>,
     rows: usize,
+    /// Whether any datum of the batch has an error.
+    noisy: bool,
     /// Of each lane: the position and depth that the rest is relative to.
     origins: Vec<([f64; 2], f64)>,
     places: Vec<Place<S>>,
@@ -45,6 +47,7 @@ impl<'a, S: Simd> Batch<'a, S> {
             laws: Laws::new(zero, problem.law),
             zero,
             rows,
+            noisy: false,
             origins: vec![Default::default(); S::F64_LANES],
             places: vec![place; rows],
             scaled: vec![place; rows],
@@ -77,6 +80,7 @@ impl<'a, S: Simd> Batch<'a, S> {
         let most =
             systems.iter().map(|&system| self.problem.systems[system].members.len()).max().unwrap_or(0);
         self.rows = most.next_multiple_of(BLOCK);
+        self.noisy = false;
         for lane in 0..S::F64_LANES {
             let system = &self.problem.systems[systems[lane.min(systems.len() - 1)]];
             let members = &members[system.members.clone()];
@@ -84,7 +88,7 @@ impl<'a, S: Simd> Batch<'a, S> {
             let (origin, level) =
                 (last.position, if let Drift::Known { mean } = drift { mean } else { last.depth });
             self.origins[lane] = (origin, level);
-            self.laws.set_stretch(lane, system.stretch);
+            self.laws.adapt(lane, system);
             let absent = Datum { position: origin, depth: level, noise: OFF, ..Datum::default() };
             for row in 0..self.rows {
                 let datum = members.get(row).map_or(&absent, |&member| &data[member as usize]);
@@ -98,6 +102,7 @@ impl<'a, S: Simd> Batch<'a, S> {
                 }
                 self.basis[row][3].set(lane, datum.depth - level);
                 self.noise[row].set(lane, datum.noise);
+                self.noisy |= datum.noise > 0.0 && row < members.len();
                 self.nugget_share[row].set(lane, datum.nugget_share);
             }
         }
@@ -110,7 +115,7 @@ impl<'a, S: Simd> Batch<'a, S> {
 
     #[inline(always)]
     fn factorise(&mut self) {
-        let jitter = self.zero.all(JITTER * (self.laws.sill + self.laws.nugget));
+        let jitter = (self.laws.sill + self.laws.nugget) * JITTER;
         self.factor.set_rows(self.rows);
         for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
             let columns = self.factor.block_mut(block);
@@ -239,7 +244,7 @@ impl<'a, S: Simd> Batch<'a, S> {
         let at_node = self.orthonormal([self.zero.all(1.0), node.x, node.y]);
         let mut unmet = at_node;
         let mut depth = self.zero;
-        let mut variance = self.zero.all(self.laws.sill + self.laws.nugget);
+        let mut variance = self.laws.sill + self.laws.nugget;
         for (&[weight], basis) in self.weights[..self.rows].iter().zip(&self.basis) {
             for i in 0..3 {
                 unmet[i] = unmet[i].minus_product(weight, basis[i]);
@@ -252,16 +257,7 @@ impl<'a, S: Simd> Batch<'a, S> {
             variance = variance.plus_product(unmet[i], unmet[i]);
         }
 
-        for ([weight], basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
-            for i in 0..3 {
-                *weight = weight.plus_product(unmet[i], basis[i]);
-            }
-        }
-        self.factor.backward(&mut self.weights[..self.rows]);
-        let mut noise = self.zero;
-        for (&[weight], &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
-            noise = noise.plus_product(weight * weight, variance);
-        }
+        let noise = if self.noisy { self.noise_variance(unmet) } else { self.zero };
         let variance = variance.max(noise);
         for (lane, &system) in systems.iter().enumerate() {
             if let Some(index) = node_of(system) {
@@ -272,5 +268,21 @@ impl<'a, S: Simd> Batch<'a, S> {
                 };
             }
         }
+    }
+
+    /// Σ w² σ², from the whitened covariances in `weights` and what they leave `unmet` of the drift.
+    #[inline(always)]
+    fn noise_variance(&mut self, unmet: [Lanes<S>; 3]) -> Lanes<S> {
+        for ([weight], basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
+            for i in 0..3 {
+                *weight = weight.plus_product(unmet[i], basis[i]);
+            }
+        }
+        self.factor.backward(&mut self.weights[..self.rows]);
+        let mut noise = self.zero;
+        for (&[weight], &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
+            noise = noise.plus_product(weight * weight, variance);
+        }
+        noise
     }
 }

@@ -50,27 +50,7 @@ impl<S: Simd> Triangle<S> {
             let (done, rest) = self.columns.split_at_mut(start(block));
             let (left, corner) = rest[..BLOCK * (block + 1)].split_at_mut(BLOCK * block);
             forward(done, left);
-            let mut sums = [corner[0], corner[1], corner[2], corner[3]];
-            for column in &*left {
-                for j in 0..BLOCK {
-                    for i in 0..BLOCK {
-                        if i >= j {
-                            sums[j][i] = sums[j][i].minus_product(column[i], column[j]);
-                        }
-                    }
-                }
-            }
-            for j in 0..BLOCK {
-                let reciprocal = floor.all(1.0) / sums[j][j].max(floor).sqrt();
-                sums[j][j] = reciprocal;
-                for i in j + 1..BLOCK {
-                    sums[j][i] = sums[j][i] * reciprocal;
-                    for k in j + 1..i + 1 {
-                        sums[k][i] = sums[k][i].minus_product(sums[j][i], sums[j][k]);
-                    }
-                }
-            }
-            corner.copy_from_slice(&sums);
+            factor_corner(left, corner, floor);
         }
     }
 
@@ -101,6 +81,30 @@ impl<S: Simd> Triangle<S> {
             }
         }
     }
+}
+
+/// Written out, because with loops the compiler keeps the sums in memory.
+#[inline(always)]
+fn factor_corner<S: Simd>(left: &[Column<S>], corner: &mut [Column<S>], floor: Lanes<S>) {
+    let [[mut aa, mut ba, mut ca, mut da], [_, mut bb, mut cb, mut db]] = [corner[0], corner[1]];
+    let [mut cc, mut dc, mut dd] = [corner[2][2], corner[2][3], corner[3][3]];
+    for &[a, b, c, d] in left {
+        (aa, ba, ca, da) =
+            (aa.minus_product(a, a), ba.minus_product(b, a), ca.minus_product(c, a), da.minus_product(d, a));
+        (bb, cb, db) = (bb.minus_product(b, b), cb.minus_product(c, b), db.minus_product(d, b));
+        (cc, dc, dd) = (cc.minus_product(c, c), dc.minus_product(d, c), dd.minus_product(d, d));
+    }
+    let one = floor.all(1.0);
+    aa = one / aa.max(floor).sqrt();
+    (ba, ca, da) = (ba * aa, ca * aa, da * aa);
+    bb = one / bb.minus_product(ba, ba).max(floor).sqrt();
+    (cb, db) = (cb.minus_product(ca, ba) * bb, db.minus_product(da, ba) * bb);
+    cc = one / cc.minus_product(ca, ca).minus_product(cb, cb).max(floor).sqrt();
+    dc = dc.minus_product(da, ca).minus_product(db, cb) * cc;
+    dd = one / dd.minus_product(da, da).minus_product(db, db).minus_product(dc, dc).max(floor).sqrt();
+    corner[0] = [aa, ba, ca, da];
+    (corner[1][1], corner[1][2], corner[1][3]) = (bb, cb, db);
+    (corner[2][2], corner[2][3], corner[3][3]) = (cc, dc, dd);
 }
 
 #[inline(always)]

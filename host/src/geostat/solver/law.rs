@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::super::nested::{MAX_TERMS, Stretch};
 use super::cholesky::BLOCK;
-use super::{Lanes, Law, decay, four};
+use super::{Lanes, Law, System, decay, four};
 
 /// A node this close to a sounding, in metres, is on it and shares its nugget.
 const COINCIDENT: f64 = 1e-6;
@@ -31,37 +31,51 @@ struct Term<S: Simd> {
 /// A law, with the stretch of each lane.
 pub(super) struct Laws<'a, S: Simd> {
     law: Law<'a>,
-    scaling: [[f64; 2]; 2],
+    scaling: [[Lanes<S>; 2]; 2],
+    /// The last stretch of a single law, and its scaling.
+    turned: Option<(Stretch, [[f64; 2]; 2])>,
     terms: [Term<S>; MAX_TERMS],
-    pub(super) sill: f64,
+    pub(super) sill: Lanes<S>,
     pub(super) nugget: f64,
 }
 
 impl<'a, S: Simd> Laws<'a, S> {
     #[inline(always)]
     pub(super) fn new(zero: Lanes<S>, law: Law<'a>) -> Self {
-        let (scaling, sill, nugget) = match law {
-            Law::Single(single) => (single.scaling(), single.sill, single.nugget),
-            Law::Nested(nested) => ([[1.0, 0.0], [0.0, 1.0]], nested.sill(), nested.nugget),
+        let (sill, nugget) = match law {
+            Law::Single(single) => (single.sill, single.nugget),
+            Law::Nested(nested) => (0.0, nested.nugget),
         };
-        Self {
-            law,
-            scaling,
-            terms: [Term { squared_ranges: [zero; 3], volume: zero }; MAX_TERMS],
-            sill,
-            nugget,
-        }
+        let (one, term) = (zero.all(1.0), Term { squared_ranges: [zero; 3], volume: zero });
+        let scaling = [[one, zero], [zero, one]];
+        Self { law, scaling, turned: None, terms: [term; MAX_TERMS], sill: zero.all(sill), nugget }
     }
 
     #[inline(always)]
-    pub(super) fn set_stretch(&mut self, lane: usize, stretch: Stretch) {
-        let Law::Nested(nested) = self.law else { return };
+    pub(super) fn adapt(&mut self, lane: usize, system: &System) {
+        let nested = match self.law {
+            Law::Nested(nested) => nested,
+            Law::Single(single) => {
+                self.turned.take_if(|(stretch, _)| *stretch != system.stretch);
+                let (_, scaling) = self
+                    .turned
+                    .get_or_insert_with(|| (system.stretch, single.scaling(system.stretch.azimuth())));
+                for (lanes, value) in self.scaling.as_flattened_mut().iter_mut().zip(scaling.as_flattened()) {
+                    lanes.set(lane, *value);
+                }
+                return;
+            }
+        };
+        self.sill.set(lane, nested.terms.iter().map(|term| nested.sill(term, system.gain)).sum());
         for (lanes, term) in self.terms.iter_mut().zip(&nested.terms) {
-            let ranges = nested.squared_ranges(term, stretch);
+            let ranges = nested.squared_ranges(term, system.stretch);
             for (lanes, value) in lanes.squared_ranges.iter_mut().zip([ranges.xx, ranges.xy, ranges.yy]) {
                 lanes.set(lane, value);
             }
-            lanes.volume.set(lane, term.sill * (ranges.xx * ranges.yy - ranges.xy * ranges.xy).sqrt());
+            lanes.volume.set(
+                lane,
+                nested.sill(term, system.gain) * (ranges.xx * ranges.yy - ranges.xy * ranges.xy).sqrt(),
+            );
         }
     }
 
@@ -128,7 +142,7 @@ impl<'a, S: Simd> Laws<'a, S> {
     /// The variance of a datum's bed, given its covariance with itself from [`Self::between`].
     #[inline(always)]
     pub(super) fn variance(&self, smooth: Lanes<S>, nugget_share: Lanes<S>) -> Lanes<S> {
-        let within = smooth.all(self.sill) - smooth;
+        let within = self.sill - smooth;
         smooth + nugget_share * self.nugget + within * (nugget_share * 0.05 + CLOUD_ERROR)
     }
 

@@ -61,8 +61,10 @@ pub(super) struct System {
     pub(super) members: Range<usize>,
     /// Into [`Problem::nodes`].
     pub(super) nodes: Range<usize>,
-    /// Of a nested law.
+    /// The anisotropy here. A single law takes only its direction.
     pub(super) stretch: Stretch,
+    /// A factor on the sills of a nested law.
+    pub(super) gain: f64,
 }
 
 #[derive(Debug, Clone, Copy)]

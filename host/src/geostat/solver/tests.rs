@@ -22,7 +22,7 @@ fn single(shape: Shape) -> Covariance {
 
 fn nested() -> Nested {
     let terms = [(0.1, 10.0), (2.0, 90.0)].map(|(sill, range)| Term { sill, range, alignment: 1.0 });
-    Nested { terms: terms.to_vec(), nugget: 0.01, sounded: Tensor::round(0.5) }
+    Nested { terms: terms.to_vec(), nugget: 0.01, least_sill: 0.0, sounded: Tensor::round(0.5) }
 }
 
 /// Systems of 5 to 23 data and 1 to 3 nodes.
@@ -38,7 +38,8 @@ fn with_problem<T>(law: Law, drift: Drift, then: impl Fn(Problem) -> T) -> T {
     let system = |i: usize| System {
         members: i..2 * i + 5,
         nodes: 3 * i..3 * i + 1 + i % 3,
-        stretch: Stretch::new(10.0 * i as f64, 2.0),
+        stretch: Stretch::new(if let Law::Single(_) = law { 30.0 } else { 10.0 * i as f64 }, 2.0),
+        gain: 1.0 + i as f64,
     };
     let (members, systems): (Vec<_>, Vec<_>) = ((0..60).collect(), (0..19).map(system).collect());
     then(Problem {

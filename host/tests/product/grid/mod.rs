@@ -1,7 +1,9 @@
 //! Tests of grid.
 
+mod fusion;
 mod gstat;
 mod real;
+mod uncertainty;
 mod usage;
 
 use std::f64::consts::TAU;
@@ -53,4 +55,16 @@ fn score(result: impl AsRef<Path>, truth: impl AsRef<Path>) -> (f64, f64) {
         held += f64::from(error.abs() <= row.number("u95"));
     }
     ((squares / truth.len() as f64).sqrt(), held / truth.len() as f64)
+}
+
+/// The number after `word`.
+fn figure(text: &str, word: &str) -> f64 {
+    text.split_once(word)
+        .unwrap_or_else(|| panic!("no {word} in {text}"))
+        .1
+        .split_whitespace()
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }

@@ -82,6 +82,26 @@ fn repeated_positions_and_a_node_on_a_sounding_are_sensible() {
 }
 
 #[test]
+fn a_bag_holds_the_same_cells_as_a_geotiff() {
+    let dir = tempfile::tempdir().unwrap();
+    let far: Vec<_> = rows(300.0, 50.0, 5.0).iter().map(|&[x, y]| [x + 500_000.0, y + 5_800_000.0]).collect();
+    sound(dir.path().join("s.csv"), &far, |x, y| waves(x - 500_000.0, y - 5_800_000.0), 0.1);
+    for line in [
+        "s.csv --crs EPSG:32631 --cell 10 --out o.tif",
+        "s.csv --crs EPSG:32631 --cell 10 --out o.bag",
+        "o.bag --out back.tif",
+    ] {
+        shoalwatch(dir.path(), &format!("grid {line}")).ok();
+    }
+    let [direct, back] = ["o.tif", "back.tif"].map(|name| Tiff::open(dir.path().join(name)));
+    assert_eq!(
+        (direct.position(0), direct.columns, direct.rows),
+        (back.position(0), back.columns, back.rows)
+    );
+    assert!(direct.bands.concat().iter().zip(back.bands.concat()).all(|(a, b)| (a - b).abs() < 1e-3));
+}
+
+#[test]
 fn distant_clusters_are_refused_or_stay_small() {
     let dir = tempfile::tempdir().unwrap();
     let near = rows(100.0, 25.0, 2.0);

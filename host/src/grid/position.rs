@@ -1,0 +1,97 @@
+//! What errors of position do to the depth: the soundings are moved and gridded again, many times.
+//!
+//! # References
+//! Elmore and Steed (2008), section 3.3.
+
+use std::f64::consts::TAU;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::Options;
+use super::recipe::Recipe;
+use super::surface::Surface;
+use crate::geostat::Layer;
+use crate::survey::{Bounds, Sounding, Z95};
+
+const DEFAULT_RUNS: usize = 100;
+const RUNS_AT_ONCE: usize = 8;
+/// The wavelength of the drift of a position error: at least this many metres, gaps and sigmas.
+const DRIFT: [f64; 3] = [2000.0, 20.0, 50.0];
+
+pub(super) struct MonteCarlo<'a> {
+    layers: &'a [Layer],
+    recipe: &'a Recipe,
+    sigma: f64,
+    runs: usize,
+    seed: u64,
+}
+
+/// The error along one axis: normal at each place, and drifting slowly from place to place.
+struct Drift {
+    wave_number: [f64; 2],
+    amplitudes: [f64; 2],
+}
+
+impl Drift {
+    fn draw(random: &mut ChaCha8Rng, sigma: f64, wavelength: f64) -> Self {
+        let (sin, cos) = (TAU * random.random::<f64>()).sin_cos();
+        let amplitudes = [(); 2].map(|()| sigma * random.sample::<f64, _>(StandardNormal));
+        Self { wave_number: [sin, cos].map(|part| part * TAU / wavelength), amplitudes }
+    }
+
+    fn at(&self, sounding: &Sounding) -> f64 {
+        let (sin, cos) = (sounding.x * self.wave_number[0] + sounding.y * self.wave_number[1]).sin_cos();
+        self.amplitudes[0] * sin + self.amplitudes[1] * cos
+    }
+}
+
+impl<'a> MonteCarlo<'a> {
+    pub(super) fn of(options: &Options, layers: &'a [Layer], recipe: &'a Recipe) -> Option<Self> {
+        let sigma = options.position_uncertainty.filter(|&u95| u95 > 0.0)? / Z95;
+        Some(Self { layers, recipe, sigma, runs: options.runs.unwrap_or(DEFAULT_RUNS), seed: options.seed })
+    }
+
+    /// The variance of the depth over the runs, at each position.
+    pub(super) fn variances(&self, positions: &[[f64; 2]]) -> Vec<f64> {
+        let margin = 4.0 * self.recipe.reach + 1.5 * self.recipe.window.unwrap_or(0.0) + 5.0 * self.sigma;
+        let around = Bounds::around(positions.iter().copied()).grown(margin);
+        let near = |layer: &Layer| {
+            let soundings = layer.soundings.iter().filter(|sounding| around.contains(sounding.position()));
+            Layer { soundings: soundings.copied().collect(), ..*layer }
+        };
+        let layers: Vec<_> = self.layers.iter().map(near).collect();
+        // The count, mean and sum of squares of each node.
+        let mut moments = vec![[0.0_f64; 3]; positions.len()];
+        for first in (0..self.runs).step_by(RUNS_AT_ONCE) {
+            let runs = (first..self.runs.min(first + RUNS_AT_ONCE)).into_par_iter();
+            for depths in runs.map(|run| self.depths(&layers, positions, run)).collect::<Vec<_>>() {
+                for ([count, mean, squares], depth) in moments.iter_mut().zip(depths) {
+                    let Some(depth) = depth else { continue };
+                    let step = depth - *mean;
+                    *count += 1.0;
+                    *mean += step / *count;
+                    *squares += step * (depth - *mean);
+                }
+            }
+        }
+        moments.iter().map(|[count, _, squares]| squares / (count - 1.0).max(1.0)).collect()
+    }
+
+    fn depths(&self, layers: &[Layer], positions: &[[f64; 2]], run: usize) -> Vec<Option<f64>> {
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        random.set_stream(run as u64);
+        let mut layers = layers.to_vec();
+        for layer in &mut layers {
+            let wavelength = DRIFT[0].max(DRIFT[1] * layer.sampling.gap()).max(DRIFT[2] * self.sigma);
+            let [east, north] = [(); 2].map(|()| Drift::draw(&mut random, self.sigma, wavelength));
+            for sounding in &mut layer.soundings {
+                (sounding.x, sounding.y) = (sounding.x + east.at(sounding), sounding.y + north.at(sounding));
+            }
+        }
+        let nodes = Surface::new(&layers, self.recipe).at(positions, f64::INFINITY);
+        nodes.into_iter().map(|node| node.map(|node| node.depth)).collect()
+    }
+}
