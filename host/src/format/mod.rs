@@ -8,6 +8,8 @@ mod checks;
 mod crs;
 mod dates;
 mod decode;
+#[cfg(any(test, fuzzing))]
+mod exercise;
 mod geojson;
 mod geotiff;
 mod hdf;
@@ -37,7 +39,9 @@ pub(crate) use text::{read_points, read_water_levels};
 
 /// What the crate's root exports.
 pub(crate) mod public {
-    pub use super::info::{SurveyInfo, info};
+    #[cfg(fuzzing)]
+pub use super::exercise::exercise;
+pub use super::info::{SurveyInfo, info};
     pub use super::input::{Input, Positive, Uncertainty, Unit};
 }
 

@@ -25,7 +25,7 @@ pub(super) fn parse(text: &str) -> Result<Crs, String> {
     if text.contains("+proj=") {
         let crs = Crs { epsg: None, proj: Some(text.to_owned()) };
         return match Projection::between(text, text) {
-            Some(_) if crs.metres_per_unit() > 0.0 => Ok(crs),
+            Some(_) if (1e-3..=1e4).contains(&crs.metres_per_unit()) => Ok(crs),
             _ => Err(format!("cannot use the projection \"{text}\"; give an EPSG code")),
         };
     }

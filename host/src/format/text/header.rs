@@ -8,6 +8,17 @@ use super::lines::to_string;
 use crate::format::dates;
 use crate::format::names::{Name, Role};
 
+/// Between blanks, a date and its time are two fields under one name.
+pub(super) fn part_date_and_time(names: &mut Vec<String>, row: &Line) {
+    let timed = |at: &usize| {
+        let field = |at: usize| row.fields.get(at).map_or(String::new(), |field| to_string(field));
+        dates::parse(&field(*at)).is_some() && field(at + 1).contains(':')
+    };
+    if let Some(at) = (0..names.len()).find(timed).filter(|_| row.fields.len() == names.len() + 1) {
+        names.splice(at..=at, ["date", "time"].map(String::from));
+    }
+}
+
 /// A line as a header. Between blanks, the "(ft)" of "Depth (ft)" is no column of its own.
 pub(super) fn names(line: &Line, separator: u8) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
@@ -121,7 +132,7 @@ pub(super) fn find_dates(columns: &mut Columns, rows: &[&Line], unnamed: bool) {
         let used = [Role::X, Role::Y, Role::Z].map(|role| columns.of(role));
         let spelt = |at: &usize| {
             values(*at)
-                .all(|text| !fields::is_number(text.as_bytes()) || (text.len() == 8 && !text.contains('.')))
+                .all(|text| !fields::is_number(text.as_bytes()) || (text.len() >= 8 && !text.contains('.')))
         };
         date = (0..rows[0].fields.len()).find(|at| !used.contains(&Some(*at)) && dated(at) && spelt(at));
     }

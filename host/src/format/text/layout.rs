@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Content;
 use super::columns::Columns;
 use super::fields::{self, Mark, SEPARATORS};
-use super::header::{by_header, by_position, find_dates, gives_units, names, take_units};
+use super::header::{by_header, by_position, find_dates, gives_units, names, part_date_and_time, take_units};
 use super::lines::Records;
 use crate::format::names::{Name, Role};
 
@@ -91,8 +91,11 @@ impl Layout {
         }
 
         // The header is the last line before the data that names the columns, else one that is as wide as they are.
-        let before =
-            || lines[..first].iter().enumerate().rev().map(|(at, line)| (at, names(line, separator)));
+        let before = || lines[..first].iter().enumerate().rev().map(|(at, line)| {
+ let mut names = names(line, separator);
+ if separator == b' ' { part_date_and_time(&mut names, rows[0]); }
+ (at, names)
+ });
         let wordy = |at: usize| lines[at].numbers.len() < need;
         let aligned = |at: usize, names: &[String]| !lines[at].commented || names.len() == usual_width;
         let known = before().find(|(at, names)| {

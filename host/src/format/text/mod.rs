@@ -5,6 +5,7 @@ pub(super) mod fields;
 mod header;
 mod layout;
 pub(super) mod lines;
+mod lists;
 #[cfg(test)]
 mod properties;
 mod rows;
@@ -16,13 +17,16 @@ use std::path::Path;
 
 use layout::{Layout, Unfit};
 use lines::Blocks;
+pub(crate) use lists::{read_points, read_water_levels};
+#[cfg(any(test, fuzzing))]
+pub(super) use lists::{points, water_levels};
 use rows::{Rows, Skipped};
 
 use super::dates::{self, Reading};
 use super::decode::Context;
-use super::layer::{Layer, is_sentinel};
+use super::layer::Layer;
 use super::names::{Name, Role};
-use crate::survey::{Date, Frame};
+use crate::survey::Date;
 use crate::{Error, Result};
 
 /// The largest project, CRS or polygon file, in bytes.
@@ -107,12 +111,6 @@ impl<'a, R: Read> Table<'a, R> {
     }
 }
 
-fn open(path: &Path, content: Content) -> Result<Table<'_, File>> {
-    let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
-    Table::open(path, file, content, None)?
-        .ok_or_else(|| Error::in_file(path, format!("holds no rows; each should give {}", content.wanted())))
-}
-
 /// `None` if the text holds no table.
 pub(super) fn read_soundings(source: impl Read, context: &Context) -> Result<Option<Layer>> {
     let Some(mut table) = Table::open(context.path, source, Content::Soundings, context.columns)? else {
@@ -179,80 +177,3 @@ fn median_date(dates: &BTreeMap<Reading, u64>, path: &Path) -> Result<Option<Dat
     }
 }
 
-/// Positions in the frame's CRS, or in columns named as longitude and latitude, as working metres in file order.
-pub(crate) fn read_points(path: &Path, frame: &Frame) -> Result<Vec<[f64; 2]>> {
-    let mut table = open(path, Content::Points)?;
-    table.layout.columns.set(Role::Date, None, None);
-    let named = table.layout.columns.degrees();
-    let mut points = Vec::new();
-    table.read(|rows| {
-        points.extend(rows.numbers.iter().map(|&[x, y, ..]| [x, y]));
-        Ok(())
-    })?;
-    // No projected survey lies within a few hundred units of its origin.
-    let fit = super::crs::fits_degrees(&crate::survey::Bounds::around(points.iter().copied()));
-    match frame.projection() {
-        Some(projection) if fit => points
-            .iter()
-            .map(|&[x, y]| {
-                projection.forward(x, y).ok_or_else(|| {
-                    Error::in_file(path, format!("({x}, {y}) lies outside {}; remove it", frame.label()))
-                })
-            })
-            .collect(),
-        None if named && fit => {
-            Err(Error::in_file(path, "is in longitude and latitude, but the surveys have no CRS; give --crs"))
-        }
-        _ => Ok(points.into_iter().map(|point| frame.to_metres(point)).collect()),
-    }
-}
-
-/// Metres above chart datum, in order of time.
-pub(crate) fn read_water_levels(path: &Path) -> Result<Vec<(Date, f64)>> {
-    let table = open(path, Content::WaterLevels)?;
-    if table.layout.columns.of(Role::Date).is_none() {
-        return Err(Error::in_file(path, "has no column of dates; write rows such as 2020-02-18T10:20,1.35"));
-    }
-    let unit = table
-        .layout
-        .columns
-        .name(Role::Z)
-        .and_then(|name| Name::read(name).unit)
-        .map_or(1.0, |unit| unit.metres());
-    let mut read = Vec::new();
-    table.read(|rows| {
-        let dates = rows.dates.iter().flat_map(|&(reading, count)| (0..count).map(move |_| reading));
-        let levels = dates.zip(rows.numbers.iter().map(|numbers| numbers[2]));
-        // No tide reaches the marks -99 and 999.
-        read.extend(
-            levels
-                .filter(|&(_, level)| {
-                    !is_sentinel(level) && (level * unit).abs() < 30.0 && level.abs() != 999.0
-                })
-                .map(|(reading, level)| (reading, level * unit)),
-        );
-        Ok(())
-    })?;
-    let all = |pick: fn(&Reading) -> Option<Date>| {
-        read.iter().map(|(reading, level)| Some((pick(reading)?, *level))).collect::<Option<Vec<_>>>()
-    };
-    let mut levels = match (all(|reading| reading.day_first), all(|reading| reading.month_first)) {
-        (Some(one), Some(other)) if one == other => one,
-        (Some(levels), None) | (None, Some(levels)) => levels,
-        _ => {
-            return Err(Error::in_file(
-                path,
-                "the dates are ambiguous: the day or the month may come first; write them as 2019-04-03",
-            ));
-        }
-    };
-    if levels.is_empty() {
-        return Err(Error::in_file(
-            path,
-            "holds no level within 30 m of chart datum; give metres, or name the unit as in \"level (cm)\"",
-        ));
-    }
-    levels.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    levels.dedup();
-    Ok(levels)
-}

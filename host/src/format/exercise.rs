@@ -1,0 +1,119 @@
+//! Feeds arbitrary bytes to each parser, for the fuzz targets and the property tests. A panic is a finding.
+
+use std::io::Cursor;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::decode::Context;
+use super::layer::Layer;
+use super::names::Name;
+use super::{Input, ascii, crs, dates, geojson, geotiff, hdf, project, read_series, text};
+use crate::survey::{Calibration, Crs, Frame};
+use crate::{Result, Silent};
+
+/// Gives the bytes to the parser of that name.
+pub fn exercise(parser: &str, bytes: &[u8]) {
+    let (spill, words) = (Arc::default(), text::lines::decode(bytes));
+    let context = Context::new(Path::new("/nowhere/survey"), &spill);
+    match parser {
+        "text" => {
+            // A first line that starts with "--" is the option --columns.
+            let columns = words.strip_prefix("--").and_then(|rest| rest.lines().next());
+            sound(text::read_soundings(bytes, &Context { columns, ..context }));
+            if let Ok(points) = text::points(bytes, context.path, &Frame::local()) {
+                assert!(points.as_flattened().iter().all(|value| value.is_finite()));
+            }
+            if let Ok(levels) = text::water_levels(bytes, context.path) {
+                assert!(levels.is_sorted_by_key(|(date, _)| *date) && levels.iter().all(|(_, level)| level.is_finite()));
+            }
+        }
+        "ascii" => sound(ascii::read(bytes, &context).map(Some)),
+        "geotiff" => sound(geotiff::read(Cursor::new(bytes), &context).map(Some)),
+        "crs" => {
+            crs::vertical(&words);
+            if let Ok(frame) = crs::parse(&words).map(|crs| crs.frame()) {
+                assert!(frame.metres_per_unit.is_normal() && frame.metres_per_unit > 0.0);
+                crs::to_wkt(&frame);
+                frame.projection().and_then(|projection| projection.inverse(projection.forward(4.0, 52.0)?));
+            }
+        }
+        "bag_metadata" => {
+            if let Ok(cells) = hdf::bag_metadata::read(&words, 3, 2, &mut Layer::new("BAG", &spill)) {
+                assert!(cells.position(0.0, 0.0).iter().all(|value| value.is_finite()));
+            }
+        }
+        "settings" => {
+            let _ = project::parse(&words, Path::new("/nowhere"));
+            let _ = Calibration::from_json(&words);
+            let _ = geojson::polygons(&words, &Crs::utm([3.0, 52.0]).frame());
+        }
+        "dates" => {
+            Name::read(&words);
+            for date in [dates::typed(&words).ok(), dates::in_name(&words).map(|(date, _)| date)].into_iter().flatten() {
+                assert_eq!(date.to_string().parse().ok(), Some(date));
+            }
+        }
+        "file" => {
+            let file = tempfile::NamedTempFile::new().expect("a temporary file");
+            std::fs::write(&file, bytes).expect("room for it");
+            match read_series(&Input::new([file.path()]), &Silent) {
+                Ok(series) => assert!(series.surveys.iter().all(|survey| survey.bounds.width().is_finite())),
+                Err(error) => assert!(error.is_bad_input(), "{error}"),
+            }
+        }
+        _ => panic!("no parser is called {parser}"),
+    }
+}
+
+fn sound(outcome: Result<Option<Layer>>) {
+    match outcome {
+        Ok(None) => {}
+        Ok(Some(layer)) => {
+            let finite = layer.points.drain(|points| {
+                assert!(points.iter().all(|point| (point.x + point.y).is_finite() && point.depth.is_finite()));
+                Ok(())
+            });
+            finite.expect("room for the points");
+        }
+        Err(error) => assert!(error.is_bad_input(), "{error}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+
+    use super::*;
+
+    /// The samples that the fuzz targets start from, with their parser's name.
+    fn seeds() -> Vec<(String, Vec<u8>)> {
+        let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/formats/seeds");
+        let mut files: Vec<_> = list(&root).iter().flat_map(|folder| list(folder)).collect();
+        files.sort();
+        let parser = |file: &Path| file.parent().unwrap().file_name().unwrap().display().to_string();
+        files.iter().map(|file| (parser(file), std::fs::read(file).unwrap())).collect()
+    }
+
+    proptest! {
+        #![proptest_config(crate::format::seeded(2000))]
+
+        #[test]
+        fn a_damaged_sample_is_read_or_refused(
+            (parser, mut bytes) in select(seeds()),
+            edits in prop::collection::vec((any::<Index>(), any::<u8>(), 0..8), 1..4),
+        ) {
+            for (at, byte, kind) in edits {
+                let at = at.index(bytes.len());
+                match kind {
+                    0 => bytes.truncate(at + 1),
+                    1 => bytes.insert(at, byte),
+                    2..5 => bytes[at] = bytes[usize::from(byte) % bytes.len()],
+                    _ => bytes[at] = byte,
+                }
+            }
+            exercise(&parser, &bytes);
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Lists that come with surveys: points to estimate at, and water levels.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::{Content, Table, unreadable};
+use crate::format::crs::fits_degrees;
+use crate::format::dates::Reading;
+use crate::format::layer::is_sentinel;
+use crate::format::names::{Name, Role};
+use crate::survey::{Bounds, Date, Frame};
+use crate::{Error, Result};
+
+fn open<R: Read>(path: &Path, source: R, content: Content) -> Result<Table<'_, R>> {
+    Table::open(path, source, content, None)?
+        .ok_or_else(|| Error::in_file(path, format!("holds no rows; each should give {}", content.wanted())))
+}
+
+/// Positions in the frame's CRS, or in columns named as longitude and latitude, as working metres in file order.
+pub(crate) fn read_points(path: &Path, frame: &Frame) -> Result<Vec<[f64; 2]>> {
+    points(File::open(path).map_err(|cause| unreadable(path, &cause))?, path, frame)
+}
+
+pub(in crate::format) fn points(source: impl Read, path: &Path, frame: &Frame) -> Result<Vec<[f64; 2]>> {
+    let mut table = open(path, source, Content::Points)?;
+    table.layout.columns.set(Role::Date, None, None);
+    let named = table.layout.columns.degrees();
+    let mut points = Vec::new();
+    table.read(|rows| {
+        points.extend(rows.numbers.iter().map(|&[x, y, ..]| [x, y]));
+        Ok(())
+    })?;
+    // No projected survey lies within a few hundred units of its origin.
+    let fit = fits_degrees(&Bounds::around(points.iter().copied()));
+    match frame.projection() {
+        Some(projection) if fit => points
+            .iter()
+            .map(|&[x, y]| {
+                projection.forward(x, y).ok_or_else(|| {
+                    Error::in_file(path, format!("({x}, {y}) lies outside {}; remove it", frame.label()))
+                })
+            })
+            .collect(),
+        None if named && fit => {
+            Err(Error::in_file(path, "is in longitude and latitude, but the surveys have no CRS; give --crs"))
+        }
+        _ => Ok(points.into_iter().map(|point| frame.to_metres(point)).collect()),
+    }
+}
+
+/// Metres above chart datum, in order of time.
+pub(crate) fn read_water_levels(path: &Path) -> Result<Vec<(Date, f64)>> {
+    water_levels(File::open(path).map_err(|cause| unreadable(path, &cause))?, path)
+}
+
+pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<Vec<(Date, f64)>> {
+    let table = open(path, source, Content::WaterLevels)?;
+    if table.layout.columns.of(Role::Date).is_none() {
+        return Err(Error::in_file(path, "has no column of dates; write rows such as 2020-02-18T10:20,1.35"));
+    }
+    let unit = table
+        .layout
+        .columns
+        .name(Role::Z)
+        .and_then(|name| Name::read(name).unit)
+        .map_or(1.0, |unit| unit.metres());
+    let mut read = Vec::new();
+    table.read(|rows| {
+        let dates = rows.dates.iter().flat_map(|&(reading, count)| (0..count).map(move |_| reading));
+        let levels = dates.zip(rows.numbers.iter().map(|numbers| numbers[2]));
+        let is_mark = |level: f64| is_sentinel(level) || level.abs().floor() == 999.0 || (level * unit).abs().floor() == 99.0;
+        read.extend(levels.filter(|&(_, level)| !is_mark(level)).map(|(reading, level)| (reading, level * unit)));
+        Ok(())
+    })?;
+    let all = |pick: fn(&Reading) -> Option<Date>| {
+        read.iter().map(|(reading, level)| Some((pick(reading)?, *level))).collect::<Option<Vec<_>>>()
+    };
+    let mut levels = match (all(|reading| reading.day_first), all(|reading| reading.month_first)) {
+        (Some(one), Some(other)) if one == other => one,
+        (Some(levels), None) | (None, Some(levels)) => levels,
+        _ => {
+            return Err(Error::in_file(
+                path,
+                "the dates are ambiguous: the day or the month may come first; write them as 2019-04-03",
+            ));
+        }
+    };
+    if levels.is_empty() || levels.iter().any(|(_, level)| level.abs() > 30.0) {
+        return Err(Error::in_file(
+            path,
+            "its levels are missing, or beyond 30 m from chart datum; give metres, or name the unit as in \"level (cm)\"",
+        ));
+    }
+    levels.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    levels.dedup();
+    Ok(levels)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn levels(bytes: &[u8]) -> Result<Vec<(String, f64)>> {
+        let levels = water_levels(bytes, Path::new("tide.csv"))?;
+        Ok(levels.into_iter().map(|(date, level)| (date.to_string(), (level * 1e6).round() / 1e6)).collect())
+    }
+
+    #[test]
+    fn water_levels_in_every_form() {
+        let expected = [("2020-02-18T10:20".to_owned(), 1.25), ("2020-02-18T10:30".to_owned(), -0.5)];
+        for text in [
+            "time,level\n2020-02-18T10:20,1.25\n2020-02-18T10:30,-0.5\n",
+            "2020-02-18T10:30:00Z -0.5\r2020-02-18T10:20:00Z 1.25",
+            "2020-02-18 10:20 1.25\n2020-02-18 10:30 -0.5\n",
+            "2020-02-18 10:20,1.25\n2020-02-18 10:30,-0.5\n",
+            "1582021200 1.25\n1582021800 -0.5\n",
+            "time level\n2020-02-18 10:20 1.25\n2020-02-18 10:30 -0.5\n",
+            "Pegel Köln 2020\n\nDatum;Zeit;Waterstand (cm)\n18.02.2020;10:20;125\n18.02.2020;10:30;-50\n",
+            "# gauge 7\n\"HEIGHT\"\t\"DATE\"\n\"1,25\"\t\"2/18/2020 10:20 AM\"\n\n\"-0,5\"\t\"2/18/2020 10:30 AM\"\n",
+            "Date Time, Water Level, Sigma\n2020-02-18 10:20,1.25,0.1\n2020-02-18 10:25,-9999,0\n2020-02-18 10:30,-0.5,0.1\n",
+            "time,wl\n2020-02-18T11:20+01:00,1.25\n2020-02-18T10:25,\n2020-02-18T11:30+01:00,-0.5\n",
+        ] {
+            let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let latin: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
+            for bytes in [text.into(), utf16, latin] {
+                assert_eq!(levels(&bytes).map_err(|error| error.to_string()), Ok(expected.to_vec()), "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn unclear_water_levels_are_refused() {
+        for (text, word) in [
+            ("time,level\n03/04/2019 10:20,1\n", "ambiguous"),
+            ("time,level\n10:20,1\n", "dates"),
+            ("time,level\n2020-02-18T10:20,1\n2020-02-18T10:30,high\n", "line 3"),
+            ("time,level\n2020-02-18T10:20,12\n2020-02-18T10:30,125\n", "(cm)"),
+        ] {
+            let message = levels(text.as_bytes()).unwrap_err().to_string();
+            assert!(message.contains(word), "{message}");
+        }
+    }
+
+    #[test]
+    fn points_keep_their_order() {
+        for text in ["name,y,x,depth\nb,2000,9000,\na,1000,500,3\n", "9000 2000\n500 1000\n", "9000,2000,1\n500,1000,2"] {
+            let read = points(text.as_bytes(), Path::new("at.csv"), &Frame::local()).unwrap();
+            assert_eq!(read, [[9000.0, 2000.0], [500.0, 1000.0]]);
+        }
+    }
+}
