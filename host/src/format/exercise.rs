@@ -24,7 +24,10 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
                 assert!(points.as_flattened().iter().all(|value| value.is_finite()));
             }
             if let Ok(levels) = text::water_levels(bytes, context.path) {
-                assert!(levels.is_sorted_by_key(|(date, _)| *date) && levels.iter().all(|(_, level)| level.is_finite()));
+                assert!(
+                    levels.is_sorted_by_key(|(date, _)| *date)
+                        && levels.iter().all(|(_, level)| level.is_finite())
+                );
             }
         }
         "ascii" => sound(ascii::read(bytes, &context).map(Some)),
@@ -49,7 +52,10 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
         }
         "dates" => {
             Name::read(&words);
-            for date in [dates::typed(&words).ok(), dates::in_name(&words).map(|(date, _)| date)].into_iter().flatten() {
+            for date in [dates::typed(&words).ok(), dates::in_name(&words).map(|(date, _)| date)]
+                .into_iter()
+                .flatten()
+            {
                 assert_eq!(date.to_string().parse().ok(), Some(date));
             }
         }
@@ -70,7 +76,9 @@ fn sound(outcome: Result<Option<Layer>>) {
         Ok(None) => {}
         Ok(Some(layer)) => {
             let finite = layer.points.drain(|points| {
-                assert!(points.iter().all(|point| (point.x + point.y).is_finite() && point.depth.is_finite()));
+                assert!(
+                    points.iter().all(|point| (point.x + point.y).is_finite() && point.depth.is_finite())
+                );
                 Ok(())
             });
             finite.expect("room for the points");
@@ -88,7 +96,8 @@ mod tests {
 
     /// The samples that the fuzz targets start from, with their parser's name.
     fn seeds() -> Vec<(String, Vec<u8>)> {
-        let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+        let list =
+            |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/formats/seeds");
         let mut files: Vec<_> = list(&root).iter().flat_map(|folder| list(folder)).collect();
         files.sort();

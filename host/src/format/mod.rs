@@ -40,8 +40,8 @@ pub(crate) use text::{read_points, read_water_levels};
 /// What the crate's root exports.
 pub(crate) mod public {
     #[cfg(fuzzing)]
-pub use super::exercise::exercise;
-pub use super::info::{SurveyInfo, info};
+    pub use super::exercise::exercise;
+    pub use super::info::{SurveyInfo, info};
     pub use super::input::{Input, Positive, Uncertainty, Unit};
 }
 

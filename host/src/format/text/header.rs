@@ -87,7 +87,9 @@ pub(super) fn by_position(rows: &[&Line], numbers: &[usize], content: Content) -
     let mut numbers = numbers.to_vec();
     if numbers.len() > roles.len() {
         let is_day = |field: &[u8]| {
-            field.len() == 8 && !field.contains(&b'.') && dates::parse(&to_string(field)).is_some()
+            matches!(field.len(), 8 | 10 | 12 | 14)
+                && !field.contains(&b'.')
+                && dates::parse(&to_string(field)).is_some()
         };
         numbers.retain(|&at| !all(at, &is_day));
     }

@@ -91,11 +91,15 @@ impl Layout {
         }
 
         // The header is the last line before the data that names the columns, else one that is as wide as they are.
-        let before = || lines[..first].iter().enumerate().rev().map(|(at, line)| {
- let mut names = names(line, separator);
- if separator == b' ' { part_date_and_time(&mut names, rows[0]); }
- (at, names)
- });
+        let before = || {
+            lines[..first].iter().enumerate().rev().map(|(at, line)| {
+                let mut names = names(line, separator);
+                if separator == b' ' {
+                    part_date_and_time(&mut names, rows[0]);
+                }
+                (at, names)
+            })
+        };
         let wordy = |at: usize| lines[at].numbers.len() < need;
         let aligned = |at: usize, names: &[String]| !lines[at].commented || names.len() == usual_width;
         let known = before().find(|(at, names)| {

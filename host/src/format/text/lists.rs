@@ -69,8 +69,12 @@ pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<
     table.read(|rows| {
         let dates = rows.dates.iter().flat_map(|&(reading, count)| (0..count).map(move |_| reading));
         let levels = dates.zip(rows.numbers.iter().map(|numbers| numbers[2]));
-        let is_mark = |level: f64| is_sentinel(level) || level.abs().floor() == 999.0 || (level * unit).abs().floor() == 99.0;
-        read.extend(levels.filter(|&(_, level)| !is_mark(level)).map(|(reading, level)| (reading, level * unit)));
+        let is_mark = |level: f64| {
+            is_sentinel(level) || level.abs().floor() == 999.0 || (level * unit).abs().floor() == 99.0
+        };
+        read.extend(
+            levels.filter(|&(_, level)| !is_mark(level)).map(|(reading, level)| (reading, level * unit)),
+        );
         Ok(())
     })?;
     let all = |pick: fn(&Reading) -> Option<Date>| {
@@ -121,10 +125,15 @@ mod tests {
             "Date Time, Water Level, Sigma\n2020-02-18 10:20,1.25,0.1\n2020-02-18 10:25,-9999,0\n2020-02-18 10:30,-0.5,0.1\n",
             "time,wl\n2020-02-18T11:20+01:00,1.25\n2020-02-18T10:25,\n2020-02-18T11:30+01:00,-0.5\n",
         ] {
-            let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let utf16: Vec<u8> =
+                format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
             let latin: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
             for bytes in [text.into(), utf16, latin] {
-                assert_eq!(levels(&bytes).map_err(|error| error.to_string()), Ok(expected.to_vec()), "{text}");
+                assert_eq!(
+                    levels(&bytes).map_err(|error| error.to_string()),
+                    Ok(expected.to_vec()),
+                    "{text}"
+                );
             }
         }
     }
@@ -144,7 +153,11 @@ mod tests {
 
     #[test]
     fn points_keep_their_order() {
-        for text in ["name,y,x,depth\nb,2000,9000,\na,1000,500,3\n", "9000 2000\n500 1000\n", "9000,2000,1\n500,1000,2"] {
+        for text in [
+            "name,y,x,depth\nb,2000,9000,\na,1000,500,3\n",
+            "9000 2000\n500 1000\n",
+            "9000,2000,1\n500,1000,2",
+        ] {
             let read = points(text.as_bytes(), Path::new("at.csv"), &Frame::local()).unwrap();
             assert_eq!(read, [[9000.0, 2000.0], [500.0, 1000.0]]);
         }

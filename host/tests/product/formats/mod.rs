@@ -1,7 +1,10 @@
 //! Reading surveys as agencies and people supply them.
 
+mod grids;
 mod meaning;
 mod project;
+mod real;
+mod samples;
 mod text;
 
 use std::path::Path;

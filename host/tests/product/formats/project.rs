@@ -52,3 +52,23 @@ fn files_in_different_systems_come_into_one() {
     near(&surveys[1]["bounds"][1], 5761248.66, 0.05);
     assumes(&surveys[1], "datum shift");
 }
+
+#[test]
+fn a_calibration_corrects_the_bias_and_gives_the_uncertainty() {
+    let folder = folder(&[
+        ("d/p.toml", "[[survey]]\nfile = '../a.xyz'\nuncertainty = 'c.json'"),
+        (
+            "d/c.json",
+            r#"{"bias_m": 0.4, "bias_u95": 0.12, "a_m": 0.03, "b": 0.002, "rounding_m": null, "pairs": 9}"#,
+        ),
+        ("new.json", r#"{"version": 2}"#),
+        ("a.xyz", "1000 2000 -19.6\n"),
+    ]);
+    for arguments in ["d/p.toml", "a.xyz --uncertainty d/c.json"] {
+        let survey = info(&folder, arguments);
+        near(&survey["depth_mean_m"], 20.0, 1e-6);
+        near(&survey["u95_mean_m"], 0.13, 1e-6);
+        assumes(&survey, "+0.400 m");
+    }
+    shoalwatch(folder.path(), "info a.xyz --uncertainty new.json").refused(&["new.json", "version 2"]);
+}

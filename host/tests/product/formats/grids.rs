@@ -1,0 +1,140 @@
+//! Every format puts the same bed in the same place, and a damaged file is refused.
+
+use std::path::Path;
+
+use super::samples::{self, CELL, ORIGIN, Tie};
+use super::{assumes, folder, info, infos, near};
+use crate::support::{Tiff, peer, shoalwatch, table};
+
+const SPIKE: [f64; 2] = [ORIGIN[0] + 21.0 * CELL, ORIGIN[1] + 4.0 * CELL];
+
+fn spike(at: [f64; 2]) -> f64 {
+    if at == SPIKE { 12.0 } else { 20.0 }
+}
+
+/// Steep enough that half a cell is 20 cm.
+fn plane([x, y]: [f64; 2]) -> f64 {
+    20.0 + 0.1 * (x - ORIGIN[0]) + 0.05 * (y - ORIGIN[1])
+}
+
+/// The depth of the sounding nearest to each point.
+#[track_caller]
+pub fn nearest(folder: &Path, survey: &str, points: impl Iterator<Item = [f64; 2]>) -> Vec<Option<f64>> {
+    std::fs::write(folder.join("at.csv"), points.map(|[x, y]| format!("{x},{y}\n")).collect::<String>())
+        .unwrap();
+    let model = "--neighbours 1 --kriging ordinary --covariance exponential,sill=1,range=50,nugget=0";
+    shoalwatch(folder, &format!("grid {survey} {model} --at at.csv --out depths.csv")).ok();
+    table(folder.join("depths.csv")).iter().map(|row| row.maybe("depth")).collect()
+}
+
+/// The spike's cell has its four edges within a twentieth of a cell of where they should be.
+#[track_caller]
+fn has_the_spike(folder: &Path, name: &str) {
+    let around = |reach: f64| [[reach, 0.0], [-reach, 0.0], [0.0, reach], [0.0, -reach]];
+    let points =
+        [0.45, 0.55].into_iter().flat_map(around).map(|[x, y]| [SPIKE[0] + x * CELL, SPIKE[1] + y * CELL]);
+    assert_eq!(nearest(folder, name, points), [[Some(12.0); 4], [Some(20.0); 4]].concat(), "{name}");
+    assert_eq!(info(folder, name)["soundings"], 600, "{name}");
+}
+
+#[test]
+fn a_spike_stays_in_place_through_every_format() {
+    let files = samples::all(spike);
+    let folder = folder(&files);
+    files.iter().for_each(|(name, _)| has_the_spike(folder.path(), name));
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn a_spike_stays_in_place_through_what_gdal_writes() {
+    let folder = folder(&[("source.tif", samples::geotiff(|at| -spike(at), Tie::Corner))]);
+    for (name, options) in [
+        ("a.bag", "-of BAG"),
+        ("a.nc", "-of netCDF"),
+        ("b.nc", "-of netCDF -co FORMAT=NC4C -co COMPRESS=DEFLATE -co WRITE_BOTTOMUP=NO"),
+        ("c.asc", "-of AAIGrid"),
+        ("a.tif", "-of COG -co BIGTIFF=YES"),
+        ("b.tif", "-mo AREA_OR_POINT=Point -co COMPRESS=PACKBITS -co ENDIANNESS=BIG"),
+        (
+            "d.tif",
+            "-ot UInt16 -scale -30 0 0 3000 -a_scale 0.01 -a_offset -30 -co COMPRESS=LZW -co PREDICTOR=2",
+        ),
+        ("e.tif", "-b 1 -b 1 -b 1 -co INTERLEAVE=BAND -co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16"),
+    ] {
+        let arguments: Vec<&str> = options.split(' ').chain(["source.tif", name]).collect();
+        peer(folder.path(), "gdal_translate", &arguments);
+        has_the_spike(folder.path(), name);
+        assert_eq!(info(&folder, name)["crs"], "EPSG:32631", "{name}");
+    }
+    peer(folder.path(), "gdal_translate", &["-co", "COMPRESS=ZSTD", "source.tif", "z.tif"]);
+    shoalwatch(folder.path(), "info z.tif").refused(&["z.tif", "ZSTD", "gdal_translate"]);
+}
+
+#[test]
+fn a_sloping_plane_in_different_formats_shows_no_change() {
+    let feet: String =
+        samples::nodes().map(|[x, y]| format!("{};{y};{x}\n", -plane([x, y]) / 0.3048)).collect();
+    let mut files = samples::all(plane);
+    files.push(("feet", format!("Elevation (ft);North;East\n{feet}").into()));
+    let folder = folder(&files);
+    for other in ["tiff-centre", "ascii-corner", "netcdf", "laz", "feet"] {
+        shoalwatch(folder.path(), &format!("analyse bag@2018 {other}@2019 --uncertainty 0.01 --out result"))
+            .ok();
+        assert!(table(folder.path().join("result/findings.csv")).is_empty(), "{other}");
+        let rates = Tiff::open(folder.path().join("result/trend.tif")).bands.remove(0);
+        assert!(rates.contains(&0.0) && rates.iter().all(|rate| rate.is_nan() || *rate == 0.0), "{other}");
+    }
+}
+
+#[test]
+fn a_time_axis_makes_a_series() {
+    let surveys = infos(folder(&[("a.nc", samples::netcdf(&[|_| 20.0, |_| 19.9]))]), "a.nc");
+    assert_eq!([&surveys[0]["date"], &surveys[1]["date"]], ["2019-01-01", "2020-01-01"]);
+    near(&surveys[1]["depth_mean_m"], 19.9, 1e-9);
+}
+
+#[test]
+fn a_zip_is_read_like_a_folder() {
+    let members: [(&str, &[u8]); 4] = [
+        ("YB_20220915.XYZ", b"500000 5800000 10\n"),
+        ("YB_20220915_A.XYZ", b"500000 5800000 10\n500001 5800000 10\n"),
+        ("YB_20220915_A.prj", b"EPSG:32631"),
+        ("../../YB.XML", b"<a/>"),
+    ];
+    let survey = info(folder(&[("a.zip", samples::zip(&members))]), "a.zip");
+    assert_eq!(
+        serde_json::json!([survey["soundings"], survey["date"], survey["crs"]]),
+        serde_json::json!([2, "2022-09-15", "EPSG:32631"])
+    );
+    assumes(&survey, "thinned");
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused() {
+    for (name, bytes) in samples::all(plane).into_iter().filter(|(name, _)| *name != "text") {
+        for length in [20, bytes.len() / 2, bytes.len() * 9 / 10] {
+            let run = shoalwatch(folder(&[(name, &bytes[..length])]).path(), &format!("info {name}"));
+            assert!(
+                !run.stderr.contains("panicked") && run.status == 2,
+                "{name} of {length} bytes: {}",
+                run.stderr
+            );
+            run.refused(&[name]);
+        }
+    }
+}
+
+#[test]
+fn limits_refuse_before_any_work() {
+    let mut zip = samples::zip(&[("a.xyz", b"1000 2000 10\n")]);
+    let directory = zip.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    zip[directory + 24..][..4].copy_from_slice(&0xF000_0000_u32.to_le_bytes());
+    let folder = folder(&[
+        ("a.asc", b"ncols 1000000\nnrows 1000000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3".to_vec()),
+        ("a.zip", zip),
+        ("a.gz", samples::gzip(&samples::gzip(&samples::gzip(b"1000 2000 10\n")))),
+    ]);
+    shoalwatch(folder.path(), "info a.asc").refused(&["a.asc", "limit"]);
+    shoalwatch(folder.path(), "info a.zip").refused(&["a.zip", "limit"]);
+    shoalwatch(folder.path(), "info a.gz").refused(&["a.gz", "unpack it"]);
+}
