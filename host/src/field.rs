@@ -65,6 +65,20 @@ impl Raster {
         self.carried_along(east / cell, [1, 0]).carried_along(-north / cell, [0, 1])
     }
 
+    /// The same, extended by its slope for half a cell beyond the known nodes.
+    pub(crate) fn carried_to_the_edge(&self, shift: [f64; 2]) -> Self {
+        let nearest = self.carried(shift.map(|shift| (shift / self.grid.cell).round() * self.grid.cell));
+        let ([east, north], left) = (
+            nearest.gradient(),
+            shift.map(|shift| (shift - (shift / self.grid.cell).round() * self.grid.cell) as f32),
+        );
+        let mut carried = self.carried(shift);
+        for (node, value) in carried.values.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+            *value = nearest.values[node] - east.values[node] * left[0] - north.values[node] * left[1];
+        }
+        carried
+    }
+
     fn carried_along(&self, cells: f64, [right, down]: [isize; 2]) -> Self {
         let taps = Taps::at(-cells.clamp(-1e9, 1e9));
         let (cubic, t) = (taps.cubic().map(|weight| weight as f32), taps.fraction as f32);

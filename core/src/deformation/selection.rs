@@ -84,6 +84,11 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
     fn select_strictly(mut self, surveys: &[Reduced<U>], rules: &Rules, given: &[Hypothesis]) -> Self {
         // Adding and dropping could go round in circles.
         for _ in 0..2 * H {
+            // No hypothesis can explain more than is left.
+            let left = self.overall_quotient().unwrap_or(0.0) * f64::from(self.redundancy());
+            if left <= rules.critical(Change::Trend, 1).min(rules.critical_at_dredging()) {
+                break;
+            }
             let mut best = Best::above(0.0);
             self.for_each_candidate(surveys, rules.parameters, |hypothesis, dredged| {
                 let excess = self.excess(surveys, rules, hypothesis, Self::test);
@@ -120,10 +125,7 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
         hypothesis: Hypothesis,
         test: fn(&Self, &[Reduced<U>], Hypothesis) -> Option<super::Extension<U>>,
     ) -> f64 {
-        let critical = match hypothesis.change {
-            Change::Step(survey) if follows_dredging(surveys, survey.into()) => rules.critical_at_dredging(),
-            change => rules.critical(change, 1),
-        };
+        let critical = rules.critical_among(surveys, hypothesis.change);
         test(self, surveys, hypothesis).map_or(0.0, |extension| extension.statistic) - critical
     }
 
@@ -156,6 +158,20 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
                     visit(with(Change::Outlier(survey)), false);
                 }
             }
+        }
+    }
+}
+
+impl Rules {
+    /// What the statistic of a change in one parameter of these surveys must exceed.
+    pub fn critical_among<const U: usize>(&self, surveys: &[Reduced<U>], change: Change) -> f64 {
+        match change {
+            Change::Step(survey)
+                if usize::from(survey) < surveys.len() && follows_dredging(surveys, survey.into()) =>
+            {
+                self.critical_at_dredging()
+            }
+            change => self.critical(change, 1),
         }
     }
 }

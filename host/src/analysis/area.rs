@@ -117,8 +117,9 @@ pub(super) fn analyse(
 }
 
 /// The model of a corrected stack's nodes, without what the lines would show.
-pub(super) fn model_only(plan: &Plan, quality: &Quality, stack: &Stack) -> Result<AreaModel> {
-    let pattern = Pattern::find(stack, plan.azimuth, plan.wavelength_range);
+pub(super) fn model_only(plan: &Plan, quality: &Quality, stack: &Stack, waves: bool) -> Result<AreaModel> {
+    let pattern =
+        if waves { Pattern::find(stack, plan.azimuth, plan.wavelength_range) } else { Pattern::none() };
     let site = Site { plan, stack, pattern, lines: &[], times: &plan.times() };
     Ok(model(&site, stack.grid, &mut shape::analyse(&site, quality)?))
 }

@@ -32,10 +32,14 @@ mod stack;
 mod store;
 mod study;
 mod summary;
+#[cfg(test)]
+mod validation;
 mod write;
 
 pub use job::run;
 pub use merge::merge;
 pub use options::{Method, Options};
 pub use summary::Summary;
-pub(crate) use {areas::Area, job::in_turn, stack::Stack, study::Study};
+pub(crate) use {
+    areas::Area, job::in_turn, job::source, stack::Layer, stack::Stack, store::SurveySource, study::Study,
+};

@@ -14,9 +14,13 @@ const PERIODS: f64 = 3.5;
 /// The longest sand wave that is looked for unasked; longer forms are banks.
 const LONGEST: f64 = 1500.0;
 /// A wave explains at least this share of the relief, this many times what noise would, and has this amplitude.
-const LEAST_SHARE: f64 = 0.2;
+const LEAST_SHARE: f64 = 0.1;
 const LEAST_GAIN: f64 = 3.0;
-const LEAST_AMPLITUDE: f64 = 0.03;
+const LEAST_AMPLITUDE: f64 = 0.025;
+/// It shows on at least this share of the stretches; a lone shoal does not.
+const LEAST_SPREAD: f64 = 0.4;
+/// So many periods on a line are surely waves, and not one bank or channel.
+const RHYTHM: f64 = 2.5;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pattern {
@@ -26,27 +30,45 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
+    pub(super) fn none() -> Self {
+        Self { azimuth: Azimuth::from_degrees(90.0), wavelength: None }
+    }
+
     pub(super) fn find(stack: &Stack, azimuth: Option<Azimuth>, range: Option<(f64, f64)>) -> Self {
-        let east = Azimuth::from_degrees(90.0);
-        let Some(layer) = stack.best_layer() else {
-            return Self { azimuth: azimuth.unwrap_or(east), wavelength: None };
-        };
+        let none = Self { azimuth: azimuth.unwrap_or(Self::none().azimuth), wavelength: None };
+        let Some(layer) = stack.best_layer() else { return none };
         let (firm, cell) = (layer.firm_depth(), stack.grid.cell);
+        // With how many of the waves fit on a line.
         let along = |azimuth: Azimuth| {
             let lines = lay_out(&stack.grid, azimuth, |node| layer.firm[node]);
-            Self { azimuth, wavelength: dominant_wavelength(&lines, &layer.depth, range) }
+            let wavelength = dominant_wavelength(&lines, &layer.depth, range);
+            (
+                Self { azimuth, wavelength },
+                wavelength.map_or(0.0, |wavelength| {
+                    lines.iter().map(Line::length).fold(0.0, f64::max) / wavelength
+                }),
+            )
         };
         if let Some(azimuth) = azimuth.or(stack.along_tracks) {
-            return along(azimuth);
+            return along(azimuth).0;
         }
-        // Megaripples and noise have directions of their own, so look at the scale of the waves.
+        // Megaripples, noise and banks have directions of their own, so look at the scale of the waves.
+        let relief = firm.combine(&firm.plane(), |depth, plane| depth - plane);
         let across = |scale: f64| {
-            let smooth = firm.combine(&firm.plane(), |depth, plane| depth - plane).smoothed(scale / 12.0);
-            direction_of_raster(&smooth, ((scale / 10.0 / cell).round() as usize).max(1))
-                .map_or(east, |direction| direction.azimuth.axis())
+            let band =
+                relief.smoothed(scale / 12.0).combine(&relief.smoothed(scale), |waves, banks| waves - banks);
+            direction_of_raster(&band, ((scale / 10.0 / cell).round() as usize).max(1))
+                .map_or(none.azimuth, |direction| direction.azimuth.axis())
         };
-        let rough = along(across(12.0 * cell));
-        rough.wavelength.map_or(rough, |wavelength| along(across(wavelength)))
+        let (rough, periods) = along(across(12.0 * cell));
+        if periods < RHYTHM {
+            // The steepest slopes may be a channel's sides, with the sand waves running along it.
+            let (other, other_periods) = along(rough.azimuth.left().axis());
+            if other_periods >= RHYTHM.max(1.5 * periods) {
+                return other;
+            }
+        }
+        rough.wavelength.map_or(rough, |wavelength| along(across(wavelength)).0)
     }
 }
 
@@ -57,6 +79,8 @@ struct Trial {
     left: f64,
     /// What white noise of the size of `left` would have explained.
     by_chance: f64,
+    /// The share of the stretches on which the sine has a fair part of its usual size.
+    spread: f64,
 }
 
 impl Trial {
@@ -65,7 +89,7 @@ impl Trial {
         let longest = profiles.iter().map(Vec::len).max().unwrap_or(0);
         let bases: Vec<[f64; 4]> =
             (0..stretch.min(longest)).map(|node| Sine::basis(node as f64 * step, wavelength)).collect();
-        let (mut explained, mut left, mut nodes, mut fits) = (0.0, 0.0, 0.0, 0.0);
+        let (mut explained, mut left, mut nodes, mut each) = (0.0, 0.0, 0.0, Vec::new());
         for profile in profiles {
             let spare = profile.len().saturating_sub(stretch);
             let moves = (2 * spare).div_ceil(stretch);
@@ -79,16 +103,15 @@ impl Trial {
                     reduced.solve(Parameters::PLANE),
                     reduced.solve(Parameters::PLANE.with(Parameters::WAVE)),
                 ) {
-                    (explained, left, nodes, fits) = (
-                        explained + plane.1 - wave.1,
-                        left + wave.1,
-                        nodes + f64::from(reduced.count()),
-                        fits + 1.0,
-                    );
+                    (explained, left, nodes) =
+                        (explained + plane.1 - wave.1, left + wave.1, nodes + f64::from(reduced.count()));
+                    each.push((plane.1 - wave.1) / f64::from(reduced.count()));
                 }
             }
         }
+        let fits = each.len() as f64;
         Self {
+            spread: each.iter().filter(|&&own| own > 0.15 * explained / nodes).count() as f64 / fits,
             wavelength,
             explained: explained / nodes,
             left: left / nodes,
@@ -97,7 +120,8 @@ impl Trial {
     }
 
     fn is_wave(&self) -> bool {
-        self.explained > LEAST_SHARE * (self.explained + self.left)
+        self.spread >= LEAST_SPREAD
+            && self.explained > LEAST_SHARE * (self.explained + self.left)
             && self.explained > LEAST_GAIN * self.by_chance
             && self.explained > LEAST_AMPLITUDE.powi(2) / 2.0
     }

@@ -35,7 +35,7 @@ pub(crate) struct Plan {
     pub(super) azimuth: Option<Azimuth>,
     pub(super) wavelength_range: Option<(f64, f64)>,
     /// The usual length of the sand waves.
-    wavelength: Option<f64>,
+    pub(super) wavelength: Option<f64>,
     gap: f64,
     pub(super) noise: Vec<Noise>,
     pub(super) sampling: Vec<String>,
@@ -158,11 +158,8 @@ impl Plan {
             columns: columns + 4,
             rows: rows + 4,
         };
-        let margin = self
-            .wavelength
-            .map_or(0.0, |wavelength| (wavelength / 2.0).min(60.0 * cell))
-            .max(self.gap.min(30.0 * cell))
-            .max(3.0 * cell);
+        let margin =
+            self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(60.0 * cell)).max(5.0 * cell);
         let Some(grid) = areas::window(&padded, &window.bounds().grown(margin)) else { return Ok(None) };
         let resolving_gap =
             self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(WIDEST_RESOLVING_GAP));

@@ -39,13 +39,14 @@ pub(super) fn distances(grid: &Grid, points: impl IntoIterator<Item = [f64; 2]>)
     nearest.iter().map(|&(_, squared)| (squared.sqrt() * grid.cell) as f32).collect()
 }
 
-/// The nodes within `near` of a sounding, or in a gap that a disc of `radius` does not fit. Outer edges do not grow.
-pub(super) fn enclosed(grid: &Grid, distance: &[f32], near: f64, radius: f64) -> Vec<bool> {
-    let open = (0..grid.nodes()).filter(|&node| f64::from(distance[node]) > radius);
-    let to_open = distances(grid, open.map(|node| grid.position(node)));
-    (0..grid.nodes())
-        .map(|node| f64::from(distance[node]) <= near || f64::from(to_open[node]) > radius + 0.5 * grid.cell)
-        .collect()
+/// The nodes in a gap between `points` that a disc of `radius` does not fit. Outer edges do not grow.
+pub(super) fn enclosed(grid: &Grid, points: impl IntoIterator<Item = [f64; 2]>, radius: f64) -> Vec<bool> {
+    // The discs may lie outside the grid. A tenth of their radius places them well enough.
+    let coarse = Grid::covering(&grid.bounds().grown(1.2 * radius + grid.cell), grid.cell.max(radius / 10.0));
+    let distance = distances(&coarse, points);
+    let open = (0..coarse.nodes()).filter(|&node| f64::from(distance[node]) > radius);
+    let to_open = distances(grid, open.map(|node| coarse.position(node)));
+    to_open.iter().map(|&distance| f64::from(distance) > radius + coarse.cell).collect()
 }
 
 #[cfg(test)]
@@ -55,11 +56,11 @@ mod tests {
     #[test]
     fn the_gap_between_two_tracks_is_in_reach_and_their_outside_is_not() {
         let grid = Grid { west: 0.0, north: 500.0, cell: 10.0, columns: 30, rows: 50 };
-        let tracks = [203.0, 303.0].into_iter().flat_map(|y| (0..300).map(move |x| [f64::from(x), y]));
-        let distance = distances(&grid, tracks);
-        let reached = enclosed(&grid, &distance, 10.0, 70.0);
+        let tracks = [203.0, 303.0].into_iter().flat_map(|y| (-200..500).map(move |x| [f64::from(x), y]));
+        let distance = distances(&grid, tracks.clone());
+        let reached = enclosed(&grid, tracks, 70.0);
         let at = |y: f64| grid.index([155.0, y]).unwrap();
         assert!((distance[at(255.0)] - 48.0).abs() < 0.01 && (distance[at(5.0)] - 198.0).abs() < 0.1);
-        assert_eq!([175.0, 195.0, 255.0, 335.0].map(|y| reached[at(y)]), [false, true, true, false]);
+        assert_eq!([195.0, 235.0, 255.0, 315.0].map(|y| reached[at(y)]), [false, true, true, false]);
     }
 }

@@ -204,11 +204,17 @@ impl Stack {
         let mut sounded = vec![false; grid.nodes()];
         for (one, repeats) in sparse.iter().zip(repeats) {
             let (near, noise) = (one.near(cell), surveys[one.survey].1);
-            let reached =
-                enclosed(&grid, &one.distance, near + cell, one.gap().map_or(0.0, |gap| 0.85 * gap));
-            let wanted: Vec<usize> = (0..grid.nodes()).filter(|&node| reached[node]).collect();
+            let mut between = enclosed(
+                &grid,
+                one.soundings.iter().map(Sounding::position),
+                one.gap().map_or(0.0, |gap| 1.1 * gap),
+            );
+            (0..grid.nodes()).for_each(|node| between[node] |= f64::from(one.distance[node]) <= near);
+            // A rim around that lets lines be sampled up to the edge.
+            let reached = |node: usize| between[node] || f64::from(one.distance[node]) <= near + cell;
+            let wanted: Vec<usize> = (0..grid.nodes()).filter(|&node| reached(node)).collect();
             let positions: Vec<[f64; 2]> = wanted.iter().map(|&node| grid.position(node)).collect();
-            let between = enclosed(&grid, &one.distance, near, one.gap().map_or(0.0, |gap| 0.85 * gap));
+
             let layer = &mut self.layers[one.survey];
             for (node, kriged) in wanted.into_iter().zip(krige(&one.soundings, &model, &positions)) {
                 let Some(kriged) = kriged else { continue };

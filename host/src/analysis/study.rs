@@ -38,13 +38,27 @@ impl Study {
         }))
     }
 
+    /// The usual length of the sand waves.
+    pub(crate) fn wavelength(&self) -> Option<f64> {
+        self.plan.wavelength
+    }
+
+    /// As [`Study::model`], but each node on its own: no sand waves are looked for.
+    pub(crate) fn still_model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
+        self.model_of(stack, surveys, false)
+    }
+
     /// The model that the first `surveys` layers of a stack give, two or more, on the stack's whole grid.
     pub(crate) fn model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
+        self.model_of(stack, surveys, true)
+    }
+
+    fn model_of(&self, stack: &Stack, surveys: usize, waves: bool) -> Result<AreaModel> {
         let stack = Stack {
             layers: stack.layers[..surveys].to_vec(),
             inside: vec![true; stack.grid.nodes()],
             ..stack.clone()
         };
-        area::model_only(&self.plan.of_first(surveys), &self.quality.of_first(surveys), &stack)
+        area::model_only(&self.plan.of_first(surveys), &self.quality.of_first(surveys), &stack, waves)
     }
 }

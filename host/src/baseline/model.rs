@@ -100,6 +100,10 @@ pub(crate) struct Prediction {
 }
 
 impl NodeModel {
+    pub(crate) fn sigma(&self, years: f64) -> f64 {
+        polynomial(self.variance.map(f64::from), years).sqrt()
+    }
+
     pub(crate) const UNKNOWN: Self =
         Self { level: f32::NAN, rate: 0.0, variance: [f32::NAN; 3], relief: f32::NAN, measured: false };
 }
@@ -143,7 +147,7 @@ impl Motion {
     fn at(&self, years: f64, azimuth: Azimuth, wavelength: f64) -> (Raster, Raster) {
         let shift = self.velocity.map(|speed| speed * years);
         let amplitude = (1.0 + self.growth * years).max(0.0);
-        let mut waves = self.pattern.carried(shift);
+        let mut waves = self.pattern.carried_to_the_edge(shift);
         let power = amplitude
             * amplitude
             * crate::robust::mean(self.pattern.known().map(|value| value * value)).unwrap_or(0.0);

@@ -59,10 +59,11 @@ fn analyse_node(site: &Site, node: usize, rules: Rules, dynamics: &mut Dynamics)
 }
 
 fn strip(site: &Site, line: &Line) -> Strip {
-    let (centre, unit) = (site.stack.grid.bounds().centre(), site.pattern.azimuth.unit());
-    let along = (0..2).map(|axis| (line.centre[axis] - centre[axis]) * unit[axis]).sum();
+    let centre = [0, 1].map(|axis| mean(site.lines.iter().map(|line| line.centre[axis])).unwrap_or(0.0));
+    let axes = [site.pattern.azimuth, site.pattern.azimuth.left()].map(Azimuth::unit);
+    let offset = axes.map(|unit| (0..2).map(|axis| (line.centre[axis] - centre[axis]) * unit[axis]).sum());
     Strip {
-        offset: [along, line.across],
+        offset,
         surveys: site.stack.layers.iter().map(|layer| line.sample(&layer.depth, layer)).collect(),
     }
 }

@@ -1,9 +1,170 @@
-//! The shared-shape method.
+//! The default method: one free-form shape for all surveys, steps, and control of false findings.
+//!
+//! The area's sand waves are fitted first, as a whole. What they leave is tested node by node, and pits and shoals
+//! that this finds are kept out of a second fit. The lines then have a shape of their own each.
 
+mod blocks;
+mod family;
+mod follow;
+mod least_depth;
+mod line_fit;
+mod lines;
+mod nodes;
+mod outlook;
+mod rates;
+mod scatter;
+mod spline;
+mod surface;
+mod verdict;
+mod whole;
+
+use shoalwatch_core::deformation::parameter::{LEVEL, SHIFT_ALONG};
+use shoalwatch_core::deformation::{Parameters, Reduced};
+
+use self::nodes::{NodeTest, Nodes};
+use self::outlook::Common;
+pub(super) use self::scatter::{Scatter, level};
+pub(super) use self::surface::Surface;
+use self::whole::Whole;
 use super::dynamics::{Dynamics, Site};
+use super::indicators::detectable;
 use super::quality::Quality;
+use super::result::Migration;
 use crate::Result;
+use crate::robust::median;
+use crate::survey::{Raster, Z95};
 
-pub(super) fn analyse(site: &Site, _: &Quality) -> Result<Dynamics> {
-    super::dorst::analyse(site)
+pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
+    let depths: Vec<Raster> = site.stack.layers.iter().map(|layer| layer.depth.clone()).collect();
+    let fit = |cleaned: &[Raster]| -> Result<_> {
+        let surface = Surface::fit(site, cleaned);
+        let whole = Whole::test(site, quality, &surface, cleaned);
+        let moving = surface.pattern.is_some() && whole.as_ref().is_some_and(Whole::waves_change);
+        let mut nodes =
+            Nodes::new(site, quality, if moving { without_waves(&depths, &surface) } else { depths.clone() });
+        let events = nodes.first_look()?;
+        Ok(((surface, whole, nodes, moving), events))
+    };
+    let ((surface, whole, nodes, moving), cleaned) = match fit(&depths)? {
+        (first, None) => (first, depths.clone()),
+        (_, Some(events)) => {
+            let cleaned: Vec<Raster> = depths
+                .iter()
+                .zip(events)
+                .map(|(depth, event)| depth.combine(&event, |depth, event| depth - event))
+                .collect();
+            (fit(&cleaned)?.0, cleaned)
+        }
+    };
+
+    let mut dynamics = Dynamics::new(site);
+    dynamics.wavelength = site.pattern.wavelength;
+    dynamics.migration = if surface.lost { Migration::Lost } else { Migration::NoPattern };
+    if let Some(whole) = &whole {
+        dynamics.findings = whole.verdict.findings(site, quality, None, 0.0);
+        dynamics.level_trend = whole.level_trend(site);
+        dynamics.migration = whole.migration(site, &surface);
+        dynamics.mdb_area = detectable(&whole.verdict.surveys, surface.parameters, 0.0);
+        dynamics.motion = whole.motion(site, &surface).filter(|_| moving);
+    }
+    dynamics.notes = notes(site, &surface, dynamics.migration);
+    lines::analyse(site, quality, &surface, whole.as_ref(), &cleaned, &mut dynamics);
+
+    let mut accepted = nodes.test()?;
+    let real = moving.then(|| nodes.with_depths(depths));
+    dynamics.changes = rates::changes(&nodes, real.as_ref(), &accepted);
+    outlook::take_last_outliers_as_steps(&nodes, &mut accepted);
+    let fastest = rates::fastest_shoaling(&nodes, &dynamics.changes, &accepted);
+
+    // A trend of the whole area is known far better than any node could know it.
+    let common = whole.as_ref().and_then(|whole| common_course(&nodes, whole)).unwrap_or_default();
+    let mut nodes = nodes;
+    if !common.levels.is_empty() {
+        nodes
+            .depths
+            .iter_mut()
+            .zip(&common.levels)
+            .for_each(|(depth, &level)| depth.values.iter_mut().for_each(|depth| *depth -= level as f32));
+        accepted = nodes.test()?;
+        outlook::take_last_outliers_as_steps(&nodes, &mut accepted);
+    }
+    dynamics.nodes = outlook::models(&nodes, &accepted, &common);
+    dynamics.sldr = least_depth::rate(
+        &nodes,
+        &accepted,
+        &common,
+        whole.as_ref(),
+        dynamics.motion.as_ref().map(|motion| (&surface, motion)),
+    );
+
+    let area_rate = dynamics
+        .level_trend
+        .filter(|(rate, accepted)| *accepted && rate.value > 0.0)
+        .map(|trend| (trend.0, None));
+    if let Some((rate, node)) =
+        fastest.into_iter().chain(area_rate).max_by(|a, b| a.0.value.total_cmp(&b.0.value))
+    {
+        dynamics.mesr = Some(rate);
+        let lead = site.plan.time(site.plan.predicted_for) - site.last_time();
+        dynamics.margin_growth = node
+            .map_or(0.0, |node| {
+                Z95 * (dynamics.nodes[node].sigma(lead) - dynamics.nodes[node].sigma(0.0)) / lead
+            })
+            .max(0.0);
+    }
+    Ok(dynamics)
+}
+
+/// Each survey less its sand waves; unknown where those are.
+pub(super) fn without_waves(depths: &[Raster], surface: &Surface) -> Vec<Raster> {
+    let less = |(survey, depth): (usize, &Raster)| {
+        surface.waves(survey).map_or_else(
+            || Raster::unknown(depth.grid),
+            |waves| depth.combine(&waves, |depth, waves| depth - waves),
+        )
+    };
+    depths.iter().enumerate().map(less).collect()
+}
+
+/// The area's accepted changes of level, sized by its median node, so that a local shoal does not raise all.
+fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
+    let (site, verdict) = (nodes.site, &whole.verdict);
+    let reference =
+        nodes.depths.iter().max_by_key(|depth| depth.known().count()).filter(|_| verdict.has_trend(LEVEL))?;
+    let median_of = |depth: &Raster| {
+        median(
+            (0..depth.values.len())
+                .filter(|&node| site.stack.testable(node))
+                .map(|node| (depth.values[node] - reference.values[node]).into()),
+        )
+    };
+    let series: Vec<_> = nodes
+        .depths
+        .iter()
+        .zip(site.times)
+        .map(|(depth, &time)| Reduced::node(time, median_of(depth).unwrap_or(f64::NAN), 1.0))
+        .collect();
+    let model =
+        NodeTest::fit(&series, Parameters::LEVEL, &verdict.changes(LEVEL).map(level).collect::<Vec<_>>())
+            .ok()?;
+    Some(Common {
+        levels: site.times.iter().map(|&time| model.predict(time).mean[0]).collect(),
+        rate: model.rate(site.last_time()).mean[0],
+        rate_variance: verdict.model.rate(site.last_time()).covariance[LEVEL][LEVEL],
+    })
+}
+
+fn notes(site: &Site, surface: &Surface, migration: Migration) -> Vec<String> {
+    let first = surface.states.iter().position(Option::is_some).unwrap_or(0);
+    let broken = surface.pattern.is_some()
+        && site.stack.layers[..first].iter().any(|layer| layer.depth.known().next().is_some());
+    let straight = matches!(migration, Migration::Moving { .. })
+        && !surface.parameters.has(SHIFT_ALONG)
+        && site.stack.along_tracks.is_none();
+    let notes = [
+        surface.lost.then(|| "The sand waves cannot be followed from one survey to the next, so no migration is given.".into()),
+        broken.then(|| format!("The sand waves can be followed only from {} on; earlier surveys are left out of their tests.", site.plan.dates[first])),
+        straight.then(|| "The crests are too straight to show movement along them; migration is across the crests.".into()),
+    ];
+    notes.into_iter().flatten().collect()
 }

@@ -1,0 +1,67 @@
+//! How an area's shallowest likely depth has run, and will.
+
+use shoalwatch_core::deformation::parameter::AMPLITUDE;
+use shoalwatch_core::deformation::{Hypothesis, Parameters};
+
+use super::nodes::{NodeTest, Nodes};
+use super::outlook::Common;
+use super::surface::Surface;
+use super::whole::Whole;
+use crate::analysis::indicators::{Likely, least_depth_rate};
+use crate::analysis::lines::spread;
+use crate::analysis::result::Estimate;
+use crate::baseline::Motion;
+use crate::survey::Raster;
+
+/// Of a long series, this many surveys stand for all.
+const MOMENTS: usize = 16;
+
+/// The shallowest likely depth rate of the accepted changes (Dorst 2009, section 6.3.4). It is zero without any.
+pub(super) fn rate(
+    nodes: &Nodes,
+    accepted: &[Vec<Hypothesis>],
+    common: &Common,
+    whole: Option<&Whole>,
+    moving: Option<(&Surface, &Motion)>,
+) -> Option<Estimate> {
+    let (site, mut series) = (nodes.site, Vec::new());
+    let (epoch, ahead) = (site.last_time(), site.plan.time(site.plan.predicted_for));
+    let surveys: Vec<usize> = (whole.map_or(0, Whole::first_since_dredging)..site.times.len())
+        .filter(|&survey| moving.is_none_or(|(surface, _)| surface.states[survey].is_some()))
+        .collect();
+    let level = |survey: usize| common.levels.get(survey).copied().unwrap_or(0.0);
+    let mut moments: Vec<(f64, f64, Option<Raster>)> =
+        spread(&surveys, MOMENTS).map(|&survey| (site.times[survey], level(survey), None)).collect();
+    moments.push((ahead, level(site.times.len() - 1) + common.rate * (ahead - epoch), None));
+    if let (Some((_, motion)), Some(whole)) = (moving, whole) {
+        // The waves only grow here. Moving them would bring crests in and out of the area, which is the other rate's matter.
+        let amplitude = |time: f64| whole.verdict.model.predict(time).mean[AMPLITUDE].max(0.0);
+        for (time, _, waves) in &mut moments {
+            *waves = Some(motion.pattern.combine(&motion.pattern, |value, _| {
+                value * (amplitude(*time) / amplitude(epoch).max(0.1)) as f32
+            }));
+        }
+    }
+    let mut least = vec![Likely { time: 0.0, depth: f64::INFINITY, variance: 0.0 }; moments.len()];
+    for node in (0..site.stack.grid.nodes()).filter(|&node| site.stack.testable(node)) {
+        nodes.series(node, 1.0, &mut series);
+        let (Ok(model), Some(first)) = (
+            NodeTest::fit(&series, Parameters::LEVEL, &accepted[node]),
+            series.iter().position(|survey| survey.count() > 0),
+        ) else {
+            continue;
+        };
+        let relief = f64::from(site.stack.roughness[node] + site.stack.shared[node]);
+        let variance = site.stack.layers[first].variance(node) + relief + nodes.offset_variance;
+        for ((time, level, waves), least) in moments.iter().zip(&mut least) {
+            let bed = model.predict(time.max(site.times[first])).depth([1.0], relief);
+            let depth = bed.shallowest_likely()
+                + level
+                + waves.as_ref().map_or(0.0, |waves| waves.values[node].into());
+            if depth < least.depth {
+                *least = Likely { time: *time, depth, variance };
+            }
+        }
+    }
+    least_depth_rate(least.into_iter())
+}

@@ -1,0 +1,167 @@
+//! The temporal tests of an area's nodes, as one family.
+
+use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
+
+use super::family;
+use super::verdict::confirm;
+use crate::analysis::dynamics::{Site, is_event, survey_of};
+use crate::analysis::quality::Quality;
+use crate::survey::Raster;
+use crate::{Error, Result};
+
+/// Room for a trend and five steps with trends of their own.
+pub(super) type NodeTest = Model<1, 12, 16>;
+/// Room for a step with its own trend; with more, a restless bed would look explained.
+type FirstLook = Model<1, 4, 2>;
+
+/// An event this far beyond the noise, as a test statistic, is kept out of the fit of the sand waves.
+const UNMISTAKABLE: f64 = 30.0;
+/// Nodes around one whose residuals say how restless the bed is there.
+const NEIGHBOURHOOD: usize = 2;
+
+/// Each survey's depths at the nodes, less whatever the area as a whole explains.
+pub(super) struct Nodes<'a> {
+    pub(super) site: &'a Site<'a>,
+    pub(super) quality: &'a Quality,
+    pub(super) depths: Vec<Raster>,
+    /// On the variances, where the bed is more restless than the surveys are noisy.
+    factors: Vec<f32>,
+    pub(super) offset_variance: f64,
+}
+
+impl<'a> Nodes<'a> {
+    pub(super) fn new(site: &'a Site<'a>, quality: &'a Quality, depths: Vec<Raster>) -> Self {
+        Self {
+            site,
+            quality,
+            depths,
+            factors: vec![1.0; site.stack.grid.nodes()],
+            offset_variance: quality.offset_variance_at(0.05),
+        }
+    }
+
+    /// Other depths of the same nodes, as restless as these.
+    pub(super) fn with_depths(&self, depths: Vec<Raster>) -> Self {
+        Self { depths, factors: self.factors.clone(), ..*self }
+    }
+
+    /// Net of the offsets, with the surveys' own variances times `factor`.
+    pub(super) fn series(&self, node: usize, factor: f32, series: &mut Vec<Reduced<1>>) {
+        let site = self.site;
+        series.clear();
+        series.extend(site.stack.layers.iter().enumerate().map(|(survey, layer)| {
+            let variance = f64::from(layer.noise[node] * factor + layer.interpolation[node]);
+            Reduced::node(site.times[survey], self.depths[survey].values[node].into(), variance)
+                .after_dredging(site.plan.dredged[survey])
+        }));
+    }
+
+    /// As the tests take them.
+    pub(super) fn tested_series(&self, node: usize, series: &mut Vec<Reduced<1>>) {
+        self.series(node, self.factors[node], series);
+    }
+
+    /// Puts the offsets and their variance back into a series.
+    pub(super) fn restore_offsets(&self, series: &mut [Reduced<1>]) {
+        series.iter_mut().enumerate().for_each(|(index, survey)| {
+            *survey = self.quality.with_offset(index, *survey, self.offset_variance)
+        });
+    }
+
+    /// Finds where the bed is restless, and gives each survey's unmistakable steps and outliers, if there are any.
+    pub(super) fn first_look(&mut self) -> Result<Option<Vec<Raster>>> {
+        let (grid, times) = (self.site.stack.grid, self.site.times);
+        let rules = Rules::strict(0.02, Parameters::LEVEL, times.len()).map_err(Error::failed)?;
+        let [mut squares, mut freedom] = [(); 2].map(|()| Raster::unknown(grid));
+        let (mut events, mut count, mut series) =
+            (vec![Raster::from_fn(grid, |_| 0.0); times.len()], 0, Vec::new());
+        for node in 0..grid.nodes() {
+            self.series(node, 1.0, &mut series);
+            let Ok(model) = FirstLook::select(&series, &rules, &[]) else { continue };
+            freedom.values[node] = model.redundancy() as f32;
+            squares.values[node] = model.overall_quotient().unwrap_or(0.0) as f32 * freedom.values[node];
+            let sizes: Vec<_> = model
+                .accepted()
+                .iter()
+                .filter_map(|&hypothesis| Some((hypothesis.change, model.finding(&series, hypothesis)?)))
+                .collect();
+            if sizes.iter().any(|(change, found)| {
+                is_event(*change)
+                    && found.statistic > UNMISTAKABLE * model.overall_quotient().unwrap_or(1.0).max(1.0)
+            }) {
+                count += 1;
+                for (survey, event) in events.iter_mut().enumerate() {
+                    event.values[node] = sizes
+                        .iter()
+                        .map(|(change, found)| found.estimate.mean[0] * share(*change, survey, times))
+                        .sum::<f64>() as f32;
+                }
+            }
+        }
+        // Interpolated nodes between tracks are smooth copies, and would dilute the real ones.
+        for raster in [&mut squares, &mut freedom] {
+            raster
+                .values
+                .iter_mut()
+                .zip(&self.site.stack.measured)
+                .filter(|(_, measured)| !**measured)
+                .for_each(|(value, _)| *value = f32::NAN);
+        }
+        let present = Raster::from_fn(grid, |node| f32::from(freedom.values[node].is_finite()))
+            .local_mean(NEIGHBOURHOOD);
+        let [squares, freedom] = [squares, freedom].map(|raster| raster.local_mean(NEIGHBOURHOOD));
+        for node in 0..grid.nodes() {
+            let pooled = freedom.values[node] * present.values[node] * (2 * NEIGHBOURHOOD + 1).pow(2) as f32;
+            let quotient = squares.values[node] / freedom.values[node];
+            self.factors[node] = if quotient > 1.0 + 1.5 * (2.0 / pooled).sqrt() { quotient } else { 1.0 };
+        }
+        Ok((count > 0).then_some(events))
+    }
+
+    /// The hypotheses that each node of the area accepts. Only measured nodes count towards the family's level.
+    pub(super) fn test(&self) -> Result<Vec<Vec<Hypothesis>>> {
+        let (stack, mut series) = (self.site.stack, Vec::new());
+        let significances: Vec<Option<f64>> = (0..stack.grid.nodes())
+            .map(|node| {
+                stack.inside[node].then(|| self.tested_series(node, &mut series))?;
+                FirstLook::significance(&series, Parameters::LEVEL, &[]).ok()
+            })
+            .collect();
+        let alpha = family::level(
+            (0..stack.grid.nodes())
+                .filter(|&node| stack.measured[node])
+                .filter_map(|node| significances[node])
+                .collect(),
+        );
+        let rules = Rules::strict(alpha, Parameters::LEVEL, self.site.times.len()).map_err(Error::failed)?;
+        let dredged = self.site.plan.dredged.contains(&true);
+        let mut accept = |node: usize| {
+            significances[node].filter(|&significance| significance <= 1.001 * alpha || dredged)?;
+            self.tested_series(node, &mut series);
+            let selected = NodeTest::select(&series, &rules, &[]).ok()?;
+            // What the hypotheses leave unexplained is restlessness too, and no trend may rest on it.
+            let left = selected.overall_quotient().unwrap_or(1.0).max(1.0);
+            let steady = |hypothesis: &&Hypothesis| {
+                is_event(hypothesis.change)
+                    || selected
+                        .finding(&series, **hypothesis)
+                        .is_some_and(|trend| trend.statistic > 6.0 * left)
+            };
+            let accepted: Vec<Hypothesis> = selected.accepted().iter().filter(steady).copied().collect();
+            self.restore_offsets(&mut series);
+            confirm(&series, Parameters::LEVEL, &accepted, 0.0)
+                .map(|model: NodeTest| model.accepted().to_vec())
+        };
+        Ok((0..stack.grid.nodes()).map(|node| accept(node).unwrap_or_default()).collect())
+    }
+}
+
+/// How much of an event, or of the trend after it, a survey has. A trend of the whole series is no event.
+fn share(change: Change, survey: usize, times: &[f64]) -> f64 {
+    match (change, survey_of(change)) {
+        (Change::Outlier(_), Some(at)) => f64::from(survey == at),
+        (Change::Step(_), Some(at)) => f64::from(survey >= at),
+        (Change::TrendAfter(_), Some(at)) => (times[survey] - times[at]).max(0.0),
+        _ => 0.0,
+    }
+}

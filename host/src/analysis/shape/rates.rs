@@ -1,0 +1,118 @@
+//! Each node's present rate and largest event, and the fastest shoaling of the area.
+
+use shoalwatch_core::deformation::{Change, Hypothesis, Parameters};
+use shoalwatch_core::stats::chi_square_tail;
+
+use super::family;
+use super::nodes::{NodeTest, Nodes};
+use super::scatter::level;
+use crate::analysis::dynamics::{NodeChange, is_event, shoaling, survey_of};
+use crate::analysis::result::Estimate;
+use crate::robust::median;
+use crate::survey::{Raster, Z95};
+
+/// `residual` is what was tested. `real` has the sand waves in it, if they were taken out for that.
+pub(super) fn changes(
+    residual: &Nodes,
+    real: Option<&Nodes>,
+    accepted: &[Vec<Hypothesis>],
+) -> Vec<NodeChange> {
+    let (site, mut series) = (residual.site, Vec::new());
+    let times = site.times;
+    let spread =
+        times.iter().map(|time| (time - times.iter().sum::<f64>() / times.len() as f64).powi(2)).sum::<f64>();
+    let mut change = |node: usize| {
+        residual.tested_series(node, &mut series);
+        let model = NodeTest::fit(&series, Parameters::LEVEL, &accepted[node]).ok()?;
+        let change = NodeChange::new(site, &model, &series, None, residual.offset_variance);
+        let has_trend = accepted[node].iter().any(|hypothesis| !is_event(hypothesis.change));
+        let hypotheses: Vec<Hypothesis> = accepted[node]
+            .iter()
+            .copied()
+            .chain(
+                (!has_trend || real.is_some())
+                    .then_some(level(Change::Trend))
+                    .filter(|trend| !accepted[node].contains(trend)),
+            )
+            .collect();
+        real.unwrap_or(residual).tested_series(node, &mut series);
+        residual.restore_offsets(&mut series);
+        // Two surveys either side of a step leave nothing to size a trend with; the change itself then bounds it.
+        let model = NodeTest::fit(&series, Parameters::LEVEL, &hypotheses)
+            .or_else(|_| NodeTest::fit(&series, Parameters::LEVEL, &[level(Change::Trend)]))
+            .ok()?;
+        let rate = shoaling(&model.rate(site.last_time()));
+        // Off the track, the rate is interpolated too.
+        let u95 = rate.u95.hypot(Z95 * (f64::from(site.stack.shared[node]) / spread).sqrt());
+        Some(NodeChange { trend: Some((Estimate { u95, ..rate }, has_trend)), ..change })
+    };
+    let mut changes: Vec<NodeChange> = (0..site.stack.grid.nodes())
+        .map(|node| site.stack.testable(node).then(|| change(node)).flatten().unwrap_or_default())
+        .collect();
+    if real.is_some() {
+        // The waves are known to change, so the nodes' mean rates over the series are a family of their own.
+        let significance = |rate: &Estimate| chi_square_tail((Z95 * rate.value / rate.u95).powi(2), 1);
+        let alpha =
+            family::level(changes.iter().filter_map(|change| Some(significance(&change.trend?.0))).collect());
+        changes
+            .iter_mut()
+            .filter_map(|change| change.trend.as_mut())
+            .for_each(|trend| trend.1 = significance(&trend.0) <= alpha);
+    }
+    changes
+}
+
+/// The maximum estimated shoaling rate among accepted changes, with its node. Zero if nothing shoals.
+///
+/// The largest of many noisy rates is too large, so a node's rate counts only as far as its neighbours, or its own
+/// certainty, bear it out. `accepted` has a confirmed change in the last survey as a step.
+pub(super) fn fastest_shoaling(
+    nodes: &Nodes,
+    changes: &[NodeChange],
+    accepted: &[Vec<Hypothesis>],
+) -> Option<(Estimate, Option<usize>)> {
+    let (site, mut series) = (nodes.site, Vec::new());
+    let rates = Raster::from_fn(site.stack.grid, |node| {
+        changes[node].trend.map_or(f32::NAN, |trend| trend.0.value as f32)
+    });
+    let (around, luck) =
+        (rates.local_mean(1), (2.0 * (rates.known().count().max(1) as f64).ln()).sqrt() / Z95);
+    let mut candidates = Vec::new();
+    for (node, (rate, has_trend)) in
+        changes.iter().enumerate().filter_map(|(node, change)| Some((node, change.trend?)))
+    {
+        if has_trend && rate.value > 0.0 {
+            let borne_out = f64::from(around.values[node])
+                .max(rate.value - luck * rate.u95)
+                .max(1.001 * rate.u95)
+                .min(rate.value);
+            candidates.push((Estimate { value: borne_out, ..rate }, Some(node)));
+        }
+        // A sudden shoal counts as if it had grown since the last survey without it.
+        let steps = accepted[node].iter().filter(|hypothesis| matches!(hypothesis.change, Change::Step(_)));
+        let Some(step) = steps.filter_map(|hypothesis| survey_of(hypothesis.change)).max() else { continue };
+        nodes.tested_series(node, &mut series);
+        let (Ok(model), Some(before)) = (
+            NodeTest::fit(&series, Parameters::LEVEL, &accepted[node]),
+            series[..step].iter().rev().find(|survey| survey.count() > 0),
+        ) else {
+            continue;
+        };
+        let ([then, now], years) = (
+            [before.time(), site.last_time()].map(|time| model.predict(time)),
+            site.last_time() - before.time(),
+        );
+        let u95 = Z95 * (then.covariance[0][0] + now.covariance[0][0] + nodes.offset_variance).sqrt();
+        candidates
+            .push((Estimate { value: (then.mean[0] - now.mean[0]) / years, u95: u95 / years }, Some(node)));
+    }
+    let nothing =
+        Estimate { value: 0.0, u95: median(changes.iter().filter_map(|change| Some(change.trend?.0.u95)))? };
+    Some(
+        candidates
+            .into_iter()
+            .filter(|(rate, _)| rate.value > rate.u95)
+            .max_by(|a, b| a.0.value.total_cmp(&b.0.value))
+            .unwrap_or((nothing, None)),
+    )
+}

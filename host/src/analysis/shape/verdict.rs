@@ -1,0 +1,142 @@
+//! From hypotheses that stand out against the quiet bed to findings about the real one.
+//!
+//! Selection works on surveys net of their offsets, where local change is known to centimetres. But the offsets
+//! themselves could be real change, so sizes and intervals come from the surveys as they were, with the offsets'
+//! variance. A change of level that does not stand out there too is dropped.
+
+use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL};
+use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
+
+use super::scatter::level;
+use crate::analysis::dynamics::{Site, finding, survey_of};
+use crate::analysis::quality::Quality;
+use crate::analysis::result::{Estimate, Finding};
+use crate::survey::Z95;
+
+/// For a line or an area.
+pub(super) type Temporal<const U: usize> = Model<U, 24, 48>;
+
+pub(super) struct Verdict<const U: usize> {
+    /// With their offsets, and variances for 95 % intervals.
+    pub(super) surveys: Vec<Reduced<U>>,
+    pub(super) model: Temporal<U>,
+    /// Each hypothesis's test statistic over its critical value.
+    quotients: Vec<(Hypothesis, f64)>,
+}
+
+/// Fits those of `accepted` that hold on `surveys`; a trend of the level must also exceed `ambiguous_rate`.
+pub(super) fn confirm<const U: usize, const N: usize, const H: usize>(
+    surveys: &[Reduced<U>],
+    parameters: Parameters,
+    accepted: &[Hypothesis],
+    ambiguous_rate: f64,
+) -> Option<Model<U, N, H>> {
+    let model = Model::fit(surveys, parameters, accepted).ok()?;
+    let holds = |hypothesis: &&Hypothesis| {
+        let doubt = if hypothesis.change == Change::Trend { ambiguous_rate } else { 0.0 };
+        !hypothesis.parameters.has(LEVEL)
+            || model.finding(surveys, **hypothesis).is_some_and(|found| {
+                found.estimate.mean[LEVEL].abs() > Z95 * found.estimate.sigma(LEVEL).hypot(doubt)
+            })
+    };
+    let held: heapless::Vec<Hypothesis, H> = accepted.iter().filter(holds).copied().collect();
+    if held.len() == accepted.len() { Some(model) } else { Model::fit(surveys, parameters, &held).ok() }
+}
+
+impl<const U: usize> Verdict<U> {
+    /// Selects on `tested` and sizes on `surveys`.
+    pub(super) fn reach(
+        tested: &[Reduced<U>],
+        rules: &Rules,
+        surveys: Vec<Reduced<U>>,
+        ambiguous_rate: f64,
+    ) -> Option<Self> {
+        let selected = Temporal::select(tested, rules, &[]).ok()?;
+        let quotient = |&hypothesis: &Hypothesis| {
+            let statistic = selected.finding(tested, hypothesis).map_or(0.0, |found| found.statistic);
+            (hypothesis, statistic / rules.critical_among(tested, hypothesis.change))
+        };
+        let quotients = selected.accepted().iter().map(quotient).collect();
+        Some(Self {
+            model: confirm(&surveys, selected.parameters(), selected.accepted(), ambiguous_rate)?,
+            surveys,
+            quotients,
+        })
+    }
+
+    pub(super) fn changes(&self, p: usize) -> impl Iterator<Item = Change> + '_ {
+        self.model
+            .accepted()
+            .iter()
+            .filter(move |hypothesis| hypothesis.parameters.has(p))
+            .map(|hypothesis| hypothesis.change)
+    }
+
+    pub(super) fn has_trend(&self, p: usize) -> bool {
+        self.changes(p).any(|change| matches!(change, Change::Trend | Change::TrendAfter(_)))
+    }
+
+    /// The model with a trend in each of `parameters`, accepted or not.
+    pub(super) fn with_trends(&self, parameters: Parameters) -> Option<Temporal<U>> {
+        let trends = parameters
+            .iter()
+            .filter(|&p| !self.has_trend(p))
+            .map(|p| Hypothesis { change: Change::Trend, parameters: Parameters::one(p) });
+        Temporal::fit(
+            &self.surveys,
+            self.model.parameters(),
+            &self.model.accepted().iter().copied().chain(trends).collect::<Vec<_>>(),
+        )
+        .ok()
+    }
+
+    /// A row for each hypothesis, and one for each survey whose offset is beyond the water level's uncertainty.
+    pub(super) fn findings(
+        &self,
+        site: &Site,
+        quality: &Quality,
+        line: Option<usize>,
+        ambiguous_rate: f64,
+    ) -> Vec<Finding> {
+        let first = self.surveys.iter().find(|survey| survey.count() > 0).map_or(0.0, Reduced::time);
+        let reference =
+            self.model.predict(first).mean.get(AMPLITUDE).map_or(1.0, |amplitude| amplitude.max(0.1));
+        let is_offset = |hypothesis: &Hypothesis| {
+            quality.bad_offsets().any(|(survey, ..)| *hypothesis == level(Change::Outlier(survey as u16)))
+        };
+        let accepted = self
+            .quotients
+            .iter()
+            .filter(|(hypothesis, _)| self.model.accepted().contains(hypothesis) && !is_offset(hypothesis));
+        let rows = accepted.filter_map(|&(hypothesis, quotient)| {
+            let p = hypothesis.parameters.iter().next()?;
+            let size = match hypothesis.change {
+                // The whole rate after the step, not what it adds to an earlier one.
+                Change::TrendAfter(_) => self.model.rate(site.times[survey_of(hypothesis.change)?]),
+                _ => self.model.finding(&self.surveys, hypothesis)?.estimate,
+            };
+            let scale = if p == AMPLITUDE { reference } else { 1.0 };
+            let doubt = if hypothesis == level(Change::Trend) { ambiguous_rate } else { 0.0 };
+            Some(finding(
+                site,
+                line,
+                hypothesis.change,
+                p,
+                Estimate { value: size.mean[p] / scale, u95: Z95 * size.sigma(p).hypot(doubt) / scale },
+                quotient,
+            ))
+        });
+        let offsets = quality.bad_offsets().filter_map(|(survey, offset, quotient)| {
+            let own = self.model.finding(&self.surveys, level(Change::Outlier(survey as u16)))?.estimate;
+            Some(finding(
+                site,
+                line,
+                Change::Outlier(survey as u16),
+                LEVEL,
+                Estimate { value: offset + own.mean[LEVEL], u95: Z95 * own.sigma(LEVEL) },
+                quotient,
+            ))
+        });
+        rows.chain(offsets).collect()
+    }
+}

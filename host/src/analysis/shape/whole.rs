@@ -1,0 +1,192 @@
+//! The temporal test of an area as a whole, and its migration as a vector.
+
+use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALONG, SLOPE, SLOPE_ALONG};
+use shoalwatch_core::deformation::{Change, Parameters, Reduced, Rules};
+
+use super::family::ALPHA;
+use super::scatter::Scatter;
+use super::surface::Surface;
+use super::verdict::Verdict;
+use crate::analysis::dynamics::{Site, shoaling, variance_terms};
+use crate::analysis::quality::Quality;
+use crate::analysis::result::{Estimate, Migration};
+use crate::baseline::Motion;
+use crate::robust::{mean, median};
+use crate::survey::{Azimuth, Raster, WATER_LEVEL_SIGMA, Z95};
+
+/// Where too few surveys show how well they were positioned: one sigma, at most, and as a share of the wavelength.
+const POSITION_ERROR: (f64, f64) = (1.0, 0.01);
+/// Likewise for the height of the waves, which beam width and gridding lower a little in each survey.
+const AMPLITUDE_ERROR: f64 = 0.01;
+/// Movement along the crests that is not significant still counts if it is known to this share of the speed.
+const ALONG_PRECISION: f64 = 0.2;
+
+pub(super) struct Whole {
+    pub(super) verdict: Verdict<6>,
+    /// Of each parameter, common to the area's lines.
+    pub(super) scatter: [Scatter; 6],
+}
+
+/// A tilt that changes a stretch's ends by less than half the water level's error may be that error.
+pub(super) fn tilt_variance(length: f64) -> f64 {
+    (WATER_LEVEL_SIGMA / length).powi(2)
+}
+
+impl Whole {
+    pub(super) fn test(
+        site: &Site,
+        quality: &Quality,
+        surface: &Surface,
+        cleaned: &[Raster],
+    ) -> Option<Self> {
+        let (parameters, wavelength) = (surface.parameters, site.pattern.wavelength.unwrap_or(0.0));
+        let mut surveys: Vec<Reduced<6>> = surface
+            .reduced
+            .iter()
+            .zip(&site.plan.dredged)
+            .map(|(survey, &dredged)| survey.after_dredging(dredged))
+            .collect();
+        let length =
+            (site.stack.inside.iter().filter(|&&inside| inside).count() as f64).sqrt() * site.stack.grid.cell;
+        for (survey, local) in surveys.iter_mut().zip(surface.local_changes(site, cleaned)) {
+            survey.shift(LEVEL, local);
+            [SLOPE, SLOPE_ALONG].into_iter().for_each(|p| survey.widen(p, tilt_variance(length)));
+        }
+        let scatter: [Scatter; 6] = std::array::from_fn(|p| {
+            let own = |survey: &Reduced<6>| match survey.solve(parameters) {
+                Ok((own, _)) if parameters.has(p) => {
+                    Reduced::node(survey.time(), own.mean[p], own.covariance[p][p])
+                }
+                _ => Reduced::new(survey.time()),
+            };
+            let found = Scatter::of(&surveys.iter().map(own).collect::<Vec<_>>());
+            let unseen = match p {
+                SHIFT | SHIFT_ALONG => POSITION_ERROR.0.min(POSITION_ERROR.1 * wavelength),
+                AMPLITUDE => AMPLITUDE_ERROR,
+                _ => 0.0,
+            };
+            if found.freedom < 2 && found.variance < unseen * unseen {
+                Scatter { variance: unseen * unseen, freedom: 0 }
+            } else {
+                found
+            }
+        });
+        let at_level = |alpha: f64| -> Vec<Reduced<6>> {
+            let (offset, extra) =
+                (quality.offset_variance_at(alpha), scatter.map(|scatter| scatter.at_level(alpha)));
+            let widened = surveys.iter().enumerate().map(|(index, survey)| {
+                let mut survey = quality.with_offset(index, *survey, offset);
+                parameters.iter().for_each(|p| survey.widen(p, extra[p]));
+                survey
+            });
+            widened.collect()
+        };
+        let rules = Rules::strict(ALPHA, parameters, surveys.len()).ok()?;
+        let verdict =
+            Verdict::reach(&at_level(ALPHA / 2.0 / parameters.count() as f64), &rules, at_level(0.05), 0.0)?;
+        Some(Self { verdict, scatter })
+    }
+
+    /// The present shoaling rate, and whether it was accepted.
+    pub(super) fn level_trend(&self, site: &Site) -> Option<(Estimate, bool)> {
+        Some((
+            shoaling(&self.verdict.with_trends(Parameters::LEVEL)?.rate(site.last_time())),
+            self.verdict.has_trend(LEVEL),
+        ))
+    }
+
+    /// The first survey after the area's last deepening step; what came before says nothing of its shoaling now.
+    pub(super) fn first_since_dredging(&self) -> usize {
+        let steps = self.verdict.changes(LEVEL).filter_map(|change| match change {
+            Change::Step(survey) => self
+                .verdict
+                .model
+                .finding(&self.verdict.surveys, super::scatter::level(change))
+                .filter(|step| step.estimate.mean[LEVEL] > 0.0)
+                .map(|_| usize::from(survey)),
+            _ => None,
+        });
+        steps.max().unwrap_or(0)
+    }
+
+    /// Whether the sand waves differ between the surveys at all.
+    pub(super) fn waves_change(&self) -> bool {
+        let unsteady = |p: usize| self.scatter[p].variance > 0.0 && self.scatter[p].freedom > 0;
+        [AMPLITUDE, SHIFT, SHIFT_ALONG]
+            .into_iter()
+            .any(|p| unsteady(p) || self.verdict.changes(p).next().is_some())
+    }
+
+    /// Metres a year along the azimuth and to its left, with the 95 % uncertainty of the speed.
+    fn velocity(&self, site: &Site) -> Option<([f64; 2], f64)> {
+        let (verdict, both) = (&self.verdict, Parameters::one(SHIFT).with(Parameters::one(SHIFT_ALONG)));
+        let bends = verdict.model.parameters().has(SHIFT_ALONG);
+        let rate =
+            verdict.with_trends(if bends { both } else { Parameters::one(SHIFT) })?.rate(site.last_time());
+        let known = bends
+            && (verdict.has_trend(SHIFT_ALONG)
+                || Z95 * rate.sigma(SHIFT_ALONG) < ALONG_PRECISION * rate.mean[SHIFT].abs());
+        let velocity = [rate.mean[SHIFT], if known { rate.mean[SHIFT_ALONG] } else { 0.0 }];
+        let (sin, cos) = velocity[1].atan2(velocity[0]).sin_cos();
+        Some((velocity, Z95 * rate.depth([0.0, 0.0, 0.0, cos, 0.0, sin], 0.0).sigma))
+    }
+
+    fn moves(&self) -> bool {
+        self.verdict.has_trend(SHIFT) || self.verdict.has_trend(SHIFT_ALONG)
+    }
+
+    pub(super) fn migration(&self, site: &Site, surface: &Surface) -> Migration {
+        match surface.pattern.as_ref().and_then(|_| self.velocity(site)) {
+            Some(([along, left], u95)) if self.moves() => Migration::Moving {
+                speed: Estimate { value: along.hypot(left), u95 },
+                towards: Azimuth::of(surface.vector(along, left)),
+            },
+            Some((_, u95)) => Migration::Still { u95 },
+            None if surface.lost => Migration::Lost,
+            None => Migration::NoPattern,
+        }
+    }
+
+    /// The sand waves as a prediction carries them on from the last survey.
+    pub(super) fn motion(&self, site: &Site, surface: &Surface) -> Option<Motion> {
+        let (epoch, model) = (site.last_time(), &self.verdict.model);
+        let (last, state) = surface
+            .states
+            .iter()
+            .enumerate()
+            .filter_map(|(survey, state)| Some((survey, (*state)?)))
+            .next_back()?;
+        let [along, left] = if self.moves() { self.velocity(site)?.0 } else { [0.0; 2] };
+        let (now, velocity) = (model.predict(epoch), surface.vector(along, left));
+        let amplitude = now.mean[AMPLITUDE].max(0.1);
+        let mut pattern = surface
+            .pattern
+            .as_ref()?
+            .carried_to_the_edge(velocity.map(|speed| speed * (epoch - site.times[last])));
+        pattern.values.iter_mut().for_each(|value| *value *= amplitude as f32);
+
+        let interval = epoch / (site.times.len() - 1) as f64;
+        let then = model.predict(site.times[last]);
+        let variance = |p: usize, scale: f64| {
+            let [constant, linear, square] = variance_terms(model, epoch, p);
+            // The last survey may be the odd one or the start of something new, and unsteadiness adds up.
+            let unsteady = self.scatter[p].variance;
+            [constant + (state[p] - then.mean[p]).powi(2), linear + 2.0 * unsteady / interval, square]
+                .map(|term| term / (scale * scale))
+        };
+        let noise = site
+            .stack
+            .layers
+            .iter()
+            .filter_map(|layer| median(layer.noise.iter().map(|&variance| variance.into())));
+        let surveys = surface.states.iter().flatten().count() as f64;
+        Some(Motion {
+            pattern,
+            velocity,
+            growth: model.rate(epoch).mean[AMPLITUDE] / amplitude,
+            shift_variance: variance(SHIFT, 1.0),
+            amplitude_variance: variance(AMPLITUDE, amplitude),
+            variance: surface.travel() * mean(noise.map(f64::recip)).map_or(0.0, f64::recip) / surveys,
+        })
+    }
+}

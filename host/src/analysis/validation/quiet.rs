@@ -1,0 +1,148 @@
+//! Beds on which nothing happens.
+
+use super::*;
+use crate::simulate::Sampling;
+
+/// The percentages of areas with any finding, and with priority 1 or 2.
+fn false_alarms(
+    name: &str,
+    method: Method,
+    count: u64,
+    surveys: impl Fn(u64) -> Vec<Survey> + Sync + Send,
+) -> [f64; 2] {
+    let areas: Vec<Analysed> =
+        seeds(count, |seed| analyse(surveys(seed), &by(method)).areas).into_iter().flatten().collect();
+    let shares = [
+        percent(areas.iter().map(Analysed::found_anything)),
+        percent(areas.iter().map(|area| area.result.indicators.priority <= 2)),
+    ];
+    println!(
+        "| Static, {name} | {method} | {} areas: {:.1} % with any finding, {:.1} % with priority 1 or 2 |",
+        areas.len(),
+        shares[0],
+        shares[1]
+    );
+    if std::env::var("DEBUG").is_ok() {
+        for (i, a) in areas.iter().enumerate().filter(|a| a.1.found_anything()) {
+            println!(
+                "{i} wl {:?} events {} rates {} rows {} {:?}",
+                a.result.wavelength,
+                a.maps[Band::Event].known().count(),
+                a.maps[Band::Rate].known().filter(|r| *r != 0.0).count(),
+                a.result.findings.len(),
+                a.result.findings.first()
+            );
+        }
+    }
+    shares
+}
+
+fn tracks(seed: u64, degrees: f64) -> simulate::Plan {
+    simulate::Plan {
+        sampling: Sampling::Tracks {
+            direction: Azimuth::from_degrees(degrees),
+            gap: 60.0,
+            step: 5.0,
+            wander: 3.0,
+        },
+        tide: 0.05,
+        ..lattice(seed, 0.0)
+    }
+}
+
+#[test]
+fn a_static_bed_has_few_findings_where_the_thesis_has_many() {
+    let surveys = |seed| sound(&wavy_bed(seed, 0.0), &YEARS, 0.05, |_| lattice(seed, 25.0));
+    assert!(false_alarms("full coverage", Method::Shape, 60, surveys).iter().all(|&share| share <= 5.0));
+    assert!(false_alarms("full coverage", Method::Dorst, 3, surveys)[0] > 50.0);
+}
+
+#[test]
+#[ignore = "slow"]
+fn nor_do_megaripples_tracks_or_mixed_surveys_raise_any() {
+    let rippled = |seed| {
+        sound(
+            &Bed { megaripples: Some(SandWaves::megaripples()), ..wavy_bed(seed, 0.0) },
+            &YEARS,
+            0.05,
+            |_| simulate::Plan { sampling: Sampling::Swath { step: 9.0 }, ..lattice(seed, 0.0) },
+        )
+    };
+    let flat = |seed| {
+        sound(&Bed { waves: None, ..wavy_bed(seed, 0.0) }, &YEARS[..4], 0.05, |_| simulate::Plan {
+            tide: 0.1,
+            ..lattice(seed, 25.0)
+        })
+    };
+    let repeated = |seed| sound(&wavy_bed(seed, 0.0), &YEARS, 0.05, |_| tracks(seed, 70.0));
+    let crossing =
+        |seed| sound(&wavy_bed(seed, 0.0), &YEARS, 0.05, |survey| tracks(seed, 30.0 * survey as f64));
+    let mixed = |seed| {
+        sound(&wavy_bed(seed, 0.0), &YEARS, 0.05, |survey| {
+            if survey < 4 { tracks(seed, 70.0) } else { lattice(seed, 20.0) }
+        })
+    };
+    let shares = [
+        false_alarms("swaths over megaripples", Method::Shape, 8, rippled),
+        false_alarms("flat, four surveys", Method::Shape, 8, flat),
+        false_alarms("repeated tracks", Method::Shape, 8, repeated),
+        false_alarms("tracks that turn 30° each survey", Method::Shape, 8, crossing),
+        false_alarms("tracks, then full coverage", Method::Shape, 8, mixed),
+    ];
+    // Five in a hundred, with what forty runs leave to chance.
+    assert!(
+        (0..2).all(|kind| shares.iter().map(|shares| shares[kind]).sum::<f64>() / 5.0 <= 10.0),
+        "{shares:?}"
+    );
+}
+
+#[test]
+fn a_bad_survey_is_named_and_does_not_become_a_trend() {
+    let plan = |survey| simulate::Plan {
+        offset: if survey == 5 { 0.6 } else { 0.0 },
+        noise: if survey == 0 { 0.5 } else { 0.1 },
+        ..lattice(1, 25.0)
+    };
+    let (bed, outcome) =
+        (wavy_bed(1, 0.0), analyse(sound(&wavy_bed(1, 0.0), &YEARS, 0.02, plan), &Options::default()));
+    let (quality, area) = (&outcome.quality, &outcome.areas[0]);
+    assert!(
+        (quality.offset(5).unwrap().value - 0.6).abs() < 0.06
+            && (quality.noise_u95(0).unwrap() - 0.98).abs() < 0.08
+            && (quality.noise_u95(2).unwrap() - 0.2).abs() < 0.03
+    );
+    assert_eq!((0..6).filter(|&survey| quality.warning(survey).is_some()).collect::<Vec<_>>(), [0, 5]);
+    assert!(
+        area.result.findings.iter().all(|finding| finding.kind == Kind::Outlier)
+            && area.result.indicators.priority > 2
+    );
+    assert!(area.result.lines.iter().all(|line| {
+        area.finding(Some(line.line), Kind::Outlier, Parameter::Level, Some(outcome.plan.dates[5])).is_some()
+    }));
+    // It may be real, so the margin allows for it.
+    assert!(
+        outcome
+            .nodes([Band::ShallowestLikely; 2])
+            .all(|(position, shallowest, _)| shallowest < bed.depth(position, 0.0) - 0.4)
+    );
+}
+
+#[test]
+fn change_between_repeated_tracks_is_unknown_and_on_them_is_not() {
+    let plan = |_| simulate::Plan {
+        sampling: Sampling::Tracks {
+            direction: Azimuth::from_degrees(90.0),
+            gap: 200.0,
+            step: 3.0,
+            wander: 1.0,
+        },
+        noise: 0.05,
+        ..simulate::Plan::over(500.0, 500.0)
+    };
+    let outcome = analyse(sound(&wavy_bed(0, 0.0), &YEARS, 0.02, plan), &Options::default());
+    let (on, between) = ([250.0, 250.0], [250.0, 350.0]);
+    assert!(outcome.at(Band::RateU95, on).unwrap() < 0.03 && outcome.at(Band::Rate, between).is_none());
+    assert!(
+        outcome.at(Band::PredictedU95, between).unwrap() > 2.0 * outcome.at(Band::PredictedU95, on).unwrap()
+    );
+}
