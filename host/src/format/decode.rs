@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Once};
 
 use super::layer::Layer;
-use super::sources::side_file;
+use super::sources::{extension, side_file};
 use super::text::{lines, read_small, unreadable};
 use super::{ascii, geotiff, hdf, lidar, netcdf, packed, text};
 use crate::survey::Spill;
@@ -25,13 +25,15 @@ pub(super) struct Context<'a> {
     pub(super) columns: Option<&'a str>,
     /// The user gave the date, so the file's own need not be read.
     pub(super) dated: bool,
-    /// The archives that this file is inside of.
+    /// The file merely lies in a folder or archive that was named.
+ pub(super) found: bool,
+ /// The archives that this file is inside of.
     pub(super) depth: usize,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(path: &'a Path, spill: &'a Arc<Spill>) -> Self {
-        Self { path, beside: path, spill, columns: None, dated: false, depth: 0 }
+        Self { path, beside: path, spill, columns: None, dated: false, found: false, depth: 0 }
     }
 
     pub(super) fn refuse(&self, message: impl std::fmt::Display) -> Error {
@@ -54,7 +56,11 @@ impl<'a> Context<'a> {
 /// The layers of the file at `content`; none if it is no survey.
 pub(super) fn decode(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     let mut layers = by_content(content, context)?;
-    if let Some(prj) = context.prj_file() {
+    let surely = matches!(extension(context.path).as_str(), "xyz" | "tif" | "tiff" | "bag" | "las" | "laz" | "nc" | "h5");
+ if layers.is_empty() && (surely || !context.found) {
+  return Err(context.refuse("holds no soundings; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, ESRI ASCII or LAS file"));
+ }
+ if let Some(prj) = context.prj_file() {
         let (text, name) = (read_small(&prj)?, prj.file_name().unwrap_or_default().display());
         let unplaced = layers
             .iter_mut()

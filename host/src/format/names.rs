@@ -10,7 +10,8 @@ pub(super) enum Role {
     Z,
     U95,
     Date,
-    Time,
+ Time,
+ WaterLevel,
 }
 
 /// The reading of a name such as `Z_NAVD88` or `Depth (ft)`.
@@ -32,10 +33,11 @@ const NORTHING: &str =
 const LONGITUDE: &str = "lon long lng longitude lengtegraad longitud londd";
 const LATITUDE: &str = "lat latitude breedtegraad latitud latdd";
 const DEPTH: &str = "depth depths diepte waterdiepte tiefe wassertiefe profondeur profundidad profundidade profondita \
-                     dybde djup syvyys waterdepth sounding";
+                     dybde djup syvyys waterdepth";
 const ELEVATION: &str =
-    "elevation elevations elev height hoogte bodemhoogte hohe hoehe sohlhohe altitude cota";
-const NEUTRAL: &str = "z bathymetry bathy zcoord zvalue level waterlevel tide waterstand pegel";
+    "elevation elevations elev height hoogte bodemhoogte hohe hoehe sohlhohe cota";
+const NEUTRAL: &str = "z bathymetry bathy zcoord zvalue level";
+const WATER: &str = "waterlevel tide waterstand pegel wl";
 const UNCERTAINTY: &str = "u95 uncertainty tvu";
 const DATE: &str = "date datetime surveydate datum fecha timestamp";
 const TIME: &str = "time utc tijd zeit uhrzeit heure hora";
@@ -91,9 +93,12 @@ impl Name {
         let (role, rank) = match () {
             () if has(UNCERTAINTY) && !has("horizontal thu position") => (Role::U95, 0),
             () if has(OTHER) => return name,
-            () if names(DEPTH) || names(ELEVATION) => (Role::Z, 0),
+            () if names(WATER) || has("water") && has("level surface elevation height") && !names(DEPTH) => (Role::WaterLevel, 0),
+ () if names(DEPTH) || names(ELEVATION) => (Role::Z, 0),
             () if names(NEUTRAL) => (Role::Z, 1),
-            () if names(LONGITUDE) || names(LATITUDE) => {
+            // These may as well be a counter, or the height of an antenna.
+ () if names("sounding altitude") => (Role::Z, 2),
+ () if names(LONGITUDE) || names(LATITUDE) => {
                 name.degrees = true;
                 (if names(LONGITUDE) { Role::X } else { Role::Y }, 1)
             }
@@ -106,8 +111,8 @@ impl Name {
         if role == Role::Z {
             name.positive = match () {
                 () if has("up") => Some(Positive::Up),
-                () if has("down") || names(DEPTH) => Some(Positive::Down),
-                () => names(ELEVATION).then_some(Positive::Up),
+                () if has("down") || names(DEPTH) || names("sounding") => Some(Positive::Down),
+                () => (names(ELEVATION) || names("altitude")).then_some(Positive::Up),
             };
             name.datum = words.iter().find(|word| among(DATUMS, word)).map(|word| word.to_uppercase());
         }
@@ -135,7 +140,8 @@ mod tests {
             ("depth_uncertainty", Some(Role::U95)),
             ("Time_UTC", Some(Role::Time)),
             ("sounding_id", None),
-            ("DBL", None),
+            ("Tide (m)", Some(Role::WaterLevel)),
+("DBL", None),
         ] {
             assert_eq!(Name::read(text).role, role, "{text}");
         }

@@ -6,6 +6,7 @@ use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::dates;
 use super::decode::Context;
+use super::input::Unit;
 use super::layer::{Lattice, Layer, MAX_DENSE_CELLS, Stated, WINDOW};
 use super::names::{Name, Role};
 use crate::Result;
@@ -170,8 +171,9 @@ fn state(file: &NcFile, depth: &NcVariable, axis: &NcVariable) -> Stated {
         stated.described(&own);
     }
     if units.starts_with("km") || units.starts_with("kilomet") {
-        stated.crs =
-            Some(Err("has coordinates in kilometres; give --crs a PROJ string with +units=km".into()));
+        stated.crs = Some(Err("has coordinates in kilometres; give --crs a PROJ string with +units=km".into()));
+    } else if units.parse().is_ok_and(|unit: Unit| unit != Unit::Metre) {
+        stated.crs.get_or_insert(Err(format!("has coordinates in {units}; give their CRS with --crs")));
     }
     stated
 }

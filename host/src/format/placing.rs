@@ -127,14 +127,19 @@ pub(super) fn frame(
         votes.into_iter().rev().max_by_key(|&(crs, count)| (!mercator(crs), count, crs.epsg.is_some()));
     let crs = most.map(|(crs, _)| crs.clone()).unwrap_or_else(|| {
         // Directions, not longitudes, are averaged, because of the date line.
-        let (mut east, mut north, mut latitude) = (0.0, 0.0, 0.0);
+        let (mut east, mut north, mut latitude, mut ends) = (0.0, 0.0, 0.0, 0.0);
         for extent in extents {
             for longitude in [extent.west, extent.east] {
                 east += longitude.to_radians().sin();
                 north += longitude.to_radians().cos();
             }
             latitude += extent.centre()[1];
-        }
+ ends += 2.0;
+ }
+ // At 10° from the central meridian, UTM stretches lengths by up to 1.5 %.
+ if f64::hypot(east, north) < ends * 10_f64.to_radians().cos() {
+  notes.push("warning: the surveys span far more than one UTM zone, which distorts lengths; work on a smaller region".into());
+ }
         Crs::utm([(f64::atan2(east, north).to_degrees() * 1e9).round() / 1e9, latitude])
     });
     if mercator(&crs) {

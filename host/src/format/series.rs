@@ -58,7 +58,9 @@ fn read(input: &Input, merge: bool, progress: &dyn Progress) -> Result<Series> {
         progress.advance(batch.len() as u64);
     }
     if layers.is_empty() {
-        return Err(no_survey(&files[0].path));
+        // Read as if it had been named, the first file says what it lacks.
+ read_file(&Source { found: false, ..files[0].clone() }, &spill)?;
+ return Err(Error::in_file(&files[0].path, "holds no soundings; name the survey files"));
     }
     passed_over.retain(|path| !paths.contains(path) || files.iter().any(|source| source.path == *path));
     if !passed_over.is_empty() {
@@ -125,13 +127,6 @@ fn read(input: &Input, merge: bool, progress: &dyn Progress) -> Result<Series> {
     Ok(Series { frame, surveys, assumptions: notes, paths })
 }
 
-fn no_survey(path: &Path) -> Error {
-    Error::in_file(
-        path,
-        "holds no soundings; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, ESRI ASCII or LAS file",
-    )
-}
-
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
@@ -148,11 +143,8 @@ fn listed(names: &[String], most: usize) -> String {
 fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String, Vec<PathBuf>)> {
     let path = source.path.as_path();
     let (columns, dated) = (source.settings.columns.as_deref(), source.settings.date.is_some());
-    let context = Context { columns, dated, ..Context::new(path, spill) };
+    let context = Context { columns, dated, found: source.found, ..Context::new(path, spill) };
     let mut layers = decode(path, &context)?;
-    if layers.is_empty() && !source.found {
-        return Err(no_survey(path));
-    }
     if !layers.is_empty() {
         layers.retain(|layer| layer.points.len() > 0);
         if layers.is_empty() {

@@ -6,9 +6,9 @@ use crate::format::names::{Name, Role};
 /// The column of each [`Role`].
 #[derive(Debug, Clone, Default)]
 pub(super) struct Columns {
-    at: [Option<usize>; 6],
+    at: [Option<usize>; 7],
     /// The header's name of each, or the name that `--columns` gives it.
-    names: [Option<String>; 6],
+    names: [Option<String>; 7],
     pub(super) notes: Vec<String>,
 }
 
@@ -38,7 +38,7 @@ impl Columns {
     pub(super) fn from_names(header: &[String]) -> (Self, Option<String>) {
         let read: Vec<Name> = header.iter().map(|name| Name::read(name)).collect();
         let (mut columns, mut doubt) = (Self::default(), None);
-        for role in [Role::X, Role::Y, Role::Z, Role::U95, Role::Date, Role::Time] {
+        for role in [Role::X, Role::Y, Role::Z, Role::U95, Role::Date, Role::Time, Role::WaterLevel] {
             let mut fits: Vec<usize> = (0..header.len()).filter(|&at| read[at].role == Some(role)).collect();
             fits.sort_by_key(|&at| (read[at].rank, read[at].unit.is_some_and(|unit| unit.metres() != 1.0)));
             let Some(&best) = fits.first() else { continue };
@@ -54,7 +54,10 @@ impl Columns {
                 }
             }
         }
-        (columns, doubt)
+        if let (Some(x), Some(y)) = (columns.of(Role::X), columns.of(Role::Y)) && read[x].degrees != read[y].degrees {
+ doubt = Some(format!("\"{}\" and \"{}\" are no pair", header[x], header[y]));
+ }
+ (columns, doubt)
     }
 
     /// By `--columns`: `x=East,depth=4`, the names or numbers of x, y and depth, or a name for each column in turn.

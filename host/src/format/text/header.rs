@@ -44,7 +44,11 @@ pub(super) fn by_header(
     width: usize,
     content: Content,
 ) -> Result<Columns, String> {
-    let (mut columns, doubt) = Columns::from_names(names);
+    let (mut columns, mut doubt) = Columns::from_names(names);
+ if let (Some(at), Content::WaterLevels) = (columns.of(Role::WaterLevel), content) {
+  columns.set(Role::Z, Some(at), Some(&names[at]));
+  doubt = None;
+ }
     if let Some(doubt) = doubt.filter(|_| content != Content::Points) {
         return Err(doubt);
     }
@@ -60,7 +64,7 @@ pub(super) fn by_header(
     }
     // One column of numbers is left for the one role that has no name.
     let taken = |at: &usize| {
-        [Role::X, Role::Y, Role::U95, Role::Date, Role::Time]
+        [Role::X, Role::Y, Role::U95, Role::Date, Role::Time, Role::WaterLevel]
             .iter()
             .any(|&role| columns.of(role) == Some(*at))
     };

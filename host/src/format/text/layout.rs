@@ -32,7 +32,9 @@ pub(super) struct Layout {
 pub(super) enum Unfit {
     /// It holds no rows of numbers at all.
     NoTable,
-    Unclear(String),
+    /// Its header names no position, so it may be some other table.
+ Foreign(String),
+ Unclear(String),
 }
 
 /// A record, split at one of the separators.
@@ -47,12 +49,20 @@ pub(super) struct Line<'a> {
 
 impl Layout {
     pub(super) fn find(block: &[u8], content: Content, option: Option<&str>) -> Result<Self, Unfit> {
+        // A grid written as text may begin with thousands of empty cells.
+        match Self::in_sample(block, SAMPLE, content, option) {
+            Err(Unfit::NoTable) => Self::in_sample(block, usize::MAX, content, option),
+            found => found,
+        }
+    }
+
+    fn in_sample(block: &[u8], sample: usize, content: Content, option: Option<&str>) -> Result<Self, Unfit> {
         let filled = Records::new(block).filter(|(_, bytes)| !fields::is_blank(bytes));
         let mut uncommented = 0;
         let records: Vec<_> = filled
             .take_while(|(_, bytes)| {
                 uncommented += usize::from(fields::comment(bytes).is_none());
-                uncommented <= SAMPLE
+                uncommented <= sample
             })
             .collect();
         // The right separator sets the most numbers free; the first of equals is the least likely by chance.
@@ -124,7 +134,11 @@ impl Layout {
                     .map_err(|message| unclear(format!("--columns {option}: {message}")))?
             }
             (None, Some((_, names))) => {
-                by_header(names, usual, separator, usual_width, content).map_err(unclear)?
+                let placed = names.iter().any(|name| matches!(Name::read(name).role, Some(Role::X | Role::Y)));
+ by_header(names, usual, separator, usual_width, content).map_err(|why| match unclear(why) {
+  Unfit::Unclear(why) if !placed => Unfit::Foreign(why),
+  other => other,
+ })?
             }
             (None, None)
                 if separator == b' '
@@ -177,7 +191,7 @@ fn split_all<'a>(records: &[(u64, &'a [u8])], separator: u8) -> Vec<Line<'a>> {
         let comment = fields::comment(bytes);
         let mut fields = Vec::new();
         fields::split(comment.unwrap_or(bytes), separator, &mut fields);
-        let numbers = (0..fields.len()).filter(|&at| fields::is_number(fields[at])).collect();
+        let numbers = (0..fields.len()).filter(|&at| fields::is_number(fields[at]) || fields[at].eq_ignore_ascii_case(b"nan")).collect();
         Line { number, bytes, commented: comment.is_some(), fields, numbers }
     };
     records.iter().map(line).collect()
@@ -200,5 +214,11 @@ fn marks(columns: &mut Columns, rows: &[&Line], separator: u8) -> [Mark; 4] {
     if commas && elsewhere.is_none() && separator != b';' {
         columns.notes.push("commas in numbers are read as decimal marks".into());
     }
-    proven.map(|comma| if comma.or(elsewhere).unwrap_or(commas) { Mark::Comma } else { Mark::Point })
+    let marks = proven.map(|comma| if comma.or(elsewhere).unwrap_or(commas) { Mark::Comma } else { Mark::Point });
+    let group = if marks[2] == Mark::Comma { b'.' } else { b',' };
+    if let Some(field) = values(places[2]).find(|field| proven[2].is_none() && field.contains(&group)) {
+        let field = String::from_utf8_lossy(field);
+        columns.notes.push(format!("warning: \"{field}\" is read as thousands, as the other columns have the other decimal mark"));
+    }
+    marks
 }

@@ -13,7 +13,7 @@ use crate::survey::{Bounds, Date, Frame};
 use crate::{Error, Result};
 
 fn open<R: Read>(path: &Path, source: R, content: Content) -> Result<Table<'_, R>> {
-    Table::open(path, source, content, None)?
+    Table::open(path, source, content, None, false)?
         .ok_or_else(|| Error::in_file(path, format!("holds no rows; each should give {}", content.wanted())))
 }
 

@@ -44,7 +44,8 @@ fn every_layout() {
         "Harbour,,,\n,,,\nid,Depth (m),north,east\n1,12.5,5800000,500000.5\n,,,\n2,14,5800020.25,500010\n",
         "Easting (m) Northing (m) Depth (m)\n--- --- ---\n500000.5 5800000 12.5\n500010 5800020.25 14\n",
         "x,y,depth,remark\n500000.5,5800000,12.5,\"wreck, or\nrock\"\n500010,5800020.25,14\n",
-        "x,y,depth\n500000.5,5800000,12.5\nx,y,depth\n500010,5800020.25,14\n",
+        "sounding,x,y,tide,z,altitude\n1,500000.5,5800000,0.4,12.5,3\n2,500010,5800020.25,0.5,14,3\n",
+ "x,y,depth\n500000.5,5800000,12.5\nx,y,depth\n500010,5800020.25,14\n",
         "500000.5 5800000 12.5 0.3 good\n500010 5800020.25 14 0.3 good\n",
         "x,y,z\n1,2,\n500000.5,5800000,12.5\n1,2,-9999\n1,2,NaN\n1,2,999.99\n1,2,3.4e38\n500010,5800020.25,14\n",
     ] {
@@ -131,4 +132,12 @@ fn what_is_ambiguous_names_the_cause_and_the_flag() {
 #[test]
 fn an_endless_line_is_refused() {
     shoalwatch(folder(&[("a.xyz", "1 ".repeat(2 << 20))]).path(), "info a.xyz").refused(&["a.xyz", "limit"]);
+}
+
+#[test]
+fn a_grid_as_text_may_begin_with_empty_cells() {
+    for (header, empty) in [("", "1,2,NaN\n"), ("x,y,z\n", "1,2,\n")] {
+        let text = format!("{header}{}500000.5,5800000,12.5\n500010,5800020.25,14\n", empty.repeat(3000));
+        is_the_survey(text.as_bytes(), "", false);
+    }
 }
