@@ -96,9 +96,11 @@ fn offset(survey: &Survey, other: &Survey) -> Result<Option<f64>> {
         let own = survey.within(bounds)?;
         for sounding in own.iter().step_by((own.len() * tiles.len().min(PLACES)).div_ceil(PLACES).max(1)) {
             let mut near = Vec::new();
- for reach in [reach / 25.0, reach / 5.0, reach] {
-  if near.is_empty() { near = other.within(&Bounds::around([sounding.position()]).grown(reach))?; }
- }
+            for reach in [reach / 25.0, reach / 5.0, reach] {
+                if near.is_empty() {
+                    near = other.within(&Bounds::around([sounding.position()]).grown(reach))?;
+                }
+            }
             let distance = |x: f64, y: f64| (x - sounding.x).powi(2) + (y - sounding.y).powi(2);
             let nearest = near.iter().min_by(|a, b| distance(a.x, a.y).total_cmp(&distance(b.x, b.y)));
             differences.extend(nearest.map(|nearest| sounding.depth - nearest.depth));

@@ -26,8 +26,8 @@ pub(super) struct Context<'a> {
     /// The user gave the date, so the file's own need not be read.
     pub(super) dated: bool,
     /// The file merely lies in a folder or archive that was named.
- pub(super) found: bool,
- /// The archives that this file is inside of.
+    pub(super) found: bool,
+    /// The archives that this file is inside of.
     pub(super) depth: usize,
 }
 
@@ -56,11 +56,14 @@ impl<'a> Context<'a> {
 /// The layers of the file at `content`; none if it is no survey.
 pub(super) fn decode(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     let mut layers = by_content(content, context)?;
-    let surely = matches!(extension(context.path).as_str(), "xyz" | "tif" | "tiff" | "bag" | "las" | "laz" | "nc" | "h5");
- if layers.is_empty() && (surely || !context.found) {
-  return Err(context.refuse("holds no soundings; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, ESRI ASCII or LAS file"));
- }
- if let Some(prj) = context.prj_file() {
+    let surely = matches!(
+        extension(context.path).as_str(),
+        "xyz" | "tif" | "tiff" | "bag" | "las" | "laz" | "nc" | "h5"
+    );
+    if layers.is_empty() && (surely || !context.found) {
+        return Err(context.refuse("holds no soundings; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, ESRI ASCII or LAS file"));
+    }
+    if let Some(prj) = context.prj_file() {
         let (text, name) = (read_small(&prj)?, prj.file_name().unwrap_or_default().display());
         let unplaced = layers
             .iter_mut()

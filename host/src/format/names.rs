@@ -10,8 +10,8 @@ pub(super) enum Role {
     Z,
     U95,
     Date,
- Time,
- WaterLevel,
+    Time,
+    WaterLevel,
 }
 
 /// The reading of a name such as `Z_NAVD88` or `Depth (ft)`.
@@ -34,8 +34,7 @@ const LONGITUDE: &str = "lon long lng longitude lengtegraad longitud londd";
 const LATITUDE: &str = "lat latitude breedtegraad latitud latdd";
 const DEPTH: &str = "depth depths diepte waterdiepte tiefe wassertiefe profondeur profundidad profundidade profondita \
                      dybde djup syvyys waterdepth";
-const ELEVATION: &str =
-    "elevation elevations elev height hoogte bodemhoogte hohe hoehe sohlhohe cota";
+const ELEVATION: &str = "elevation elevations elev height hoogte bodemhoogte hohe hoehe sohlhohe cota";
 const NEUTRAL: &str = "z bathymetry bathy zcoord zvalue level";
 const WATER: &str = "waterlevel tide waterstand pegel wl";
 const UNCERTAINTY: &str = "u95 uncertainty tvu";
@@ -93,12 +92,14 @@ impl Name {
         let (role, rank) = match () {
             () if has(UNCERTAINTY) && !has("horizontal thu position") => (Role::U95, 0),
             () if has(OTHER) => return name,
-            () if names(WATER) || has("water") && has("level surface elevation height") && !names(DEPTH) => (Role::WaterLevel, 0),
- () if names(DEPTH) || names(ELEVATION) => (Role::Z, 0),
+            () if names(WATER) || has("water") && has("level surface elevation height") && !names(DEPTH) => {
+                (Role::WaterLevel, 0)
+            }
+            () if names(DEPTH) || names(ELEVATION) => (Role::Z, 0),
             () if names(NEUTRAL) => (Role::Z, 1),
             // These may as well be a counter, or the height of an antenna.
- () if names("sounding altitude") => (Role::Z, 2),
- () if names(LONGITUDE) || names(LATITUDE) => {
+            () if names("sounding altitude") => (Role::Z, 2),
+            () if names(LONGITUDE) || names(LATITUDE) => {
                 name.degrees = true;
                 (if names(LONGITUDE) { Role::X } else { Role::Y }, 1)
             }
@@ -141,7 +142,7 @@ mod tests {
             ("Time_UTC", Some(Role::Time)),
             ("sounding_id", None),
             ("Tide (m)", Some(Role::WaterLevel)),
-("DBL", None),
+            ("DBL", None),
         ] {
             assert_eq!(Name::read(text).role, role, "{text}");
         }

@@ -171,7 +171,8 @@ fn state(file: &NcFile, depth: &NcVariable, axis: &NcVariable) -> Stated {
         stated.described(&own);
     }
     if units.starts_with("km") || units.starts_with("kilomet") {
-        stated.crs = Some(Err("has coordinates in kilometres; give --crs a PROJ string with +units=km".into()));
+        stated.crs =
+            Some(Err("has coordinates in kilometres; give --crs a PROJ string with +units=km".into()));
     } else if units.parse().is_ok_and(|unit: Unit| unit != Unit::Metre) {
         stated.crs.get_or_insert(Err(format!("has coordinates in {units}; give their CRS with --crs")));
     }

@@ -100,7 +100,8 @@ pub(super) fn read_zip(file: File, context: &Context) -> Result<Vec<Layer>> {
     for (name, content) in &members {
         let thinned = members.iter().any(|(other, _)| is_thinned(name, other));
         let path = PathBuf::from(format!("{}/{}", context.path.display(), name.display()));
-        let inner = Context { path: &path, beside: content, found: true, depth: context.depth + 1, ..*context };
+        let inner =
+            Context { path: &path, beside: content, found: true, depth: context.depth + 1, ..*context };
         let found = if thinned || is_stray(name) { Vec::new() } else { decode(content, &inner)? };
         let name = name.file_name().unwrap_or_default().display().to_string();
         if found.is_empty() && !name.to_lowercase().ends_with(".prj") {

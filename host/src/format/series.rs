@@ -59,8 +59,8 @@ fn read(input: &Input, merge: bool, progress: &dyn Progress) -> Result<Series> {
     }
     if layers.is_empty() {
         // Read as if it had been named, the first file says what it lacks.
- read_file(&Source { found: false, ..files[0].clone() }, &spill)?;
- return Err(Error::in_file(&files[0].path, "holds no soundings; name the survey files"));
+        read_file(&Source { found: false, ..files[0].clone() }, &spill)?;
+        return Err(Error::in_file(&files[0].path, "holds no soundings; name the survey files"));
     }
     passed_over.retain(|path| !paths.contains(path) || files.iter().any(|source| source.path == *path));
     if !passed_over.is_empty() {

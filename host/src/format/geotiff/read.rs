@@ -73,11 +73,12 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
     let no_data = no_data.trim().parse().unwrap_or(f64::NAN);
 
     // A further band may be alpha, whose zeros mean no data.
- let extra = file.get_tag_u16_vec(Tag::ExtraSamples).unwrap_or_default();
- let alpha = extra.iter().position(|&kind| kind != 0).and_then(|at| (samples + at).checked_sub(extra.len()));
- let alpha = alpha.map(|index| Band { index, name: None, unit: None, scale: 1.0, offset: 0.0 });
+    let extra = file.get_tag_u16_vec(Tag::ExtraSamples).unwrap_or_default();
+    let alpha =
+        extra.iter().position(|&kind| kind != 0).and_then(|at| (samples + at).checked_sub(extra.len()));
+    let alpha = alpha.map(|index| Band { index, name: None, unit: None, scale: 1.0, offset: 0.0 });
 
- let tiled = file.get_chunk_type() == ChunkType::Tile;
+    let tiled = file.get_chunk_type() == ChunkType::Tile;
     let sizes = file
         .get_tag_u64_vec(if tiled { Tag::TileByteCounts } else { Tag::StripByteCounts })
         .map_err(corrupt)?;
@@ -123,8 +124,12 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
             continue;
         }
         let opacities = alpha.as_ref().map(&mut values).transpose()?.unwrap_or_default();
- depths.iter_mut().zip(opacities).filter(|(_, opacity)| *opacity == 0.0).for_each(|(depth, _)| *depth = f64::NAN);
- let errors = uncertainty.as_ref().map(&mut values).transpose()?.unwrap_or_default();
+        depths
+            .iter_mut()
+            .zip(opacities)
+            .filter(|(_, opacity)| *opacity == 0.0)
+            .for_each(|(depth, _)| *depth = f64::NAN);
+        let errors = uncertainty.as_ref().map(&mut values).transpose()?.unwrap_or_default();
         for (row, line) in depths.chunks(columns).take(rows).enumerate() {
             for (column, &value) in line.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
                 let error = errors.get(row * columns + column).copied().unwrap_or(f64::NAN);
@@ -133,9 +138,11 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
         }
     }
     if !layer.stated.marks_no_data && has_mask(&mut file) {
- return Err(context.refuse("marks its empty cells with a mask, which is not read; convert it with gdalwarp -dstnodata -9999"));
- }
- Ok(layer)
+        return Err(context.refuse(
+            "marks its empty cells with a mask, which is not read; convert it with gdalwarp -dstnodata -9999",
+        ));
+    }
+    Ok(layer)
 }
 
 /// Whether the second image is a mask of the first, as GDAL writes it.

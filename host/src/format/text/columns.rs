@@ -54,10 +54,12 @@ impl Columns {
                 }
             }
         }
-        if let (Some(x), Some(y)) = (columns.of(Role::X), columns.of(Role::Y)) && read[x].degrees != read[y].degrees {
- doubt = Some(format!("\"{}\" and \"{}\" are no pair", header[x], header[y]));
- }
- (columns, doubt)
+        if let (Some(x), Some(y)) = (columns.of(Role::X), columns.of(Role::Y))
+            && read[x].degrees != read[y].degrees
+        {
+            doubt = Some(format!("\"{}\" and \"{}\" are no pair", header[x], header[y]));
+        }
+        (columns, doubt)
     }
 
     /// By `--columns`: `x=East,depth=4`, the names or numbers of x, y and depth, or a name for each column in turn.

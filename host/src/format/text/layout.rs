@@ -33,8 +33,8 @@ pub(super) enum Unfit {
     /// It holds no rows of numbers at all.
     NoTable,
     /// Its header names no position, so it may be some other table.
- Foreign(String),
- Unclear(String),
+    Foreign(String),
+    Unclear(String),
 }
 
 /// A record, split at one of the separators.
@@ -134,11 +134,14 @@ impl Layout {
                     .map_err(|message| unclear(format!("--columns {option}: {message}")))?
             }
             (None, Some((_, names))) => {
-                let placed = names.iter().any(|name| matches!(Name::read(name).role, Some(Role::X | Role::Y)));
- by_header(names, usual, separator, usual_width, content).map_err(|why| match unclear(why) {
-  Unfit::Unclear(why) if !placed => Unfit::Foreign(why),
-  other => other,
- })?
+                let placed =
+                    names.iter().any(|name| matches!(Name::read(name).role, Some(Role::X | Role::Y)));
+                by_header(names, usual, separator, usual_width, content).map_err(|why| {
+                    match unclear(why) {
+                        Unfit::Unclear(why) if !placed => Unfit::Foreign(why),
+                        other => other,
+                    }
+                })?
             }
             (None, None)
                 if separator == b' '
@@ -191,7 +194,9 @@ fn split_all<'a>(records: &[(u64, &'a [u8])], separator: u8) -> Vec<Line<'a>> {
         let comment = fields::comment(bytes);
         let mut fields = Vec::new();
         fields::split(comment.unwrap_or(bytes), separator, &mut fields);
-        let numbers = (0..fields.len()).filter(|&at| fields::is_number(fields[at]) || fields[at].eq_ignore_ascii_case(b"nan")).collect();
+        let numbers = (0..fields.len())
+            .filter(|&at| fields::is_number(fields[at]) || fields[at].eq_ignore_ascii_case(b"nan"))
+            .collect();
         Line { number, bytes, commented: comment.is_some(), fields, numbers }
     };
     records.iter().map(line).collect()
@@ -214,11 +219,14 @@ fn marks(columns: &mut Columns, rows: &[&Line], separator: u8) -> [Mark; 4] {
     if commas && elsewhere.is_none() && separator != b';' {
         columns.notes.push("commas in numbers are read as decimal marks".into());
     }
-    let marks = proven.map(|comma| if comma.or(elsewhere).unwrap_or(commas) { Mark::Comma } else { Mark::Point });
+    let marks =
+        proven.map(|comma| if comma.or(elsewhere).unwrap_or(commas) { Mark::Comma } else { Mark::Point });
     let group = if marks[2] == Mark::Comma { b'.' } else { b',' };
     if let Some(field) = values(places[2]).find(|field| proven[2].is_none() && field.contains(&group)) {
         let field = String::from_utf8_lossy(field);
-        columns.notes.push(format!("warning: \"{field}\" is read as thousands, as the other columns have the other decimal mark"));
+        columns.notes.push(format!(
+            "warning: \"{field}\" is read as thousands, as the other columns have the other decimal mark"
+        ));
     }
     marks
 }

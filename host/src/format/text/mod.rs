@@ -90,14 +90,20 @@ struct Table<'a, R> {
 
 impl<'a, R: Read> Table<'a, R> {
     /// `None` if the text holds no table; or, if it was merely `found` in a folder, a table of something else.
-    fn open(path: &'a Path, source: R, content: Content, columns: Option<&str>, found: bool) -> Result<Option<Self>> {
+    fn open(
+        path: &'a Path,
+        source: R,
+        content: Content,
+        columns: Option<&str>,
+        found: bool,
+    ) -> Result<Option<Self>> {
         let mut blocks = Blocks::new(source);
         let first = blocks.next().map_err(|cause| unreadable(path, &cause))?.unwrap_or_default();
         match Layout::find(&first, content, columns) {
             Ok(layout) => Ok(Some(Self { path, content, layout, first, blocks })),
             Err(Unfit::NoTable) => Ok(None),
             Err(Unfit::Foreign(_)) if found => Ok(None),
-Err(Unfit::Unclear(message) | Unfit::Foreign(message)) if content == Content::Soundings => {
+            Err(Unfit::Unclear(message) | Unfit::Foreign(message)) if content == Content::Soundings => {
                 Err(Error::in_file(path, message))
             }
             Err(Unfit::Unclear(message) | Unfit::Foreign(message)) => {
@@ -115,7 +121,9 @@ Err(Unfit::Unclear(message) | Unfit::Foreign(message)) if content == Content::So
 
 /// `None` if the text holds no table.
 pub(super) fn read_soundings(source: impl Read, context: &Context) -> Result<Option<Layer>> {
-    let Some(mut table) = Table::open(context.path, source, Content::Soundings, context.columns, context.found)? else {
+    let Some(mut table) =
+        Table::open(context.path, source, Content::Soundings, context.columns, context.found)?
+    else {
         return Ok(None);
     };
     let mut layer = Layer::new("text", context.spill);
@@ -129,10 +137,12 @@ pub(super) fn read_soundings(source: impl Read, context: &Context) -> Result<Opt
     if let Some(name) = columns.name(Role::Z) {
         layer.stated.named(name);
     }
-    if let Some(name) = columns.name(Role::X).filter(|name| Name::read(name).unit.is_some_and(|unit| unit != Unit::Metre)) {
- layer.stated.crs = Some(Err(format!("\"{name}\" is not in metres; give its CRS with --crs")));
- }
- let mut dates = BTreeMap::new();
+    if let Some(name) =
+        columns.name(Role::X).filter(|name| Name::read(name).unit.is_some_and(|unit| unit != Unit::Metre))
+    {
+        layer.stated.crs = Some(Err(format!("\"{name}\" is not in metres; give its CRS with --crs")));
+    }
+    let mut dates = BTreeMap::new();
     let skipped = table.read(|rows| {
         rows.dates.iter().for_each(|&(reading, count)| *dates.entry(reading).or_insert(0) += count);
         rows.numbers.iter().try_for_each(|&[x, y, z, u95]| layer.push([x, y], z, u95))

@@ -210,9 +210,9 @@ fn date<'a>(
     };
     let reading = match *last {
         Some((same, reading)) if same == text => reading,
-        _ => {
-            dates::parse(&to_string(text)).ok_or_else(|| format!("\"{:.60}\" is no date (FILE@2019-05-14 would overrule the column)", to_string(text)))?
-        }
+        _ => dates::parse(&to_string(text)).ok_or_else(|| {
+            format!("\"{:.60}\" is no date (FILE@2019-05-14 would overrule the column)", to_string(text))
+        })?,
     };
     *last = Some((text, reading));
     let Some(clock) = field(Role::Time).filter(|_| content == Content::WaterLevels).map(to_string) else {

@@ -67,12 +67,12 @@ fn a_spike_stays_in_place_through_what_gdal_writes() {
         assert_eq!(info(&folder, name)["crs"], "EPSG:32631", "{name}");
     }
     let wider = "-dstalpha -te 499960 5800000 500120 5800080 source.tif alpha.tif";
- peer(folder.path(), "gdalwarp", &Vec::from_iter(wider.split(' ')));
- has_the_spike(folder.path(), "alpha.tif");
- let masked = "-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES alpha.tif mask.tif";
- peer(folder.path(), "gdal_translate", &Vec::from_iter(masked.split(' ')));
- shoalwatch(folder.path(), "info mask.tif").refused(&["mask.tif", "gdalwarp"]);
- peer(folder.path(), "gdal_translate", &["-co", "COMPRESS=ZSTD", "source.tif", "z.tif"]);
+    peer(folder.path(), "gdalwarp", &Vec::from_iter(wider.split(' ')));
+    has_the_spike(folder.path(), "alpha.tif");
+    let masked = "-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES alpha.tif mask.tif";
+    peer(folder.path(), "gdal_translate", &Vec::from_iter(masked.split(' ')));
+    shoalwatch(folder.path(), "info mask.tif").refused(&["mask.tif", "gdalwarp"]);
+    peer(folder.path(), "gdal_translate", &["-co", "COMPRESS=ZSTD", "source.tif", "z.tif"]);
     shoalwatch(folder.path(), "info z.tif").refused(&["z.tif", "ZSTD", "gdal_translate"]);
 }
 

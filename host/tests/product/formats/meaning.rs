@@ -27,8 +27,8 @@ fn a_crs_in_feet_needs_the_unit_of_depth() {
         folder(&[("a.xyz", "2338770 114407 3937\n"), ("b.csv", "x,y,Depth (ft)\n2338770,114407,100\n")]);
     shoalwatch(folder.path(), "info a.xyz --crs EPSG:2264").refused(&["a.xyz", "--units"]);
     std::fs::write(folder.path().join("c.csv"), "x (ft),y (ft),z (ft)\n2338770,114407,100\n").unwrap();
- shoalwatch(folder.path(), "info c.csv").refused(&["c.csv", "--crs"]);
- let survey = info(&folder, "a.xyz --crs EPSG:2264 --units usft");
+    shoalwatch(folder.path(), "info c.csv").refused(&["c.csv", "--crs"]);
+    let survey = info(&folder, "a.xyz --crs EPSG:2264 --units usft");
     near(&survey["depth_mean_m"], 1200.0, 1e-6);
     near(&survey["bounds"][0], 2_338_770.0, 1e-6);
     near(&info(&folder, "b.csv --crs EPSG:2264")["depth_mean_m"], 30.48, 1e-6);
@@ -96,7 +96,7 @@ fn stray_files_and_thinned_copies_are_passed_over() {
         ("s/notes.txt", "Surveyed on 15 9 2022 in calm weather.\nThe tide gauge failed twice.\n"),
         ("s/tide.csv", "time,level\n2022-09-15T10:00,1.2\n"),
         ("s/weather.csv", "wind,swell,pressure\n5,1.2,1013\n"),
-("s/photo.dat", "\0\x01\x02\0\0\x03"),
+        ("s/photo.dat", "\0\x01\x02\0\0\x03"),
     ]);
     let survey = info(&folder, "s");
     assert_eq!(survey["soundings"], 2);
