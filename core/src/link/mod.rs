@@ -1,1 +1,39 @@
-//! The messages between host and device.
+//! The link between a host and a [`Device`]: postcard messages in checked frames.
+//!
+//! The host sends a message, which is a row of [`Command`]s, and the device answers with a row of [`Report`]s. A
+//! message travels in one or more [`Frame`]s. The host sends one frame at a time and repeats it until it is
+//! answered; the device acts on each frame once. `docs/link.md` specifies the bytes.
+//!
+//! ```
+//! use shoalwatch_core::link::{Device, Frame, Kind, Receiver};
+//!
+//! let mut device = Device::<4>::new();
+//! let mut buffer = [0; Frame::LONGEST];
+//! let open = Frame { kind: Kind::Open, session: 7, sequence: 0, payload: &[] }.encode(&mut buffer)?;
+//!
+//! let (mut host, mut answers) = (Receiver::new(), 0);
+//! for &byte in open {
+//!     for &byte in device.receive(byte) {
+//!         if let Some(Ok(answer)) = host.push(byte) {
+//!             assert_eq!((answer.kind, answer.session), (Kind::Done, 7));
+//!             answers += 1;
+//!         }
+//!     }
+//! }
+//! assert_eq!(answers, 1);
+//! # Ok::<(), shoalwatch_core::Error>(())
+//! ```
+
+mod device;
+mod frame;
+mod list;
+mod message;
+mod service;
+
+pub use device::Device;
+pub use frame::{Damage, Frame, Kind, Receiver};
+pub use list::List;
+pub use message::{Command, Fault, Report};
+
+/// Of the wire format. Both ends must have the same.
+pub const VERSION: u8 = 1;

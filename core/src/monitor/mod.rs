@@ -1,1 +1,121 @@
-//! From live soundings to alarms.
+//! From live soundings to alarms, in fixed memory.
+//!
+//! The monitor holds a few tiles of the baseline. It tests each sounding against the prediction at the sounding's own
+//! position, follows the water level's error, gathers shallow soundings into shoals, and sums the new survey by
+//! node. It is driven through a [`Device`](crate::link::Device); these are the types that the messages carry.
+//!
+//! # Units
+//! Positions are centimetres east and south of the baseline's first node. Depths are metres, positive down; a rise
+//! is positive where the bed has come up. Times are milliseconds.
+
+mod analysis;
+mod echo;
+mod extent;
+mod level;
+mod patch;
+mod scatter;
+mod shoals;
+mod sweep;
+mod tile;
+mod tracker;
+
+use serde::{Deserialize, Serialize};
+
+pub use analysis::{Finding, LineTest, Measured, NodeTest, Verdict};
+pub use extent::Extent;
+pub use tile::{BedNode, Cell, Lattice, Sums, TileId};
+
+pub(crate) use tile::Tile;
+pub(crate) use tracker::Tracker;
+
+/// What a watch looks out for.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Setup {
+    /// The baseline's nodes.
+    pub lattice: Lattice,
+    /// A smaller rise raises nothing.
+    pub threshold: f32,
+    /// Any shallower depth raises an alarm, with or without a baseline.
+    pub limit: Option<f32>,
+    /// How far the whole survey may be off before that is reported.
+    pub allowed_offset: f32,
+}
+
+/// One depth, reduced to chart datum.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Sounding {
+    /// Soundings without a clock all carry the same time.
+    pub time: i64,
+    /// `[east, south]`.
+    pub position: [i32; 2],
+    /// The depth.
+    pub depth: f32,
+}
+
+/// Why a stretch of the bed is reported.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Concern {
+    /// Shallower than the prediction allows.
+    Unexpected,
+    /// Shallower than the last survey, as predicted.
+    Shoaling,
+    /// Shallower than the limit.
+    Limit,
+}
+
+/// Neighbouring soundings that are all too shallow.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shoal {
+    /// What they are shallower than.
+    pub concern: Concern,
+    /// The least depth that a neighbour bears out.
+    pub least: Sounding,
+    /// The prediction there, and the standard deviation of a sounding about it.
+    pub expected: Option<[f32; 2]>,
+    /// The largest rise over the prediction, the last survey or the limit.
+    pub rise: f32,
+    /// Where they lie.
+    pub extent: Extent,
+    /// The vessel is still over it; it will be reported again when it has been left.
+    pub ongoing: bool,
+    /// It has been reported before, as ongoing.
+    pub known: bool,
+}
+
+/// What the monitor has to tell.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Event {
+    /// The bed is too shallow.
+    Shoal(Shoal),
+    /// The whole survey is off. Said once.
+    Offset {
+        /// Where that became clear.
+        at: Sounding,
+        /// How much too shallow the survey reads.
+        rise: f32,
+    },
+    /// The vessel has left the baseline. Said once for each stretch.
+    NoBaseline {
+        /// The first sounding that could not be checked.
+        at: Sounding,
+    },
+}
+
+/// How the watch stands.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// Soundings tested against the baseline.
+    pub checked: u64,
+    /// Soundings where there is no baseline.
+    pub uncovered: u64,
+    /// How much too shallow the survey now reads, once that is known.
+    pub offset: Option<f32>,
+    /// The prediction at the last sounding.
+    pub expected: Option<f32>,
+    /// Whether the vessel is over a shoal that is unexpected or beyond the limit.
+    pub over_shoal: bool,
+}

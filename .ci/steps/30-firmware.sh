@@ -1,0 +1,21 @@
+# Builds the core and the firmware for the Cortex-M4F. The ignored tests run it in QEMU and check its RAM.
+target=thumbv7em-none-eabihf
+cd firmware-example
+cargo fmt --check
+
+if [ -d "$(rustc --print sysroot)/lib/rustlib/$target" ]; then
+  firmware() { cargo "$1" --release --locked "${@:2}"; }
+else
+  # Debian's compiler builds the standard library's core from source; the linker is the one that comes with Rust.
+  linker=$(rustc --print target-libdir)/../bin/rust-lld
+  firmware() {
+    PATH=/usr/bin:$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_THUMBV7EM_NONE_EABIHF_LINKER=$linker \
+      /usr/bin/cargo "$1" --release --locked -Zbuild-std=core "${@:2}"
+  }
+fi
+firmware build
+firmware clippy -- -D warnings
+
+flash=$(size "target/$target/release/shoalwatch-firmware" | awk 'NR == 2 { print $1 + $2 }')
+echo "firmware: $flash bytes of flash"
+[ "$flash" -le $((128 * 1024)) ]

@@ -1,0 +1,160 @@
+//! The latest soundings, so that none is believed without its neighbours.
+
+use heapless::Vec;
+use serde::{Deserialize, Serialize};
+
+use super::Sounding;
+use super::extent::distance_squared;
+
+const KEPT: usize = 48;
+/// A sounding and its nearest earlier ones vote; three make a majority.
+const VOTERS: usize = 5;
+pub(super) const MAJORITY: usize = 3;
+/// In metres.
+const FURTHEST_NEIGHBOUR: f32 = 80.0;
+/// How steeply a rise may change between soundings that agree.
+const SLOPE: f32 = 0.1;
+
+/// What a sounding is compared with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Test {
+    Prediction,
+    /// The prediction with no allowance for an offset, while that is not yet known.
+    Opening,
+    LastSurvey,
+    Limit,
+}
+
+/// A sounding, and how it fared in each test.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Echo {
+    pub(super) sounding: Sounding,
+    /// NaN without a baseline, like the next two.
+    pub(super) expected: f32,
+    pub(super) last: f32,
+    pub(super) sigma: f32,
+    /// A bit for each test: shallow enough to be part of a shoal.
+    shallow: u8,
+    /// Shallow enough to prove one.
+    proving: u8,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Echoes {
+    ring: Vec<Echo, KEPT>,
+    oldest: u8,
+}
+
+/// A sounding, and then the nearest of those before it.
+pub(super) struct Neighbourhood {
+    pub(super) echoes: Vec<Echo, VOTERS>,
+    /// To the nearest.
+    pub(super) spacing: f32,
+    /// Of two soundings at one place.
+    tolerance: f32,
+}
+
+impl Test {
+    pub(super) const ALL: [Self; 4] = [Self::Prediction, Self::Opening, Self::LastSurvey, Self::Limit];
+
+    fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
+
+impl Echo {
+    pub(super) fn new(sounding: Sounding) -> Self {
+        Self { sounding, expected: f32::NAN, last: f32::NAN, sigma: f32::NAN, shallow: 0, proving: 0 }
+    }
+
+    pub(super) fn mark(&mut self, test: Test, shallow: bool, proving: bool) {
+        self.shallow |= if shallow || proving { test.bit() } else { 0 };
+        self.proving |= if proving { test.bit() } else { 0 };
+    }
+
+    pub(super) fn is_quiet(&self) -> bool {
+        self.shallow == 0
+    }
+
+    pub(super) fn is_shallow(&self, test: Test) -> bool {
+        self.shallow & test.bit() != 0
+    }
+
+    pub(super) fn proves(&self, test: Test) -> bool {
+        self.proving & test.bit() != 0
+    }
+
+    /// The height over what `test` compares with; for the limit, over chart datum.
+    pub(super) fn rise(&self, test: Test) -> f32 {
+        let reference = match test {
+            Test::Prediction | Test::Opening => self.expected,
+            Test::LastSurvey => self.last,
+            Test::Limit => 0.0,
+        };
+        reference - self.sounding.depth
+    }
+}
+
+impl Echoes {
+    pub(super) const NEW: Self = Self { ring: Vec::new(), oldest: 0 };
+
+    pub(super) fn push(&mut self, echo: Echo) {
+        if let Err(echo) = self.ring.push(echo) {
+            let oldest = usize::from(self.oldest) % KEPT;
+            self.ring[oldest] = echo;
+            self.oldest = ((oldest + 1) % KEPT) as u8;
+        }
+    }
+
+    pub(super) fn newest_first(&self) -> impl Iterator<Item = &Echo> {
+        let (newer, older) = self.ring.split_at(usize::from(self.oldest).min(self.ring.len()));
+        newer.iter().rev().chain(older.iter().rev())
+    }
+
+    /// `noise` is the variance of one sounding.
+    pub(super) fn around(&self, echo: &Echo, noise: f32) -> Neighbourhood {
+        let mut nearest = [(FURTHEST_NEIGHBOUR * FURTHEST_NEIGHBOUR, None); VOTERS - 1];
+        for other in self.newest_first() {
+            let distance = distance_squared(echo.sounding.position, other.sounding.position);
+            let mut place = nearest.len();
+            while place > 0 && distance < nearest[place - 1].0 {
+                place -= 1;
+            }
+            if place < nearest.len() {
+                nearest.copy_within(place..VOTERS - 2, place + 1);
+                nearest[place] = (distance, Some(other));
+            }
+        }
+        let mut echoes = Vec::new();
+        echoes.extend([echo].into_iter().chain(nearest.iter().filter_map(|near| near.1)).copied());
+        Neighbourhood {
+            echoes,
+            spacing: libm::sqrtf(nearest[0].0),
+            tolerance: 0.1 + 3.0 * libm::sqrtf(noise),
+        }
+    }
+}
+
+impl Neighbourhood {
+    fn agree(&self, test: Test, one: &Echo, other: &Echo) -> bool {
+        let excess = (one.rise(test) - other.rise(test)).abs() - self.tolerance;
+        excess <= 0.0
+            || excess * excess
+                <= SLOPE * SLOPE * distance_squared(one.sounding.position, other.sounding.position)
+    }
+
+    /// Whether fewer than two neighbours agree with the sounding.
+    pub(super) fn is_spike(&self) -> bool {
+        let agreeing =
+            self.echoes.iter().filter(|other| self.agree(Test::Prediction, &self.echoes[0], other));
+        agreeing.count() < MAJORITY
+    }
+
+    /// The shallow soundings that another shallow one bears out.
+    pub(super) fn witnesses(&self, test: Test) -> Vec<&Echo, VOTERS> {
+        let shallow = || self.echoes.iter().filter(|echo| echo.is_shallow(test));
+        shallow()
+            .filter(|&one| shallow().any(|other| !core::ptr::eq(one, other) && self.agree(test, one, other)))
+            .collect()
+    }
+}

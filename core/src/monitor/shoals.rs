@@ -1,0 +1,124 @@
+//! The patches that are open, and when each is reported.
+
+use heapless::Vec;
+use serde::{Deserialize, Serialize};
+
+use super::echo::{MAJORITY, Neighbourhood, Test};
+use super::patch::Patch;
+use super::tracker::PROOF;
+use super::{Event, Extent, Sounding};
+
+const OPEN: usize = 10;
+/// A shallow sounding joins a patch within so many metres, or further where the soundings are sparse.
+const REACH: (f32, f32) = (6.0, 30.0);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Shoals(Vec<Patch, OPEN>);
+
+/// Where reports go.
+pub(crate) type Tell<'a> = &'a mut dyn FnMut(Event);
+
+impl Shoals {
+    pub(super) const NEW: Self = Self(Vec::new());
+
+    /// Adds a shallow sounding to its patch, if most of its neighbours are shallow too.
+    pub(super) fn offer(&mut self, test: Test, near: &Neighbourhood, [zero, foot]: [f32; 2], tell: Tell) {
+        let witnesses = near.witnesses(test);
+        if witnesses.len() < MAJORITY {
+            return;
+        }
+        let sounding = near.echoes[0].sounding;
+        let (here, reach) = (Extent::at(sounding.position), (2.5 * near.spacing).clamp(REACH.0, REACH.1));
+        let joins = |patch: &Patch| patch.test == test && patch.extent.gap(&here) <= reach;
+        let mut patch = match self.0.iter().position(joins) {
+            Some(index) => self.0.remove(index),
+            None => Patch::new(test, witnesses[0], zero, foot),
+        };
+        while let Some(index) = self.0.iter().position(joins) {
+            patch.absorb(&self.0.remove(index));
+        }
+        patch.grow(&witnesses, sounding.time);
+        if self.0.is_full() {
+            // The one that has gone longest without growing.
+            close(&self.0.remove(0), tell);
+        }
+        let _ = self.0.push(patch);
+    }
+
+    /// Reports what the vessel has left, or has been over for too long.
+    ///
+    /// `level` is the rise of the bed just here, which tells a shoal at the very start from a wrong tide.
+    pub(super) fn review(&mut self, sounding: &Sounding, beams: u32, level: f32, threshold: f32, tell: Tell) {
+        self.eclipse();
+        self.0.retain_mut(|patch| {
+            let left = patch.is_left(sounding, beams);
+            if patch.test == Test::Opening && !stands_out(patch, level.max(0.0), threshold) {
+                return !left || patch.is_shoal();
+            }
+            if left {
+                close(patch, tell);
+            } else if patch.is_overdue() && !patch.eclipsed && !is_doubtful(patch, threshold) {
+                tell(Event::Shoal(patch.shoal(true)));
+                patch.told = true;
+            }
+            !left
+        });
+    }
+
+    fn eclipse(&mut self) {
+        for index in 0..self.0.len() {
+            let covers = |other: &Patch| {
+                matches!(other.test, Test::Prediction | Test::Opening)
+                    && other.is_shoal()
+                    && other.extent.gap(&self.0[index].extent) == 0.0
+            };
+            if self.0[index].test == Test::LastSurvey && !self.0[index].told && self.0.iter().any(covers) {
+                self.0[index].eclipsed = true;
+            }
+        }
+    }
+
+    /// The offset is now known, or never will be: reports the opening patches that it does not explain.
+    pub(super) fn end_opening(&mut self, offset: f32, threshold: f32, tell: Tell) {
+        self.0.retain_mut(|patch| {
+            if patch.test == Test::Opening && stands_out(patch, offset, threshold) {
+                patch.zero = offset;
+                close(patch, tell);
+            }
+            patch.test != Test::Opening
+        });
+    }
+
+    /// The offset has jumped: forgets what only stood out against the old one.
+    pub(super) fn doubt(&mut self, threshold: f32) {
+        self.0.retain(|patch| patch.told || !is_doubtful(patch, threshold));
+    }
+
+    pub(super) fn close_all(&mut self, tell: Tell) {
+        self.0.iter().for_each(|patch| close(patch, tell));
+        self.0.clear();
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn any_danger(&self) -> bool {
+        self.0.iter().any(|patch| matches!(patch.test, Test::Prediction | Test::Limit) && patch.is_shoal())
+    }
+}
+
+fn close(patch: &Patch, tell: Tell) {
+    if patch.is_shoal() && !patch.eclipsed {
+        tell(Event::Shoal(patch.shoal(false)));
+    }
+}
+
+fn stands_out(patch: &Patch, level: f32, threshold: f32) -> bool {
+    patch.peak - level > threshold.max(PROOF * patch.sigma())
+}
+
+/// It is a rise only if the survey really reads too deep, and did not just begin in a pit.
+fn is_doubtful(patch: &Patch, threshold: f32) -> bool {
+    patch.test != Test::Limit && patch.peak < threshold
+}

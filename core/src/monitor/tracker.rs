@@ -1,0 +1,214 @@
+//! The test of each sounding, and all that is remembered between them apart from the tiles.
+
+use serde::{Deserialize, Serialize};
+
+use super::echo::{Echo, Echoes, Test};
+use super::level::Level;
+use super::scatter::Scatter;
+use super::shoals::{Shoals, Tell};
+use super::sweep::Sweep;
+use super::tile::Bed;
+use super::{Event, Setup, Sounding, Status};
+
+/// The standard deviations that prove a shoal. A day at 8 knots crosses some 30,000 independent bits of bed.
+pub(super) const PROOF: f32 = 4.5;
+/// Those that make a sounding part of one.
+const SUSPICION: f32 = 2.5;
+/// Those that the prediction must be missed by, once a change since the last survey is proven.
+const MISSED: f32 = 2.0;
+/// After a break of so many milliseconds the water level's error is learnt anew.
+const LONG_BREAK: u64 = 600_000;
+/// So many soundings without a baseline are blindness, and so many with one end it.
+const BLIND_AFTER: u32 = 10;
+const SEEING_AFTER: u32 = 50;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Tracker {
+    echoes: Echoes,
+    sweep: Sweep,
+    scatter: Scatter,
+    level: Level,
+    shoals: Shoals,
+    /// The last depth that was within the limit.
+    floor: f32,
+    offset_told: bool,
+    /// The first of the latest soundings without a baseline, and their number.
+    uncovered: Option<(Sounding, u32)>,
+    /// How many more soundings must have a baseline to end the blindness.
+    blind: u32,
+    counts: [u64; 2],
+}
+
+impl Tracker {
+    pub(crate) const NEW: Self = Self {
+        echoes: Echoes::NEW,
+        sweep: Sweep::NEW,
+        scatter: Scatter::NEW,
+        level: Level::NEW,
+        shoals: Shoals::NEW,
+        floor: f32::MIN,
+        offset_told: false,
+        uncovered: None,
+        blind: 0,
+        counts: [0; 2],
+    };
+
+    /// Tests a sounding, and gives its rise over the prediction unless it is a spike or there is none.
+    pub(crate) fn add(
+        &mut self,
+        setup: &Setup,
+        sounding: Sounding,
+        bed: Option<Bed>,
+        tell: Tell,
+    ) -> Option<f32> {
+        if self.latest().is_some_and(|latest| latest.sounding.time.abs_diff(sounding.time) > LONG_BREAK) {
+            self.pause(setup, tell);
+            self.level = Level::NEW;
+        }
+        self.sweep.add(sounding.position);
+        self.note_cover(sounding, bed.is_some(), tell);
+
+        let mut echo = Echo::new(sounding);
+        let offset = self.level.rise();
+        let (mut outlying, mut level) = (false, f32::MAX);
+        if let Some(bed) = bed {
+            self.judge(&mut echo, &bed, setup.threshold);
+            let rise = echo.rise(Test::Prediction);
+            let mut earlier = self.echoes.newest_first().map(|echo| echo.rise(Test::Prediction));
+            let [one, two] = [(); 2].map(|()| earlier.next().filter(|rise| rise.is_finite()));
+            drop(earlier);
+            outlying =
+                self.scatter.learn(rise - offset.unwrap_or(0.0), one.map(|one| rise - one), bed.variance);
+            if let (Some(one), Some(two)) = (one, two) {
+                level = rise.max(one).max(two);
+                let median = rise.min(one).max(rise.max(one).min(two));
+                self.level.add(sounding.position, median, bed.variance, self.sweep.beams());
+            }
+        }
+        if setup.limit.is_some_and(|limit| sounding.depth < limit) {
+            echo.mark(Test::Limit, true, true);
+        } else {
+            self.floor = sounding.depth;
+        }
+
+        let mut spike = false;
+        if outlying || !echo.is_quiet() {
+            let near = self.echoes.around(&echo, self.scatter.noise());
+            spike = outlying && near.is_spike();
+            for test in Test::ALL.into_iter().filter(|&test| echo.is_shallow(test)) {
+                let zero_and_foot = match test {
+                    Test::Limit => [-setup.limit.unwrap_or(0.0), -self.floor],
+                    Test::Opening => [0.0; 2],
+                    _ => [offset.unwrap_or(0.0); 2],
+                };
+                self.shoals.offer(test, &near, zero_and_foot, tell);
+            }
+        }
+        self.echoes.push(echo);
+
+        if !self.shoals.is_empty() {
+            if offset.zip(self.level.rise()).is_some_and(|(old, new)| new - old > setup.threshold / 2.0) {
+                self.shoals.doubt(setup.threshold);
+            }
+            self.shoals.review(&sounding, self.sweep.beams(), level, setup.threshold, tell);
+            if self.level.is_settled() || self.level.is_overdue() {
+                self.end_opening(setup, tell);
+            }
+        }
+        self.note_offset(setup, tell);
+        (bed.is_some() && !spike).then(|| echo.rise(Test::Prediction))
+    }
+
+    fn judge(&self, echo: &mut Echo, bed: &Bed, threshold: f32) {
+        (echo.expected, echo.last) = (bed.expected, bed.last);
+        let doubt = self.level.variance();
+        echo.sigma = libm::sqrtf(self.scatter.of_one(bed.variance) + doubt);
+        let beyond = |rise: f32, sigmas: f32, bed: f32| {
+            rise > threshold && rise * rise > sigmas * sigmas * (self.scatter.of_majority(bed) + doubt)
+        };
+        let (rise, change) = (echo.rise(Test::Prediction), echo.rise(Test::LastSurvey));
+        if !self.level.is_settled() && !self.level.is_overdue() {
+            echo.mark(
+                Test::Opening,
+                beyond(rise, SUSPICION, bed.variance),
+                beyond(rise, PROOF, bed.variance),
+            );
+        }
+        let Some(offset) = self.level.rise() else { return };
+        let (rise, change) = (rise - offset, change - offset);
+        let changed = beyond(change, PROOF, bed.last_variance);
+        echo.mark(Test::LastSurvey, beyond(change, SUSPICION, bed.last_variance), changed);
+        // Where the bed is lively the prediction is wide, but a sure change that it did not foresee is still news.
+        let unforeseen = changed && rise > 0.75 * change && beyond(rise, MISSED, bed.variance);
+        echo.mark(
+            Test::Prediction,
+            beyond(rise, SUSPICION, bed.variance),
+            unforeseen || beyond(rise, PROOF, bed.variance),
+        );
+    }
+
+    fn note_cover(&mut self, sounding: Sounding, covered: bool, tell: Tell) {
+        let count = &mut self.counts[usize::from(!covered)];
+        *count = count.saturating_add(1);
+        if covered {
+            self.uncovered = None;
+            self.blind = self.blind.saturating_sub(1);
+            return;
+        }
+        let (at, run) = self.uncovered.get_or_insert((sounding, 0));
+        *run = run.saturating_add(1);
+        if *run >= BLIND_AFTER.max(self.sweep.beams()) {
+            if self.blind == 0 {
+                tell(Event::NoBaseline { at: *at });
+            }
+            self.blind = SEEING_AFTER.max(10 * self.sweep.beams());
+        }
+    }
+
+    fn note_offset(&mut self, setup: &Setup, tell: Tell) {
+        let Some(rise) = self.offset().filter(|_| !self.offset_told) else { return };
+        if rise * rise > setup.allowed_offset * setup.allowed_offset + 4.0 * self.level.variance()
+            && let Some(latest) = self.echoes.newest_first().find(|echo| echo.expected.is_finite())
+        {
+            // One that the offset alone explains, so that depth and prediction show it.
+            let typical = |echo: &&Echo| (echo.rise(Test::Prediction) - rise).abs() < echo.sigma;
+            let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding;
+            tell(Event::Offset { at, rise });
+            self.offset_told = true;
+        }
+    }
+
+    fn end_opening(&mut self, setup: &Setup, tell: Tell) {
+        self.shoals.end_opening(self.offset().unwrap_or(0.0), setup.threshold, tell);
+    }
+
+    /// The soundings have stopped: says all that was waiting for more.
+    pub(crate) fn pause(&mut self, setup: &Setup, tell: Tell) {
+        self.level.conclude();
+        self.end_opening(setup, tell);
+        self.shoals.close_all(tell);
+        self.note_offset(setup, tell);
+        if let (Some((at, _)), 0, 0) = (self.uncovered, self.blind, self.counts[0]) {
+            tell(Event::NoBaseline { at });
+            self.blind = SEEING_AFTER;
+        }
+    }
+
+    fn latest(&self) -> Option<&Echo> {
+        self.echoes.newest_first().next()
+    }
+
+    fn offset(&self) -> Option<f32> {
+        self.level.rise().filter(|_| self.level.is_settled())
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        Status {
+            checked: self.counts[0],
+            uncovered: self.counts[1],
+            offset: self.offset(),
+            expected: self.latest().map(|echo| echo.expected).filter(|depth| depth.is_finite()),
+            over_shoal: self.shoals.any_danger(),
+        }
+    }
+}
