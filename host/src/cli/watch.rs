@@ -1,10 +1,112 @@
 //! `shoalwatch watch`
 
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use shoalwatch::vessel::{self, Address, Alarm, Listener, Options, Status, WaterLevel};
+use shoalwatch::{Date, Progress};
+
 use super::Terminal;
 
+/// Flag shoaling on board: test live soundings against an analysis, and print each alarm as a line of JSON
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:
+  shoalwatch watch result --input /dev/ttyUSB0@38400 --draught 1.8 --water-level tide.csv --out today
+  shoalwatch watch result --input tcp://127.0.0.1:10110 --limit 12.5 --gpx alarms.gpx
 
-pub(super) fn run(_: Args, _: &Terminal) -> anyhow::Result<()> {
-    anyhow::bail!("watch is not built yet")
+Ctrl-C ends the survey and finishes its results.")]
+pub(super) struct Args {
+    /// The folder that analyse wrote
+    #[arg(value_name = "RESULT_DIR")]
+    result: PathBuf,
+    /// NMEA 0183 or lines of "x y depth", from a file, -, a serial PORT[@BAUD], tcp://HOST:PORT or udp://HOST:PORT
+    #[arg(long, value_name = "SOURCE")]
+    input: Address,
+    /// The water's height above chart datum: metres, or a file of times and levels [default: 0, with a warning]
+    #[arg(long, value_name = "M|FILE", allow_negative_numbers = true)]
+    water_level: Option<WaterLevel>,
+    /// The depth of the transducer, or of the keel for depths below the keel
+    #[arg(long, alias = "draft", value_name = "M", allow_negative_numbers = true)]
+    draught: Option<f64>,
+    /// The date of the survey [default: the stream's, else today]
+    #[arg(long)]
+    date: Option<Date>,
+    /// Also raise an alarm wherever the bed is shallower than this
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    limit: Option<f64>,
+    /// The smallest rise that raises an alarm
+    #[arg(long, value_name = "M", allow_negative_numbers = true, default_value_t = Options::default().threshold)]
+    threshold: f64,
+    /// Run the core behind a serial PORT[@BAUD] or tcp://HOST:PORT [default: in this process]
+    #[arg(long, value_name = "PORT")]
+    device: Option<Address>,
+    /// Connect again when the input's TCP server hangs up, instead of ending the survey
+    #[arg(long)]
+    reconnect: bool,
+    /// Save the survey for the next analyse, with its alarms and the results for nodes and lines
+    #[arg(long, value_name = "DIR", help_heading = OUTPUT)]
+    out: Option<PathBuf>,
+    /// Send alarms as NMEA ALR to a file, a serial PORT[@BAUD], tcp://HOST:PORT or udp://HOST:PORT
+    #[arg(long, value_name = "TARGET", help_heading = OUTPUT)]
+    alr: Option<Address>,
+    /// Keep the alarms as waypoints for a plotter
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    gpx: Option<PathBuf>,
+    /// Keep the alarms as points for a GIS
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    geojson: Option<PathBuf>,
+}
+
+const OUTPUT: &str = "Output";
+
+/// Alarms and notes, above a status line that only a terminal shows.
+#[derive(Clone, Copy)]
+struct Bridge<'a> {
+    line: &'a ProgressBar,
+    terminal: &'a Terminal,
+    options: &'a Options,
+}
+
+impl Listener for Bridge<'_> {
+    fn alarm(&mut self, alarm: &Alarm) {
+        let printed = self.line.suspend(|| writeln!(io::stdout(), "{alarm}"));
+        // Once no one reads the alarms, go on only for the sake of the other outputs.
+        let Options { out, alr, gpx, geojson, stop, .. } = self.options;
+        if printed.is_err() && out.is_none() && alr.is_none() && gpx.is_none() && geojson.is_none() {
+            stop.store(true, std::sync::atomic::Ordering::Relaxed);
+        }
+    }
+
+    fn status(&mut self, status: &Status) {
+        self.line.set_message(status.to_string());
+    }
+}
+
+impl Progress for Bridge<'_> {
+    fn note(&self, text: &str) {
+        self.line.suspend(|| {
+            if text.starts_with("warning") { self.terminal.say(text) } else { self.terminal.note(text) }
+        });
+    }
+}
+
+pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
+    let mut options = Options::default();
+    (options.water_level, options.draught, options.date) = (args.water_level, args.draught, args.date);
+    (options.limit, options.threshold) = (args.limit, args.threshold);
+    (options.device, options.reconnect) = (args.device, args.reconnect);
+    (options.out, options.alr, options.gpx, options.geojson) = (args.out, args.alr, args.gpx, args.geojson);
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        // The first ends the survey, a second the process.
+        signal_hook::flag::register_conditional_shutdown(signal, 1, options.stop.clone())?;
+        signal_hook::flag::register(signal, options.stop.clone())?;
+    }
+
+    let line = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{spinner} {wide_msg}")?);
+    let bridge = Bridge { line: &line, terminal, options: &options };
+    let summary = vessel::watch(&args.result, &args.input, &options, &mut { bridge }, &bridge);
+    line.finish_and_clear();
+    terminal.say(&summary?.to_string());
+    Ok(())
 }

@@ -1,0 +1,201 @@
+//! Sends soundings to the device, and sees that it holds their tiles.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use shoalwatch_core::link::{Command, List, Report};
+use shoalwatch_core::monitor::{Event, Setup, Sounding, Status, Sums, TileId};
+
+use super::journal::Journal;
+use super::{Link, decode, encode, misunderstood};
+use crate::vessel::chart::Chart;
+use crate::{Error, Result};
+
+/// So many messages are sent again, at most, after a reset.
+const CHECKPOINT_EVERY: usize = 200;
+
+#[derive(Debug, Clone, Copy)]
+struct Slot {
+    tile: TileId,
+    /// When it was last needed.
+    used: u64,
+    /// Whether the device's sums are ahead of ours.
+    sounded: bool,
+}
+
+pub(in crate::vessel) struct Session<'a> {
+    journal: Journal<'a>,
+    setup: Setup,
+    slots: Vec<Slot>,
+    capacity: usize,
+    clock: u64,
+    /// The tile of the last sounding in `message`.
+    current: Option<TileId>,
+    /// Soundings that have not been sent yet, and their number.
+    message: (Vec<u8>, usize),
+    /// The new survey, as far as it has been fetched.
+    pub(in crate::vessel) sums: BTreeMap<TileId, Vec<(u8, Sums)>>,
+    /// The tiles whose sums have been fetched since this was last emptied.
+    pub(in crate::vessel) fetched: BTreeSet<TileId>,
+    /// To be taken.
+    pub(in crate::vessel) events: Vec<Event>,
+}
+
+impl<'a> Session<'a> {
+    pub(in crate::vessel) fn begin(link: Link<'a>, setup: Setup) -> Result<Self> {
+        let mut journal = Journal::open(link)?;
+        let capacity = match decode(&journal.tell(encode([Command::Begin(setup)])?)?)?.0[..] {
+            [Report::Ready { slots }] if slots > 0 => slots.into(),
+            _ => return Err(misunderstood("it has no room for tiles")),
+        };
+        Ok(Self {
+            journal,
+            setup,
+            slots: Vec::new(),
+            capacity,
+            clock: 0,
+            current: None,
+            message: (Vec::new(), 0),
+            sums: BTreeMap::new(),
+            fetched: BTreeSet::new(),
+            events: Vec::new(),
+        })
+    }
+
+    /// How many frames were repeated, and how many resets made good.
+    pub(in crate::vessel) fn troubles(&self) -> (u64, u64) {
+        (self.journal.link.repeats, self.journal.resets)
+    }
+
+    /// It is sent when a message is full, or by [`Session::flush`].
+    pub(in crate::vessel) fn sounding(&mut self, sounding: Sounding, chart: &mut Chart) -> Result<()> {
+        let tile = self.setup.lattice.cell(sounding.position).tile;
+        if self.current != Some(tile) {
+            if let Some(slot) = self.hold(tile, chart)? {
+                self.slots[slot].sounded = true;
+            }
+            self.current = Some(tile);
+        }
+        let bytes = std::mem::take(&mut self.message.0);
+        self.message.0 = postcard::to_extend(&Command::Sounding(sounding), bytes).map_err(Error::failed)?;
+        self.message.1 += 1;
+        if self.message.1 == Command::MOST_SOUNDINGS { self.flush(chart) } else { Ok(()) }
+    }
+
+    pub(in crate::vessel) fn flush(&mut self, chart: &mut Chart) -> Result<()> {
+        self.send()?;
+        if self.journal.since_checkpoint() >= CHECKPOINT_EVERY { self.checkpoint(chart) } else { Ok(()) }
+    }
+
+    fn send(&mut self) -> Result<()> {
+        if self.message.1 == 0 {
+            return Ok(());
+        }
+        let (message, _) = std::mem::replace(&mut self.message, (Vec::with_capacity(256), 0));
+        self.tell(message)
+    }
+
+    fn tell(&mut self, message: Vec<u8>) -> Result<()> {
+        for report in decode(&self.journal.tell(message)?)?.0 {
+            if let Report::Event(event) = report {
+                self.events.push(event);
+            }
+        }
+        Ok(())
+    }
+
+    /// For commands that leave the device as it is.
+    pub(in crate::vessel) fn ask(&mut self, command: Command) -> Result<Vec<Report>> {
+        self.send()?;
+        Ok(decode(&self.journal.ask(&encode([command])?)?)?.0)
+    }
+
+    pub(in crate::vessel) fn pause(&mut self) -> Result<()> {
+        self.send()?;
+        self.tell(encode([Command::Pause])?)
+    }
+
+    pub(in crate::vessel) fn status(&mut self) -> Result<Status> {
+        match self.ask(Command::GetStatus)?[..] {
+            [Report::Status(status)] => Ok(status),
+            _ => Err(misunderstood("it gives no status")),
+        }
+    }
+
+    /// Pages in the tile at a position that the vessel will come to.
+    pub(in crate::vessel) fn prepare(&mut self, position: [i32; 2], chart: &mut Chart) -> Result<()> {
+        self.current = None;
+        self.hold(self.setup.lattice.cell(position).tile, chart).map(drop)
+    }
+
+    /// The slot of a tile, paged in over the one longest unused; `None` where there is no baseline.
+    fn hold(&mut self, tile: TileId, chart: &mut Chart) -> Result<Option<usize>> {
+        self.clock += 1;
+        if let Some(slot) = self.slots.iter().position(|slot| slot.tile == tile) {
+            self.slots[slot].used = self.clock;
+            return Ok(Some(slot));
+        }
+        if chart.tile(tile)?.is_none() {
+            return Ok(None);
+        }
+        self.send()?;
+        let fresh = Slot { tile, used: self.clock, sounded: false };
+        let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].used);
+        let slot = match oldest.filter(|_| self.slots.len() == self.capacity) {
+            Some(slot) => {
+                self.fetch(slot)?;
+                self.slots[slot] = fresh;
+                slot
+            }
+            None => {
+                self.slots.push(fresh);
+                self.slots.len() - 1
+            }
+        };
+        let message = self.loading(slot, chart)?;
+        self.tell(message).map(|()| Some(slot))
+    }
+
+    /// The message that puts a slot's tile there, with its sums.
+    fn loading(&self, slot: usize, chart: &mut Chart) -> Result<Vec<u8>> {
+        let (id, slot) = (self.slots[slot].tile, slot as u16);
+        let sums = encode(self.sums.get(&id).into_iter().flatten())?;
+        let load = chart.tile(id)?.map(|tile| Command::Load {
+            slot,
+            id,
+            depth: tile.depth,
+            nodes: List::new(&tile.nodes),
+        });
+        encode(load.into_iter().chain([Command::PutSums { slot, sums: List::new(&sums) }]))
+    }
+
+    fn fetch(&mut self, slot: usize) -> Result<()> {
+        if self.slots[slot].sounded {
+            let cells =
+                self.ask(Command::GetSums(slot as u16))?.into_iter().filter_map(|report| match report {
+                    Report::Sums(index, sums) => Some((index, sums)),
+                    _ => None,
+                });
+            self.sums.insert(self.slots[slot].tile, cells.collect());
+            self.fetched.insert(self.slots[slot].tile);
+            (self.slots[slot].sounded, self.current) = (false, None);
+        }
+        Ok(())
+    }
+
+    /// Brings `sums` up to date.
+    pub(in crate::vessel) fn fetch_all(&mut self) -> Result<()> {
+        (0..self.slots.len()).try_for_each(|slot| self.fetch(slot))
+    }
+
+    fn checkpoint(&mut self, chart: &mut Chart) -> Result<()> {
+        self.fetch_all()?;
+        let answer = self.journal.ask(&encode([Command::GetState])?)?;
+        let mut messages =
+            vec![[&encode([Command::Begin(self.setup), Command::PutState])?, decode(&answer)?.1].concat()];
+        for slot in 0..self.slots.len() {
+            messages.push(self.loading(slot, chart)?);
+        }
+        self.journal.set_checkpoint(messages);
+        Ok(())
+    }
+}

@@ -1,0 +1,247 @@
+//! From bytes to pings at chart datum.
+
+use std::time::Instant;
+
+use super::navigator::{Heard, Navigator};
+use super::nmea::{self, Skip};
+use super::{Item, Tally, Tide, xyz};
+use crate::survey::{Frame, Projection};
+use crate::vessel::alarm::Missing;
+use crate::vessel::{Options, Ping, now};
+use crate::{Error, Result};
+
+/// Anything longer is no sentence and no row.
+const LONGEST_LINE: usize = 1024;
+/// So many rows without a bottom are blindness.
+const EMPTY_ROWS: u32 = 25;
+/// So many good soundings end a blindness; one that comes back sooner is not said again.
+const SEEING_AFTER: u32 = 25;
+
+pub(in crate::vessel) struct Decoder {
+    frame: Frame,
+    projection: Option<Projection>,
+    tide: Tide,
+    draught: f64,
+    /// The time of rows that have none; `None` for the moment at which they arrive.
+    row_time: Option<i64>,
+    date_given: bool,
+    navigator: Navigator,
+    is_nmea: bool,
+    line: Vec<u8>,
+    empty_rows: u32,
+    /// What has been said to be missing, and the good soundings since it last was.
+    blind: Vec<(Missing, u32)>,
+    last: Option<Ping>,
+    pub(super) tally: Tally,
+    pub(super) items: Vec<Item>,
+}
+
+impl Decoder {
+    pub(in crate::vessel) fn new(frame: &Frame, tide: Tide, options: &Options, live: bool) -> Self {
+        Self {
+            frame: frame.clone(),
+            projection: frame.projection(),
+            tide,
+            draught: options.draught.unwrap_or(0.0),
+            row_time: options.date.map(|date| date.seconds() * 1000).or((!live).then(now)),
+            date_given: options.date.is_some(),
+            navigator: Navigator::new(options.draught, options.date),
+            is_nmea: false,
+            line: Vec::new(),
+            empty_rows: 0,
+            blind: Vec::new(),
+            last: None,
+            tally: Tally::default(),
+            items: Vec::new(),
+        }
+    }
+
+    pub(super) fn bytes(&mut self, mut bytes: &[u8], arrival: Instant) -> Result<()> {
+        let (mut line, row_time) = (std::mem::take(&mut self.line), self.row_time.unwrap_or_else(now));
+        while let Some(end) = memchr::memchr2(b'\n', b'\r', bytes) {
+            if line.is_empty() {
+                self.read(&bytes[..end], arrival, row_time)?;
+            } else {
+                line.extend_from_slice(&bytes[..end]);
+                self.read(&line, arrival, row_time)?;
+                line.clear();
+            }
+            bytes = &bytes[end + 1..];
+        }
+        line.extend_from_slice(bytes);
+        line.truncate(LONGEST_LINE + 1);
+        self.line = line;
+        Ok(())
+    }
+
+    fn read(&mut self, line: &[u8], arrival: Instant, row_time: i64) -> Result<()> {
+        let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii();
+        match line.first() {
+            None => {}
+            Some(b'#') => self.tally.skip("comments"),
+            _ if line.len() > LONGEST_LINE => self.tally.skip("unreadable"),
+            Some(b'!' | b'\\') => self.sentence(line, arrival)?,
+            _ if memchr::memchr(b'$', line).is_some() => self.sentence(line, arrival)?,
+            _ => match xyz::parse(line).filter(|_| !self.is_nmea) {
+                Some(row) => self.row(&row, row_time),
+                None => self.tally.skip("unreadable"),
+            },
+        }
+        Ok(())
+    }
+
+    fn sentence(&mut self, line: &[u8], arrival: Instant) -> Result<()> {
+        match nmea::parse(line) {
+            Ok(_) if self.projection.is_none() => {
+                return Err(Error::input(
+                    "NMEA gives latitude and longitude, but the baseline has no CRS; run analyse again with --crs, \
+                     or give lines of x y depth",
+                ));
+            }
+            Ok(sentence) => {
+                (self.is_nmea, self.tally.understood) = (true, true);
+                self.navigator.sentence(&sentence, arrival, &mut self.tally);
+                self.gather();
+            }
+            Err(Skip::Checksum) => self.tally.skip("with a bad checksum"),
+            Err(Skip::Malformed) => self.tally.skip("unreadable"),
+            Err(Skip::Other) => self.tally.skip("other sentences"),
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, row: &xyz::Row, row_time: i64) {
+        if !std::mem::replace(&mut self.tally.understood, true) && row.time.is_none() && !self.date_given {
+            self.tally.note(Some("the stream gives no date, so today's is taken; --date sets another"));
+        }
+        let time = match row.time {
+            Some(time) if self.date_given => {
+                row_time - row_time.rem_euclid(crate::vessel::DAY) + time.rem_euclid(crate::vessel::DAY)
+            }
+            time => time.unwrap_or(row_time),
+        };
+        let position = self.frame.to_metres(row.position);
+        let Some(depth) = row.depth else {
+            self.empty_rows = self.empty_rows.saturating_add(1);
+            if self.empty_rows >= EMPTY_ROWS {
+                self.blind(Missing::Bottom, Some(time), Some(position));
+            }
+            return self.tally.skip("without a bottom");
+        };
+        self.empty_rows = 0;
+        self.sounding(time, position, depth + self.draught);
+    }
+
+    fn gather(&mut self) {
+        for heard in self.navigator.take(&mut self.tally) {
+            let project =
+                |[longitude, latitude]: [f64; 2]| self.projection.as_ref()?.forward(longitude, latitude);
+            match heard {
+                Heard::Sounding(fix, depth) => match project(fix.place) {
+                    Some(position) => self.sounding(fix.time, position, depth),
+                    None => {
+                        self.tally.skip("depths far outside the baseline's CRS");
+                        self.blind(Missing::Baseline, Some(fix.time), None);
+                    }
+                },
+                Heard::Blind(missing, fix) => {
+                    let position = fix.and_then(|fix| project(fix.place));
+                    self.blind(missing, fix.map(|fix| fix.time), position);
+                }
+            }
+        }
+    }
+
+    /// `depth` is below the surface.
+    fn sounding(&mut self, time: i64, position: [f64; 2], depth: f64) {
+        let Some(level) = self.tide.at(time) else {
+            self.tally.skip("depths without a water level");
+            return self.blind(Missing::WaterLevel, Some(time), Some(position));
+        };
+        let ping = Ping { time, position, depth: depth - level };
+        self.tally.used += 1;
+        self.tally.soundings += 1;
+        self.items.push(Item::Ping(ping));
+        self.last = Some(ping);
+        self.blind.retain_mut(|(_, good)| {
+            *good += 1;
+            *good < SEEING_AFTER
+        });
+    }
+
+    fn blind(&mut self, missing: Missing, time: Option<i64>, position: Option<[f64; 2]>) {
+        match self.blind.iter_mut().find(|(said, _)| *said == missing) {
+            Some((_, good)) => *good = 0,
+            None => {
+                self.blind.push((missing, 0));
+                self.items.push(Item::Blind(missing, time.or(self.row_time).unwrap_or_else(now), position));
+            }
+        }
+    }
+
+    /// No sounding has come for a while. That is said unless its cause has been.
+    pub(super) fn silence(&mut self) {
+        self.flush();
+        if !self.blind.iter().any(|&(_, good)| good == 0) {
+            self.blind(Missing::Input, self.last.map(|ping| ping.time), self.last.map(|ping| ping.position));
+        }
+    }
+
+    /// Gives up waiting for the next fix.
+    pub(super) fn flush(&mut self) {
+        self.navigator.pause(&mut self.tally);
+        self.gather();
+    }
+
+    /// A line that a broken connection cut short would give a wrong depth.
+    pub(super) fn drop_partial_line(&mut self) {
+        if !std::mem::take(&mut self.line).is_empty() {
+            self.tally.skip("unreadable");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::survey::Crs;
+
+    fn decode(chunks: &[&[u8]]) -> Vec<Item> {
+        let options = Options { date: Some("2020-01-01".parse().unwrap()), ..Options::default() };
+        let frame = Crs::from_epsg(32631).unwrap().frame();
+        let (mut decoder, now) = (Decoder::new(&frame, Tide::Constant(0.0), &options, false), Instant::now());
+        chunks.iter().for_each(|chunk| decoder.bytes(chunk, now).unwrap());
+        decoder.flush();
+        decoder.items
+    }
+
+    fn line() -> impl Strategy<Value = Vec<u8>> {
+        let shaped =
+            "\\$(GP|SD)(GGA|RMC|GLL|ZDA|DPT|DBT)(,(-?[0-9]{0,7}(\\.[0-9]{0,3})?|1e300|[AVNSEW])){0,13}\r\n";
+        let valid =
+            "\\$GPGLL,520[01]\\.[0-9]{3},N,00300\\.0,E,(23595|00000)[0-9],A\n|\\$SDDPT,[0-9]{0,2},0\n";
+        prop_oneof![
+            prop::collection::vec(any::<u8>(), 0..60),
+            shaped.prop_map(String::into_bytes),
+            valid.prop_map(String::into_bytes),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(crate::format::seeded(200))]
+
+        #[test]
+        fn any_bytes_give_finite_pings_however_they_are_cut(lines in prop::collection::vec(line(), 0..40), size in 1usize..50) {
+            let bytes = lines.concat();
+            let whole = decode(&[&bytes]);
+            for item in &whole {
+                if let Item::Ping(ping) = item {
+                    prop_assert!((ping.depth + ping.position[0] + ping.position[1]).is_finite());
+                }
+            }
+            prop_assert_eq!(whole, decode(&bytes.chunks(size).collect::<Vec<_>>()));
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! One line of NMEA 0183. This file needs nothing but `std`, so that a fuzzer can include it.
+
+/// What a sentence says, of the little that a watch needs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Sentence {
+    pub(crate) talker: [u8; 2],
+    /// Whether it had a checksum.
+    pub(crate) checked: bool,
+    /// Milliseconds since midnight, UTC.
+    pub(crate) time: Option<i64>,
+    /// Year, month and day.
+    pub(crate) date: Option<(i16, i8, i8)>,
+    pub(crate) content: Content,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Content {
+    /// `[longitude, latitude]`, unless the receiver has no fix.
+    Fix(Option<[f64; 2]>),
+    Clock,
+    /// The range in metres, unless the sounder has no bottom.
+    Depth(Sounder, Option<f64>),
+}
+
+/// A depth sentence, and so what its range counts from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Sounder {
+    /// DPT, with its offset: up to the surface if positive, down to the keel if negative.
+    WithOffset(f64),
+    BelowSurface,
+    BelowTransducer,
+    BelowKeel,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Skip {
+    Checksum,
+    Malformed,
+    /// A sentence about something else.
+    Other,
+}
+
+type Parsed<T> = Result<T, Skip>;
+
+pub(crate) fn checksum(body: &[u8]) -> u8 {
+    body.iter().fold(0, |sum, byte| sum ^ byte)
+}
+
+/// Whatever precedes the last `$` is ignored: a tag block, a logger's time, or half a sentence.
+pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
+    let start = line.iter().rposition(|&byte| byte == b'$').ok_or(Skip::Other)?;
+    let text = std::str::from_utf8(&line[start + 1..]).map_err(|_| Skip::Malformed)?.trim_end();
+    let (body, sum) = text.split_once('*').map_or((text, None), |(body, sum)| (body, Some(sum)));
+    let stated = |sum: &str| u8::from_str_radix(sum.get(..2)?, 16).ok();
+    if sum.is_some_and(|sum| stated(sum) != Some(checksum(body.as_bytes()))) {
+        return Err(Skip::Checksum);
+    }
+    let mut fields = [""; 14];
+    let count = fields.iter_mut().zip(body.split(',')).map(|(place, field)| *place = field.trim()).count();
+    let &[first, second, ref kind @ ..] = fields[0].as_bytes() else { return Err(Skip::Malformed) };
+    // Modes that are not valid, estimated or typed in.
+    let measured = |mode: &str| !matches!(mode, "N" | "E" | "M");
+    let (mut time, mut date) = (None, None);
+    let content = match kind {
+        _ if first == b'P' => return Err(Skip::Other),
+        b"GGA" if count > 6 => {
+            time = clock(fields[1])?;
+            fix(&fields[2..6], !matches!(fields[6], "" | "0" | "6" | "7"))?
+        }
+        b"RMC" if count > 9 => {
+            let valid = fields[2] == "A" && measured(fields[12]);
+            (time, date) = (clock(fields[1])?, short_date(fields[9]).filter(|_| valid));
+            fix(&fields[3..7], valid)?
+        }
+        b"GLL" if count > 4 => {
+            time = clock(fields[5])?;
+            fix(&fields[1..5], fields[6] != "V" && measured(fields[7]))?
+        }
+        b"ZDA" if count > 4 => {
+            (time, date) = (clock(fields[1])?, long_date(fields[4], fields[3], fields[2]));
+            Content::Clock
+        }
+        b"DPT" if count > 1 => {
+            let offset = number(fields[2])?.unwrap_or(0.0);
+            if offset.abs() > 100.0 {
+                return Err(Skip::Malformed);
+            }
+            Content::Depth(Sounder::WithOffset(offset), number(fields[1])?.filter(is_range))
+        }
+        b"DBS" if count > 2 => Content::Depth(Sounder::BelowSurface, range(&fields)?),
+        b"DBT" if count > 2 => Content::Depth(Sounder::BelowTransducer, range(&fields)?),
+        b"DBK" if count > 2 => Content::Depth(Sounder::BelowKeel, range(&fields)?),
+        b"GGA" | b"RMC" | b"GLL" | b"ZDA" | b"DPT" | b"DBS" | b"DBT" | b"DBK" => return Err(Skip::Malformed),
+        _ => return Err(Skip::Other),
+    };
+    Ok(Sentence { talker: [first, second], checked: sum.is_some(), time, date, content })
+}
+
+/// An empty field is no value.
+fn number(field: &str) -> Parsed<Option<f64>> {
+    if field.is_empty() {
+        return Ok(None);
+    }
+    field.parse().ok().filter(|value: &f64| value.is_finite()).map(Some).ok_or(Skip::Malformed)
+}
+
+/// Sounders that have lost the bottom also say 0, or all nines.
+fn is_range(metres: &f64) -> bool {
+    *metres > 0.0 && *metres < 12_000.0 && ![999.9, 999.99, 9999.0, 9999.9, 9999.99].contains(metres)
+}
+
+/// Metres if they are given, else feet, else fathoms.
+fn range(fields: &[&str]) -> Parsed<Option<f64>> {
+    let [feet, metres, fathoms] = [number(fields[1])?, number(fields[3])?, number(fields[5])?];
+    Ok(metres.or(feet.map(|feet| feet * 0.3048)).or(fathoms.map(|fathoms| fathoms * 1.8288)).filter(is_range))
+}
+
+fn clock(field: &str) -> Parsed<Option<i64>> {
+    let Some(value) = number(field)? else { return Ok(None) };
+    let all = (value * 1000.0).round() as i64;
+    let (hours, minutes, milliseconds) = (all / 10_000_000, all / 100_000 % 100, all % 100_000);
+    let valid = all >= 0 && hours < 24 && minutes < 60 && milliseconds < 61_000;
+    valid.then(|| Some((hours * 60 + minutes) * 60_000 + milliseconds)).ok_or(Skip::Malformed)
+}
+
+/// `ddmmyy`, from 1980 to 2079.
+fn short_date(field: &str) -> Option<(i16, i8, i8)> {
+    long_date(field.get(4..).filter(|year| year.len() == 2)?, field.get(2..4)?, field.get(..2)?)
+}
+
+fn long_date(year: &str, month: &str, day: &str) -> Option<(i16, i8, i8)> {
+    let year = match year.parse().ok()? {
+        year @ 0..80 => 2000 + year,
+        year @ 80..100 => 1900 + year,
+        year => year,
+    };
+    Some((year, month.parse().ok()?, day.parse().ok()?))
+}
+
+fn fix(fields: &[&str], valid: bool) -> Parsed<Content> {
+    if !valid {
+        return Ok(Content::Fix(None));
+    }
+    let latitude = angle(fields[0], fields[1], ["N", "S"], 90.0)?;
+    let longitude = angle(fields[2], fields[3], ["E", "W"], 180.0)?;
+    Ok(Content::Fix(longitude.zip(latitude).map(<[f64; 2]>::from).filter(|&place| place != [0.0; 2])))
+}
+
+/// `dddmm.mmmm` and its hemisphere.
+fn angle(field: &str, side: &str, [positive, negative]: [&str; 2], most: f64) -> Parsed<Option<f64>> {
+    let Some(value) = number(field)? else { return Ok(None) };
+    let (whole, minutes) = ((value / 100.0).floor(), value % 100.0);
+    let degrees = whole + minutes / 60.0;
+    match side {
+        _ if value < 0.0 || minutes > 60.0 || degrees > most => Err(Skip::Malformed),
+        _ if side == positive => Ok(Some(degrees)),
+        _ if side == negative => Ok(Some(-degrees)),
+        _ => Err(Skip::Malformed),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn content(line: &str) -> Parsed<Content> {
+        parse(line.as_bytes()).map(|sentence| sentence.content)
+    }
+
+    #[test]
+    fn an_empty_field_is_no_value() {
+        assert_eq!(content("$SDDPT,10.0,0.5,*4F"), Ok(Content::Depth(Sounder::WithOffset(0.5), Some(10.0))));
+        assert_eq!(content("$SDDPT,,0.5,*50"), Ok(Content::Depth(Sounder::WithOffset(0.5), None)));
+        assert_eq!(
+            content("$SDDBT,32.8,f,,M,,F*3F"),
+            Ok(Content::Depth(Sounder::BelowTransducer, Some(32.8 * 0.3048)))
+        );
+        assert_eq!(content("$GPGGA,120000,,,,,0,00,,,M,,M,,"), Ok(Content::Fix(None)));
+    }
+
+    #[test]
+    fn reads_a_fix_behind_a_tag_block() {
+        let line = br"\s:x,c:1438489697*13\$GNRMC,235959.25,A,3330.00,S,07045.00,W,5.2,77.3,311299,,";
+        let sentence = parse(line).unwrap();
+        assert_eq!((sentence.time, sentence.date), (Some(86_399_250), Some((1999, 12, 31))));
+        assert_eq!(sentence.content, Content::Fix(Some([-70.75, -33.5])));
+    }
+
+    #[test]
+    fn says_why_a_line_is_skipped() {
+        assert_eq!(content("$SDDPT,11.0,0.5,*4F"), Err(Skip::Checksum));
+        assert_eq!(content("$GPGLL,5299.0,N,00300.0,E,120000,A"), Err(Skip::Malformed));
+        assert_eq!(content("$SDDPT,NaN,0.5"), Err(Skip::Malformed));
+        assert_eq!(content("$PGRMC,A,218.8,100,,,,,,,A,3,1,1,4,30"), Err(Skip::Other));
+    }
+}

@@ -1,0 +1,98 @@
+//! What a watch can be told.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::Address;
+use crate::{Date, Error, Result};
+
+/// How to watch. Lengths are metres.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The serial port or TCP server with the core behind it. By default it runs in this process.
+    pub device: Option<Address>,
+    /// The survey's date. By default the stream's, else today.
+    pub date: Option<Date>,
+    /// The depth of the transducer, or of the keel for depths below the keel.
+    pub draught: Option<f64>,
+    /// Without one, the water is taken to stand at chart datum.
+    pub water_level: Option<WaterLevel>,
+    /// Any shallower depth raises an alarm.
+    pub limit: Option<f64>,
+    /// A smaller rise raises nothing.
+    pub threshold: f64,
+    /// The folder for the survey, its alarms, and the analysis of its nodes and lines.
+    pub out: Option<PathBuf>,
+    /// Where to send alarms as NMEA ALR sentences.
+    pub alr: Option<Address>,
+    /// A file to keep the alarms in, as GPX waypoints.
+    pub gpx: Option<PathBuf>,
+    /// A file to keep them in as GeoJSON.
+    pub geojson: Option<PathBuf>,
+    /// Whether to connect again when a TCP server hangs up, instead of ending the survey.
+    pub reconnect: bool,
+    /// Set it, from any thread, to end the survey.
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            device: None,
+            date: None,
+            draught: None,
+            water_level: None,
+            limit: None,
+            threshold: 0.3,
+            out: None,
+            alr: None,
+            gpx: None,
+            geojson: None,
+            reconnect: false,
+            stop: Arc::default(),
+        }
+    }
+}
+
+/// The water's height above chart datum. Written as a number or as a file's name.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum WaterLevel {
+    /// In metres.
+    Constant(f64),
+    /// A table of times in UTC and levels.
+    Series(PathBuf),
+}
+
+impl FromStr for WaterLevel {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(text.parse().map_or_else(|_| Self::Series(text.into()), Self::Constant))
+    }
+}
+
+impl Options {
+    pub(super) fn check(&self) -> Result<()> {
+        let level = match self.water_level {
+            Some(WaterLevel::Constant(level)) => Some(level),
+            _ => None,
+        };
+        for (flag, value, least, most) in [
+            ("--draught", self.draught, 0.0, 50.0),
+            ("--water-level", level, -5000.0, 5000.0),
+            ("--limit", self.limit, -5000.0, 12_000.0),
+            ("--threshold", Some(self.threshold), 0.0, 1000.0),
+        ] {
+            if let Some(value) = value.filter(|value| !(least..=most).contains(value)) {
+                return Err(Error::input(format!(
+                    "{flag} {value} is out of range; give {least} to {most} metres"
+                )));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Sends each alarm everywhere that it is wanted. A file or port that fails is reported, and the watch goes on.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+
+use shoalwatch_core::monitor::Event;
+
+use super::alr::Alr;
+use super::folder::ALARMS;
+use super::register::{News, Register};
+use super::waypoints::{write_gpx, write_points};
+use super::{Folder, append};
+use crate::baseline::Header;
+use crate::vessel::alarm::Missing;
+use crate::vessel::{Kind, Listener, Options, Ping, Status, now};
+use crate::{Error, Progress, Result};
+
+pub(in crate::vessel) struct Alarms<'a> {
+    register: Register,
+    listener: &'a mut dyn Listener,
+    progress: &'a dyn Progress,
+    log: Option<(PathBuf, File)>,
+    alr: Option<Alr>,
+    gpx: Vec<PathBuf>,
+    geojson: Vec<PathBuf>,
+    /// Whether those files are behind.
+    stale: bool,
+    failure: Option<Error>,
+    pub(in crate::vessel) status: Status,
+    /// The last ping that went to the device.
+    pub(in crate::vessel) last: Option<Ping>,
+}
+
+impl<'a> Alarms<'a> {
+    pub(in crate::vessel) fn new(
+        header: &Header,
+        options: &Options,
+        allowed_offset: f64,
+        listener: &'a mut dyn Listener,
+        progress: &'a dyn Progress,
+    ) -> Result<Self> {
+        if options.gpx.is_some() && header.frame.projection().is_none() {
+            return Err(Error::input(
+                "--gpx needs latitude and longitude, but the baseline has no CRS; use --geojson",
+            ));
+        }
+        Ok(Self {
+            register: Register::new(header, options.threshold, allowed_offset),
+            listener,
+            progress,
+            log: None,
+            alr: options.alr.as_ref().map(Alr::open).transpose()?,
+            gpx: options.gpx.iter().cloned().collect(),
+            geojson: options.geojson.iter().cloned().collect(),
+            stale: true,
+            failure: None,
+            status: Status::default(),
+            last: None,
+        })
+    }
+
+    pub(in crate::vessel) fn keep_in(&mut self, folder: &Folder) -> Result<()> {
+        folder.earlier_alarms()?.into_iter().for_each(|alarm| self.register.recall(alarm));
+        self.log = Some((folder.path(ALARMS), append(&folder.path(ALARMS))?));
+        self.geojson.push(folder.path("results/alarms.geojson"));
+        self.gpx.extend(self.register.frame().projection().map(|_| folder.path("results/alarms.gpx")));
+        Ok(())
+    }
+
+    pub(in crate::vessel) fn event(&mut self, event: &Event) {
+        let news = self.register.event(event);
+        self.tell(news);
+    }
+
+    pub(in crate::vessel) fn blind(&mut self, missing: Missing, time: i64, position: Option<[f64; 2]>) {
+        let news = self.register.blind(missing, time, position);
+        self.tell(news);
+        self.status.blind = Some(missing.words());
+        self.refresh();
+    }
+
+    /// Says once that the link is down, or that it is back.
+    pub(in crate::vessel) fn link(&mut self, up: bool) {
+        if up {
+            self.status.blind = None;
+            self.progress.note("the device is back; the soundings since are checked now");
+        } else if self.status.blind != Some(Missing::Link.words()) {
+            self.blind(
+                Missing::Link,
+                self.last.map_or_else(now, |ping| ping.time),
+                self.last.map(|ping| ping.position),
+            );
+        }
+    }
+
+    fn tell(&mut self, news: News) {
+        self.stale = true;
+        match news {
+            News::Alarm(alarm) => {
+                self.listener.alarm(&alarm);
+                let number = self.register.alarms().len();
+                let sent = self.alr.as_mut().map(|alr| alr.send(number, &alarm));
+                let logged = self.log.as_mut().map(|(path, file)| {
+                    file.write_all(format!("{alarm}\n").as_bytes()).map_err(Error::io(path))
+                });
+                sent.into_iter().chain(logged).for_each(|outcome| self.survive(outcome));
+            }
+            News::Sequel(words) => self.progress.note(&words),
+            News::None => {}
+        }
+    }
+
+    /// The first failure is said at once, and returned at the end.
+    pub(in crate::vessel) fn survive(&mut self, outcome: Result<()>) {
+        if let (Err(error), None) = (outcome, &self.failure) {
+            self.progress.note(&format!("{error}; the watch goes on"));
+            self.failure = Some(error);
+        }
+    }
+
+    /// Shows the status, and brings the files of waypoints up to date.
+    pub(in crate::vessel) fn refresh(&mut self) {
+        self.status.alarms = self.register.alarms().len();
+        self.listener.status(&self.status);
+        let outcome = self.write();
+        self.survive(outcome);
+    }
+
+    pub(in crate::vessel) fn write(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.stale) {
+            self.gpx.iter().try_for_each(|path| write_gpx(path, self.register.alarms()))?;
+            self.geojson
+                .iter()
+                .try_for_each(|path| write_points(path, self.register.frame(), self.register.alarms()))?;
+        }
+        Ok(())
+    }
+
+    /// How many there are of each kind.
+    pub(in crate::vessel) fn finish(mut self) -> Result<BTreeMap<Kind, usize>> {
+        self.write()?;
+        let mut counts = BTreeMap::new();
+        self.register.alarms().for_each(|alarm| *counts.entry(alarm.kind).or_default() += 1);
+        self.failure.map_or(Ok(counts), Err)
+    }
+}

@@ -1,0 +1,84 @@
+//! What a watch did, told at its end.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use super::Kind;
+
+/// The counts of a finished watch. It displays as a few lines.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Soundings with a position and a depth.
+    pub soundings: u64,
+    /// Those that were tested against the baseline.
+    pub checked: u64,
+    /// Those where there is no baseline.
+    pub without_baseline: u64,
+    /// Those that a slow link left to a shallower neighbour.
+    pub thinned: u64,
+    /// Lines of input that gave a position, a date or a depth.
+    pub used: u64,
+    /// The other lines, by reason.
+    pub skipped: BTreeMap<&'static str, u64>,
+    /// The alarms, by kind.
+    pub alarms: BTreeMap<Kind, usize>,
+    /// How much too shallow the survey read at its end, in metres, if that could be told.
+    pub offset_m: Option<f64>,
+    /// Frames that had to be sent to the device again.
+    pub repeats: u64,
+    /// How often the device was found reset.
+    pub resets: u64,
+    /// Nodes analysed with the new survey included.
+    pub nodes: usize,
+    /// Grid lines analysed so.
+    pub lines: usize,
+    /// Where the survey was saved.
+    pub out: Option<PathBuf>,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "input: {} lines used, {} skipped", self.used, self.skipped.values().sum::<u64>())?;
+        let reasons: Vec<_> =
+            self.skipped.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
+        if !reasons.is_empty() {
+            write!(f, " ({})", reasons.join(", "))?;
+        }
+        write!(f, "\nsoundings: {} read, {} checked", self.soundings, self.checked)?;
+        for (count, words) in [
+            (self.without_baseline, "not checked for want of a baseline"),
+            (self.thinned, "thinned out for the link"),
+        ] {
+            if count > 0 {
+                write!(f, ", {count} {words}")?;
+            }
+        }
+        if let Some(offset) = self.offset_m {
+            let side = if offset < 0.0 { "deeper" } else { "shallower" };
+            write!(f, "\noffset: {:.2} m {side} than predicted", offset.abs())?;
+        }
+        if self.repeats + self.resets > 0 {
+            write!(
+                f,
+                "\nlink: {} frames repeated, {} resets of the device made good",
+                self.repeats, self.resets
+            )?;
+        }
+        let alarms: Vec<_> = self.alarms.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
+        write!(f, "\nalarms: {}", if alarms.is_empty() { "none".into() } else { alarms.join(", ") })?;
+        match &self.out {
+            Some(out) => {
+                write!(
+                    f,
+                    "\nsaved in {}, with {} nodes and {} grid lines analysed",
+                    out.display(),
+                    self.nodes,
+                    self.lines
+                )
+            }
+            None => Ok(()),
+        }
+    }
+}
