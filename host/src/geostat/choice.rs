@@ -45,7 +45,7 @@ fn squared_errors(model: &Model, kept: &[Sounding], tests: &[Sounding]) -> Vec<f
         model.sampling = Sampling { cover: Cover::Tracks { gap: 2.0 * gap, azimuth }, ..model.sampling };
     }
     if let (false, Structure::Fitted(law)) = (model.field.vertices.is_empty(), &model.structure) {
-        let pyramid = Pyramid::new(&points(kept, None, model.noise_sigma), law.nugget);
+        let pyramid = Pyramid::new(vec![points(kept, None, model.noise_sigma)], law.nugget);
         model.field = Field::fit(&pyramid, &model.sampling, law, model.drift, model.field.overall);
     }
     let kriged = Kriging::new(kept, &model).at(&tests.iter().map(Sounding::position).collect::<Vec<_>>());

@@ -64,7 +64,7 @@ impl Covariance {
     pub(super) fn error_as_point(&self, spread: Tensor) -> f64 {
         let h = (spread.trace() / self.ratio).sqrt() / self.range;
         let rise = if matches!(self.shape, Shape::Exponential | Shape::Spherical) { h } else { h * h };
-        0.5 * self.sill * rise.min(1.0)
+        0.25 * self.sill * rise.min(1.0)
     }
 
     /// The rows that turn an offset into ranges along and across the azimuth.

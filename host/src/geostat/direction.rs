@@ -5,8 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Cover, Kriging, Model, Plane, Sampling};
-use crate::survey::{Azimuth, Bounds, Grid, Raster, Sounding};
+use crate::survey::{Azimuth, Raster};
 
 /// Steps in half a turn.
 const STEPS: usize = 720;
@@ -50,48 +49,6 @@ pub(crate) fn direction_of_raster(raster: &Raster, lag_cells: usize) -> Option<D
     })
 }
 
-/// The direction at the scale where it is clearest; `None` for a single track, which cannot show one.
-pub(crate) fn direction_of_soundings(soundings: &[Sounding]) -> Option<Direction> {
-    let sampling = Sampling::of(soundings);
-    let raster = match sampling.cover {
-        Cover::SingleTrack { .. } => return None,
-        Cover::Full => binned(soundings, sampling.spacing)?,
-        Cover::Tracks { gap, .. } => kriged(soundings, gap)?,
-    };
-    // A few large blocks would show a direction by chance.
-    let known = raster.values.iter().filter(|value| value.is_finite()).count();
-    let lags = (0..8).map(|power| 1 << power).take_while(|&lag| lag == 1 || known / (lag * lag) >= 200);
-    lags.filter_map(|lag| direction_of_raster(&raster, lag)).max_by(|a, b| a.strength.total_cmp(&b.strength))
-}
-
-fn binned(soundings: &[Sounding], spacing: f64) -> Option<Raster> {
-    let bounds = Bounds::around(soundings.iter().map(Sounding::position)).grown(spacing / 2.0);
-    let side = (bounds.width() * bounds.height()).sqrt().max((bounds.width() + bounds.height()) / 100.0);
-    let grid = Grid::covering(&bounds, spacing * (side / spacing / 512.0).ceil().max(2.0));
-    let mut sums = vec![(0.0, 0.0); (!soundings.is_empty()).then(|| grid.nodes())?];
-    for sounding in Plane::fit(soundings).residuals(soundings) {
-        if let Some(cell) = grid.index(sounding.position()) {
-            sums[cell] = (sums[cell].0 + sounding.depth, sums[cell].1 + 1.0);
-        }
-    }
-    Some(Raster { grid, values: sums.iter().map(|(sum, count)| (sum / count) as f32).collect() })
-}
-
-/// Binning would leave nothing between the tracks, and plain interpolation would favour their direction.
-fn kriged(soundings: &[Sounding], gap: f64) -> Option<Raster> {
-    let bounds = Bounds::around(soundings.iter().map(Sounding::position));
-    let cell = (gap / 8.0).max((bounds.width() + bounds.height()) / 300.0);
-    let grid = Grid::covering(&bounds, cell);
-    let model = Model::fit(soundings).ok()?;
-    let kriging = Kriging::new(soundings, &model);
-    let nodes: Vec<_> = (0..grid.nodes()).map(|node| grid.position(node)).collect();
-    let values = kriging
-        .within(&nodes, 0.6 * gap)
-        .into_iter()
-        .map(|kriged| kriged.map_or(f32::NAN, |kriged| kriged.depth as f32));
-    Some(Raster { grid, values: values.collect() })
-}
-
 /// Gradients, in metres a block, between the means of blocks of `lag` × `lag` cells.
 fn gradients(raster: &Raster, lag: usize) -> Vec<[f64; 2]> {
     let (columns, rows) = (raster.grid.columns / lag, raster.grid.rows / lag);
@@ -121,8 +78,9 @@ fn gradients(raster: &Raster, lag: usize) -> Vec<[f64; 2]> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::{ORIGIN, lattice, scattered, sound, tracks, waves};
+    use super::super::testing::{ORIGIN, sound, waves};
     use super::*;
+    use crate::survey::Grid;
 
     fn raster(bed: impl Fn([f64; 2]) -> f64, sigma: f64) -> Raster {
         let grid = Grid { west: ORIGIN[0], north: ORIGIN[1], cell: 5.0, columns: 120, rows: 100 };
@@ -146,24 +104,9 @@ mod tests {
     }
 
     #[test]
-    fn finds_the_waves_from_oblique_tracks_and_from_scatter() {
-        for degrees in [30.0, 65.0, 90.0, 140.0] {
-            for positions in [tracks(90.0, 50.0, 3.0, 700.0), scattered(6000, 700.0, 1)] {
-                assert_near(
-                    direction_of_soundings(&sound(&positions, waves(degrees, 220.0), 0.1)),
-                    degrees,
-                    2.0,
-                );
-            }
-        }
-    }
-
-    #[test]
-    fn a_plane_noise_or_one_track_shows_no_direction() {
+    fn a_plane_or_noise_shows_no_direction() {
         assert_eq!(direction_of_raster(&raster(|p| 20.0 + 0.01 * (p[0] - ORIGIN[0]), 0.0), 1), None);
         assert!(direction_of_raster(&raster(|_| 20.0, 0.1), 1).unwrap().strength < 1.1);
         assert_eq!(direction_of_raster(&raster(|_| 20.0, 0.1), 500), None);
-        assert_eq!(direction_of_soundings(&sound(&lattice(500, 1, 1.0), waves(90.0, 50.0), 0.1)), None);
-        assert_eq!(direction_of_soundings(&[]), None);
     }
 }

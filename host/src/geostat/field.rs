@@ -21,7 +21,7 @@ const POOLING: f64 = 0.35;
 /// Neighbourhoods overlap, so each likelihood counts for this much less.
 const OVERLAP: f64 = 1.5;
 /// How far a stretch is expected to lie from the overall one.
-const LATITUDE: f64 = 1.4;
+const LATITUDE: f64 = 2.2;
 /// The lattice is widened until it has no more vertices than this, on tracks and under full cover.
 const MAX_VERTICES: [usize; 2] = [20_000, 600];
 

@@ -59,9 +59,8 @@ impl Fit {
         let count = soundings.len();
         let sigmas: Vec<_> = soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)).collect();
         let (is_stated, sigma) = (!sigmas.is_empty(), quantile(sigmas, 0.5));
-        let points: Vec<_> =
-            layers.iter().flat_map(|layer| points(&layer.soundings, layer.footprint, 0.0)).collect();
-        let pyramid = Pyramid::new(&points, 0.1 * sigma * sigma);
+        let points = layers.iter().map(|layer| points(&layer.soundings, layer.footprint, 0.0)).collect();
+        let pyramid = Pyramid::new(points, 0.1 * sigma * sigma);
         let noise = match is_stated {
             true => Noise::Stated { typical_sigma: sigma },
             false => Noise::Unknown {

@@ -50,12 +50,12 @@ pub(crate) struct Index {
 
 impl Index {
     pub(crate) fn new(positions: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self::with_buckets(&positions.into_iter().collect::<Vec<_>>(), BUCKET)
+        Self::with_buckets(&positions.into_iter().collect::<Vec<_>>(), BUCKET, |_| 0)
     }
 
-    /// Only positions that coincide can overfill a bucket.
-    pub(super) fn with_buckets(positions: &[[f64; 2]], bucket: usize) -> Self {
-        let keyed = z_order(positions);
+    /// Only positions that coincide can overfill a bucket. The first cuts part the items by their `layer`, 0 to 15.
+    pub(super) fn with_buckets(positions: &[[f64; 2]], bucket: usize, layer: impl Fn(usize) -> u64) -> Self {
+        let keyed = z_order(positions, layer);
         let mut index = Self {
             cells: Vec::new(),
             positions: keyed.iter().map(|&(_, item)| positions[item as usize]).collect(),
@@ -196,22 +196,22 @@ pub(super) fn squared_distance(a: [f64; 2], b: [f64; 2]) -> f64 {
 
 /// The places of the positions in an order that keeps near ones together.
 pub(crate) fn z_sorted(positions: &[[f64; 2]]) -> Vec<usize> {
-    z_order(positions).into_iter().map(|(_, item)| item as usize).collect()
+    z_order(positions, |_| 0).into_iter().map(|(_, item)| item as usize).collect()
 }
 
 /// Each position's key on the Z-order curve and its place in the input, sorted.
-fn z_order(positions: &[[f64; 2]]) -> Vec<(u64, u32)> {
+fn z_order(positions: &[[f64; 2]], layer: impl Fn(usize) -> u64) -> Vec<(u64, u32)> {
     let bounds = Bounds::around(positions.iter().copied());
     let side = bounds.width().max(bounds.height()).max(1.0).log2().ceil().exp2();
     let origin = [bounds.west, bounds.south].map(|edge| (edge / side).floor() * side);
-    let steps_per_metre = f64::from(1u32 << 31) / side;
+    let steps_per_metre = f64::from(1u32 << 29) / side;
     let key = |position: &[f64; 2], axis: usize| {
-        spread_bits(((position[axis] - origin[axis]) * steps_per_metre) as u32) << axis
+        spread_bits((((position[axis] - origin[axis]) * steps_per_metre) as u32).min((1 << 30) - 1)) << axis
     };
     let mut keyed: Vec<_> = positions
         .iter()
         .zip(0..)
-        .map(|(position, item)| (key(position, 0) | key(position, 1), item))
+        .map(|(position, item)| (layer(item as usize) << 60 | key(position, 0) | key(position, 1), item))
         .collect();
     keyed.sort_unstable_by_key(|&(key, item)| u128::from(key) << 32 | u128::from(item));
     keyed

@@ -37,3 +37,11 @@ pub(super) fn points(soundings: &[Sounding], footprint: Option<f64>, default_sig
     points.extend(soundings.iter().filter(|sounding| is_usable(sounding)).map(point));
     points
 }
+
+pub(super) fn joined(layers: Vec<Vec<Datum>>) -> Vec<Datum> {
+    let append = |mut all: Vec<Datum>, more| {
+        all.extend(more);
+        all
+    };
+    layers.into_iter().reduce(append).unwrap_or_default()
+}

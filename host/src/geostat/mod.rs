@@ -28,7 +28,7 @@ mod testing;
 mod variogram;
 
 pub(crate) use covariance::{Covariance, Shape};
-pub(crate) use direction::{Direction, direction_of_raster, direction_of_soundings};
+pub(crate) use direction::direction_of_raster;
 pub(crate) use holdout::Holdout;
 pub(crate) use index::{Index, z_sorted};
 pub(crate) use kriging::{Kriged, Kriging, Neighbourhood, krige};

@@ -6,6 +6,7 @@
 use std::collections::BinaryHeap;
 
 use super::index::Index;
+use super::layer::joined;
 use super::nested::Stretch;
 use super::plane::Tensor;
 use super::solver::Datum;
@@ -29,6 +30,8 @@ pub(super) struct Pyramid {
     pub(super) index: Index,
     /// The mean of each cell of the index.
     pub(super) data: Vec<Datum>,
+    /// The cells that hold several layers. In their mean a dense layer would drown a sparse one.
+    mixed: Vec<usize>,
 }
 
 impl Datum {
@@ -49,8 +52,19 @@ impl Datum {
 
 impl Pyramid {
     /// Weights each datum by the inverse of its noise plus `nugget`.
-    pub(super) fn new(points: &[Datum], nugget: f64) -> Self {
-        let index = Index::with_buckets(&points.iter().map(|point| point.position).collect::<Vec<_>>(), 1);
+    pub(super) fn new(layers: Vec<Vec<Datum>>, nugget: f64) -> Self {
+        let ends: Vec<_> =
+            (1..=layers.len()).map(|count| layers[..count].iter().map(Vec::len).sum()).collect();
+        let layer = |item: usize| ends.partition_point(|&end: &usize| end <= item).min(15) as u64;
+        let points = joined(layers);
+        let index =
+            Index::with_buckets(&points.iter().map(|point| point.position).collect::<Vec<_>>(), 1, layer);
+        let is_mixed = |cell: &usize| {
+            let items = &index.items[index.cells[*cell].slots()];
+            layer(items[0] as usize) != layer(items[items.len() - 1] as usize)
+        };
+        let mixed =
+            if ends.len() > 1 { (0..index.cells.len()).filter(is_mixed).collect() } else { Vec::new() };
         let mut data = vec![Datum::default(); index.cells.len()];
         let mut weights = vec![0.0; index.cells.len()];
         let join = |a: (Datum, f64), b: (Datum, f64)| (a.0.joined(&b.0, b.1 / (a.1 + b.1)), a.1 + b.1);
@@ -65,7 +79,7 @@ impl Pyramid {
                     .unwrap_or_default(),
             };
         }
-        Self { index, data }
+        Self { index, data, mixed }
     }
 
     /// Appends the cells around `focus` to `members`, the furthest first.
@@ -87,6 +101,7 @@ impl Pyramid {
             let distance = (squared_distance(&self.data[cell]).sqrt() - 1.5 * size).max(0.0) + focus.radius;
             // Nearer cells screen those behind them, so detail is worth less than their angle suggests.
             let urgency = self.index.halves(cell).map_or(0.0, |_| size / (distance * distance.sqrt().sqrt()));
+            let urgency = if self.mixed.contains(&cell) { f64::INFINITY } else { urgency };
             heap.push(u64::from((urgency as f32).to_bits()) << 32 | cell as u64);
         };
         if !self.data.is_empty() {

@@ -20,6 +20,8 @@ const SECTORS: usize = 8;
 const LAGS: usize = 14;
 /// The ranges that are tried, for each direction.
 const RANGES: usize = 40;
+/// One direction serves a wide block. A longer range along it would smear the crests that bend within.
+const MAX_RATIO: f64 = 3.0;
 /// A sector or a lag with fewer pairs is passed over.
 const MIN_PAIRS: usize = 8;
 
@@ -75,7 +77,7 @@ impl Model {
             .iter()
             .enumerate()
             .flat_map(|(i, &long)| ranges[..=i].iter().map(move |&short| (long, short)));
-        let fits = trials.filter(|(long, short)| *short >= 0.1 * long).filter_map(|(range, short)| {
+        let fits = trials.filter(|(long, short)| *short >= long / MAX_RATIO).filter_map(|(range, short)| {
             fit_sills(Covariance { range, ratio: short / range, ..unfitted }, &lags, noise, sampling.gap())
         });
         let covariance = fits.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(unfitted, |fit| fit.0);
