@@ -67,7 +67,7 @@ pub(super) fn analyse(
     if plan.method == Method::Shape {
         quality.correct(&mut stack);
     }
-    let pattern = Pattern::find(&stack, plan.azimuth, plan.wavelength_range);
+    let pattern = Pattern::of_area(&stack, plan);
     let lines = lay_out(&stack.grid, pattern.azimuth, |node| {
         stack.inside[node] && stack.layers.iter().filter(|layer| layer.firm[node]).count() >= 2
     });
@@ -118,8 +118,7 @@ pub(super) fn analyse(
 
 /// The model of a corrected stack's nodes, without what the lines would show.
 pub(super) fn model_only(plan: &Plan, quality: &Quality, stack: &Stack, waves: bool) -> Result<AreaModel> {
-    let pattern =
-        if waves { Pattern::find(stack, plan.azimuth, plan.wavelength_range) } else { Pattern::none() };
+    let pattern = if waves { Pattern::of_area(stack, plan) } else { Pattern::none() };
     let site = Site { plan, stack, pattern, lines: &[], times: &plan.times() };
     Ok(model(&site, stack.grid, &mut shape::analyse(&site, quality)?))
 }

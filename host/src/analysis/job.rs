@@ -102,7 +102,7 @@ fn prepare(series: &Series, input: &Input, options: &Options, progress: &dyn Pro
     })
 }
 
-pub(crate) fn source(survey: &Survey, date: crate::Date) -> Result<SurveySource> {
+fn source(survey: &Survey, date: crate::Date) -> Result<SurveySource> {
     let (mut content, mut bytes) = (blake3::Hasher::new(), Vec::new());
     survey.for_each_tile(|soundings| {
         bytes.clear();

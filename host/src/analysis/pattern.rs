@@ -3,6 +3,7 @@
 use shoalwatch_core::deformation::{Parameters, Reduced, Sine};
 
 use super::lines::{Line, lay_out, spread};
+use super::plan::Plan;
 use super::stack::Stack;
 use crate::geostat::direction_of_raster;
 use crate::survey::{Azimuth, Raster};
@@ -18,39 +19,54 @@ const LEAST_SHARE: f64 = 0.1;
 const LEAST_GAIN: f64 = 3.0;
 const LEAST_AMPLITUDE: f64 = 0.025;
 /// It shows on at least this share of the stretches; a lone shoal does not.
-const LEAST_SPREAD: f64 = 0.4;
+const LEAST_SPREAD: f64 = 0.25;
 /// So many periods on a line are surely waves, and not one bank or channel.
-const RHYTHM: f64 = 2.5;
+pub(super) const RHYTHM: f64 = 2.8;
+
+const LONE_FORM: f64 = 5.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pattern {
     /// Across the crests, or along the tracks if only they show the bed.
     pub(super) azimuth: Azimuth,
     pub(super) wavelength: Option<f64>,
+    /// How many of the waves fit on a usual line.
+    pub(super) periods: f64,
 }
 
 impl Pattern {
     pub(super) fn none() -> Self {
-        Self { azimuth: Azimuth::from_degrees(90.0), wavelength: None }
+        Self { azimuth: Azimuth::from_degrees(90.0), wavelength: None, periods: 0.0 }
+    }
+
+    /// An area's pattern. A form that hardly repeats on its lines counts only if the whole site has such waves.
+    pub(super) fn of_area(stack: &Stack, plan: &Plan) -> Self {
+        let found = Self::find(stack, plan.azimuth, plan.wavelength_range);
+        let usual = found.wavelength.zip(plan.wavelength).is_some_and(|(own, usual)| own < 1.5 * usual);
+        if found.periods >= RHYTHM || plan.wavelength_range.is_some() || (usual && !is_lone_form(stack)) {
+            found
+        } else {
+            Self { wavelength: None, periods: 0.0, ..found }
+        }
     }
 
     pub(super) fn find(stack: &Stack, azimuth: Option<Azimuth>, range: Option<(f64, f64)>) -> Self {
-        let none = Self { azimuth: azimuth.unwrap_or(Self::none().azimuth), wavelength: None };
+        let none = Self { azimuth: azimuth.unwrap_or(Self::none().azimuth), ..Self::none() };
         let Some(layer) = stack.best_layer() else { return none };
         let (firm, cell) = (layer.firm_depth(), stack.grid.cell);
-        // With how many of the waves fit on a line.
+
         let along = |azimuth: Azimuth| {
             let lines = lay_out(&stack.grid, azimuth, |node| layer.firm[node]);
             let wavelength = dominant_wavelength(&lines, &layer.depth, range);
-            (
-                Self { azimuth, wavelength },
-                wavelength.map_or(0.0, |wavelength| {
-                    lines.iter().map(Line::length).fold(0.0, f64::max) / wavelength
-                }),
-            )
+            let length = crate::robust::median(lines.iter().map(Line::length));
+            Self {
+                azimuth,
+                wavelength,
+                periods: length.zip(wavelength).map_or(0.0, |(length, wavelength)| length / wavelength),
+            }
         };
         if let Some(azimuth) = azimuth.or(stack.along_tracks) {
-            return along(azimuth).0;
+            return along(azimuth);
         }
         // Megaripples, noise and banks have directions of their own, so look at the scale of the waves.
         let relief = firm.combine(&firm.plane(), |depth, plane| depth - plane);
@@ -60,16 +76,29 @@ impl Pattern {
             direction_of_raster(&band, ((scale / 10.0 / cell).round() as usize).max(1))
                 .map_or(none.azimuth, |direction| direction.azimuth.axis())
         };
-        let (rough, periods) = along(across(12.0 * cell));
-        if periods < RHYTHM {
+        let rough = along(across(12.0 * cell));
+        if rough.periods < RHYTHM {
             // The steepest slopes may be a channel's sides, with the sand waves running along it.
-            let (other, other_periods) = along(rough.azimuth.left().axis());
-            if other_periods >= RHYTHM.max(1.5 * periods) {
+            let other = along(rough.azimuth.left().axis());
+            if other.periods >= RHYTHM.max(1.5 * rough.periods) {
                 return other;
             }
         }
-        rough.wavelength.map_or(rough, |wavelength| along(across(wavelength)).0)
+        rough
+            .wavelength
+            .map(|wavelength| along(across(wavelength)))
+            .filter(|fine| fine.periods > 0.7 * rough.periods)
+            .unwrap_or(rough)
     }
+}
+
+/// A mound or a pit on an even bed skews the depths far more than peaked crests do.
+fn is_lone_form(stack: &Stack) -> bool {
+    let Some(depth) = stack.best_layer().map(|layer| layer.firm_depth()) else { return false };
+    let relief = depth.combine(&depth.plane(), |depth, plane| depth - plane);
+    let moment =
+        |power: i32| crate::robust::mean(relief.known().map(|value| value.powi(power))).unwrap_or(0.0);
+    moment(3).abs() > 1.3 * moment(2).powf(1.5)
 }
 
 /// How well sines of one wavelength fit short stretches of the lines. Sums of squares are per node.
@@ -145,7 +174,12 @@ fn dominant_wavelength(lines: &[Line], depth: &Raster, range: Option<(f64, f64)>
         .windows(3)
         .filter(|near| near[1].explained > near[0].explained.max(near[2].explained) && near[1].is_wave());
     // Of dunes on bars, the steeper form is the one that moves; megaripples on sand waves are too low to win.
-    let steepness = |trial: &Trial| trial.explained / trial.wavelength.sqrt();
+    // A form that fills the line may be a channel or a bank, and must be far larger to win.
+    let steepness = |trial: &Trial| {
+        trial.explained
+            / trial.wavelength.sqrt()
+            / if RHYTHM * trial.wavelength > length { LONE_FORM } else { 1.0 }
+    };
     let near = peaks.max_by(|a, b| steepness(&a[1]).total_cmp(&steepness(&b[1])))?;
     let [below, top, above] = [0, 1, 2].map(|index| near[index].explained);
     let offset = 0.5 * (below - above) / (below - 2.0 * top + above);

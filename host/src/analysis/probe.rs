@@ -2,7 +2,7 @@
 
 use super::binning::Bins;
 use super::lines::spread;
-use super::pattern::Pattern;
+use super::pattern::{Pattern, RHYTHM};
 use super::stack::{Gridding, Noise, Stack};
 use crate::Result;
 use crate::geostat::{Cover, Model, Sampling};
@@ -10,7 +10,8 @@ use crate::robust::median;
 use crate::survey::{Azimuth, Bounds, ErrorModel, Grid, Sounding, Survey};
 
 /// The side of a window that holds several of the longest sand waves.
-const WINDOW: f64 = 3000.0;
+const WINDOW: f64 = 3500.0;
+const SMALL_SITE: f64 = 2000.0;
 /// About as many soundings as a look at one survey needs.
 const ENOUGH: u64 = 40_000;
 /// Soundings at least this dense resolve megaripples, so what is left between neighbours is the sounder's noise.
@@ -104,7 +105,7 @@ fn filled_cell(soundings: &[Sounding], spacing: f64) -> f64 {
     (1..=5).map(|multiple| f64::from(multiple) * spacing).find(fills).unwrap_or(spacing)
 }
 
-/// The usual wavelength in a few windows of one survey, if most of them have sand waves at all.
+/// The usual wavelength in those of a few windows of one survey that have sand waves.
 pub(super) fn wavelength(
     survey: &Survey,
     probe: &Probe,
@@ -135,7 +136,11 @@ pub(super) fn wavelength(
         let gridding =
             Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: super::plan::WIDEST_RESOLVING_GAP };
         let stack = Stack::build(&[(survey, probe.noise)], grid, vec![true; grid.nodes()], gridding)?;
-        found.extend(Pattern::find(&stack, azimuth, range).wavelength);
+        let pattern = Pattern::find(&stack, azimuth, range);
+        // In a wide window, what does not repeat is a beach or a channel. A small site has no room to show.
+        found.extend(
+            pattern.wavelength.filter(|_| pattern.periods >= RHYTHM || long <= SMALL_SITE || range.is_some()),
+        );
     }
     Ok(median(found))
 }

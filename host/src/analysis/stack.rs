@@ -6,7 +6,7 @@
 use super::binning::{Bins, roughness};
 use super::reach::{distances, enclosed};
 use crate::Result;
-use crate::geostat::{Cover, Model, Sampling, krige};
+use crate::geostat::{Cover, Kriged, Model, Sampling, krige};
 use crate::robust::median;
 use crate::survey::{Azimuth, Grid, Raster, Sounding, Survey};
 
@@ -111,6 +111,40 @@ impl Sparse {
         (cells * cell).max(0.75 * self.sampling.spacing)
     }
 
+    /// Depth, and the variances from noise and from interpolation, at the `wanted` nodes.
+    ///
+    /// Far from the tracks the kriged surface is smooth, so there it is interpolated from a coarser grid.
+    fn krige(&self, model: &Model, grid: &Grid, wanted: &[usize]) -> Vec<Option<[f32; 3]>> {
+        let at = |positions: &[[f64; 2]]| -> Vec<Option<[f32; 3]>> {
+            let parts = |kriged: Kriged| {
+                [kriged.depth, kriged.noise_variance, (kriged.variance - kriged.noise_variance).max(0.0)]
+                    .map(|part| part as f32)
+            };
+            krige(&self.soundings, model, positions).into_iter().map(|kriged| kriged.map(parts)).collect()
+        };
+        let stride = (self.gap().unwrap_or(0.0) / grid.cell / 4.0).floor().min(3.0);
+        let is_far = |node: usize| {
+            stride >= 2.0 && f64::from(self.distance[node]) > self.near(grid.cell) + 1.5 * grid.cell
+        };
+        let coarse = Grid::covering(&grid.bounds().grown(stride * grid.cell), stride.max(1.0) * grid.cell);
+        let near: Vec<[f64; 2]> =
+            wanted.iter().filter(|&&node| !is_far(node)).map(|&node| grid.position(node)).collect();
+        let knots =
+            (0..coarse.nodes()).filter(|_| near.len() < wanted.len()).map(|knot| coarse.position(knot));
+        let found = at(&near.iter().copied().chain(knots).collect::<Vec<_>>());
+        let (mut near, knots) = (found[..near.len()].iter(), &found[near.len()..]);
+        let parts = [0, 1, 2].map(|part| Raster {
+            grid: coarse,
+            values: knots.iter().map(|knot| knot.map_or(f32::NAN, |parts| parts[part])).collect(),
+        });
+        let far = |node: usize| {
+            let [depth, noise, interpolation] =
+                parts.each_ref().map(|part| part.interpolate(grid.position(node)) as f32);
+            depth.is_finite().then_some([depth, noise.max(0.0), interpolation.max(0.0)])
+        };
+        wanted.iter().map(|&node| if is_far(node) { far(node) } else { *near.next()? }).collect()
+    }
+
     fn repeats(&self, other: &Self, cell: f64) -> bool {
         let gap = self.gap().unwrap_or(0.0).max(4.0 * cell);
         let pairs =
@@ -213,18 +247,15 @@ impl Stack {
             // A rim around that lets lines be sampled up to the edge.
             let reached = |node: usize| between[node] || f64::from(one.distance[node]) <= near + cell;
             let wanted: Vec<usize> = (0..grid.nodes()).filter(|&node| reached(node)).collect();
-            let positions: Vec<[f64; 2]> = wanted.iter().map(|&node| grid.position(node)).collect();
+            let kriged = one.krige(&model, &grid, &wanted);
 
             let layer = &mut self.layers[one.survey];
-            for (node, kriged) in wanted.into_iter().zip(krige(&one.soundings, &model, &positions)) {
-                let Some(kriged) = kriged else { continue };
-                let (distance, interpolation) = (
-                    f64::from(one.distance[node]),
-                    (kriged.variance - kriged.noise_variance).max(0.0) as f32,
-                );
+            for (node, kriged) in wanted.into_iter().zip(kriged) {
+                let Some([depth, noise_variance, interpolation]) = kriged else { continue };
+                let distance = f64::from(one.distance[node]);
                 let beside_full = guide.values[node].is_finite();
-                layer.depth.values[node] = kriged.depth as f32;
-                layer.noise[node] = kriged.noise_variance.max(1e-6) as f32;
+                layer.depth.values[node] = depth;
+                layer.noise[node] = noise_variance.max(1e-6);
                 if all_repeat && !beside_full {
                     self.shared[node] = self.shared[node].max(interpolation);
                     layer.firm[node] = distance <= near || (resolved && between[node]);

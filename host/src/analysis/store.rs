@@ -33,14 +33,14 @@ pub(super) struct Job {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct SurveySource {
-    pub(crate) name: String,
-    pub(crate) date: Date,
-    pub(crate) soundings: u64,
+pub(super) struct SurveySource {
+    pub(super) name: String,
+    pub(super) date: Date,
+    pub(super) soundings: u64,
     /// Path, format and hash of each file.
-    pub(crate) files: Vec<[String; 3]>,
+    pub(super) files: Vec<[String; 3]>,
     /// Of the soundings as they were read, which a flag or a side file can change while the files stay the same.
-    pub(crate) content: [u8; 32],
+    pub(super) content: [u8; 32],
 }
 
 impl Job {

@@ -38,9 +38,9 @@ impl Study {
         }))
     }
 
-    /// The usual length of the sand waves.
-    pub(crate) fn wavelength(&self) -> Option<f64> {
-        self.plan.wavelength
+    /// The trend of the offsets that were taken off, which could be a real one.
+    pub(crate) fn drift(&self) -> f64 {
+        self.quality.drift()
     }
 
     /// As [`Study::model`], but each node on its own: no sand waves are looked for.

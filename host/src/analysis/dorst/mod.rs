@@ -71,7 +71,7 @@ fn strip(site: &Site, line: &Line) -> Strip {
 /// The user's range, else one around the area's own wavelength; the nodes and the line's length limit either.
 fn search(site: &Site, length: f64) -> WavelengthSearch {
     let around =
-        site.pattern.wavelength.map_or((0.0, 0.0), |wavelength| (wavelength / 3.0, 2.0 * wavelength));
+        site.pattern.wavelength.map_or((0.0, 0.0), |wavelength| (wavelength / 2.5, 2.0 * wavelength));
     let (shortest, longest) = site.plan.wavelength_range.unwrap_or(around);
     WavelengthSearch {
         shortest: shortest.max(2.5 * site.stack.grid.cell),

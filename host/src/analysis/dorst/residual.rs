@@ -14,7 +14,7 @@ use crate::analysis::lines::spread;
 /// Longer lines are cut into independent stretches, so that cost stays linear in their length.
 const STRETCH: usize = 192;
 /// Two factors need no more than this many stretches of this many nodes.
-const SAMPLE: (usize, usize) = (24, 64);
+const SAMPLE: (usize, usize) = (16, 48);
 
 /// One survey along one line, less its fitted characterisation, with the basis that it was fitted on.
 pub(super) struct Residuals {
@@ -24,15 +24,25 @@ pub(super) struct Residuals {
 }
 
 /// `white` at lag 0, plus `rhythmic · exp(−(h / range)²) · cos(wavenumber · h)` (eq. 3.50).
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Relief {
     white: f64,
     rhythmic: f64,
     range: f64,
     wavenumber: f64,
+    /// Between nodes.
+    step: f64,
 }
 
 impl Relief {
+    pub(super) fn none(step: f64) -> Self {
+        Self { white: 0.0, rhythmic: 0.0, range: step, wavenumber: 0.0, step }
+    }
+
+    pub(super) fn left_out(&self) -> Self {
+        Self::none(self.step)
+    }
+
     /// The morphological variance.
     pub(super) fn variance(&self) -> f64 {
         self.white + self.rhythmic
@@ -62,10 +72,10 @@ impl Relief {
     /// The range and wavenumber that fit the empirical covariances best, each weighted by its pairs.
     fn fit(covariances: &[(f64, f64)], step: f64, wavenumbers: impl Iterator<Item = f64>) -> Self {
         let longest = step * covariances.len() as f64;
-        let mut best = (0.0, Self { range: step, ..Self::default() });
+        let mut best = (0.0, Self::none(step));
         for wavenumber in wavenumbers {
             for range in (0..20).map(|trial| longest * (step / longest).powf(f64::from(trial) / 19.0)) {
-                let trial = Self { range, wavenumber, ..Self::default() };
+                let trial = Self { range, wavenumber, ..Self::none(step) };
                 let (mut along, mut norm) = (0.0, 0.0);
                 for (lag, &(covariance, pairs)) in (1..).zip(covariances) {
                     let model = trial.correlation(f64::from(lag) * step);
@@ -118,13 +128,17 @@ impl Relief {
         basis: impl Fn(f64) -> [f64; U],
     ) -> Reduced<U> {
         let mut reduced = Reduced::new(time);
+        let span = nodes.first().zip(nodes.last()).map_or(0.0, |(first, last)| last.along - first.along);
+        let by_lag: Vec<f64> = (0..=(span / self.step).round() as usize)
+            .map(|lag| self.rhythmic * self.correlation(lag as f64 * self.step))
+            .collect();
         for nodes in nodes.chunks(nodes.len().div_ceil(nodes.len().div_ceil(STRETCH).max(1)).max(1)) {
             let covariance = |i: usize, j: usize| {
                 let own = if i == j { nodes[i].variance + self.white } else { 0.0 };
                 if j > i || self.rhythmic == 0.0 {
                     own
                 } else {
-                    own + self.rhythmic * self.correlation(nodes[i].along - nodes[j].along)
+                    own + by_lag[((nodes[i].along - nodes[j].along) / self.step + 0.5) as usize]
                 }
             };
             let Some(root) = DMatrix::from_fn(nodes.len(), nodes.len(), covariance).cholesky() else {

@@ -13,7 +13,7 @@ use crate::survey::WATER_LEVEL_SIGMA;
 /// The range of the water level's Gaussian covariance along a track (Dorst 2009, eq. 3.26).
 const WATER_LEVEL_RANGE: f64 = 2500.0;
 /// Enough lines to find an area's wavelength.
-const SEARCH_LINES: usize = 32;
+const SEARCH_LINES: usize = 16;
 
 /// Reference and trend of five parameters, and an outlier of both groups in each of 128 surveys.
 pub(super) type Temporal<const U: usize> = Model<U, 10, 258>;
@@ -123,7 +123,8 @@ impl<'a, const U: usize> Unit<'a, U> {
     /// Step 2. The residual relief counts only where the overall test of step 1 asked for it.
     pub(super) fn test(&self, relief: &[Relief], rules: &Rules) -> Option<Tested<U>> {
         let surveys = self.times.iter().enumerate().map(|(survey, &time)| {
-            let relief = if self.spatial.overall_quotient > 1.0 { relief[survey] } else { Relief::default() };
+            let relief =
+                if self.spatial.overall_quotient > 1.0 { relief[survey] } else { relief[survey].left_out() };
             with_water_level(time, self.strips.iter(), |strip| {
                 relief.reduce(time, &strip.surveys[survey], |along| self.basis(strip, along))
             })

@@ -237,13 +237,7 @@ fn choose_areas(plan: &Plan, surveys: &[Survey]) -> Vec<usize> {
 
 /// Some nodes of an area, and the share of their noise that fitting the sand waves left in them.
 fn sample(plan: &Plan, stack: &Stack) -> (Vec<Sample>, f64) {
-    let site = Site {
-        plan,
-        stack,
-        pattern: Pattern::find(stack, plan.azimuth, plan.wavelength_range),
-        lines: &[],
-        times: &plan.times(),
-    };
+    let site = Site { plan, stack, pattern: Pattern::of_area(stack, plan), lines: &[], times: &plan.times() };
     let mut depths: Vec<Raster> = stack.layers.iter().map(|layer| layer.depth.clone()).collect();
     let mut kept = 1.0;
     if site.pattern.wavelength.is_some() {

@@ -4,6 +4,7 @@
 //! that this finds are kept out of a second fit. The lines then have a shape of their own each.
 
 mod blocks;
+mod consensus;
 mod family;
 mod follow;
 mod least_depth;
@@ -19,14 +20,15 @@ mod verdict;
 mod whole;
 
 use shoalwatch_core::deformation::parameter::{LEVEL, SHIFT_ALONG};
-use shoalwatch_core::deformation::{Parameters, Reduced};
+use shoalwatch_core::deformation::{Change, Parameters, Reduced};
 
 use self::nodes::{NodeTest, Nodes};
 use self::outlook::Common;
+use self::rates::TakenOut;
 pub(super) use self::scatter::{Scatter, level};
 pub(super) use self::surface::Surface;
 use self::whole::Whole;
-use super::dynamics::{Dynamics, Site};
+use super::dynamics::{Dynamics, Site, is_event};
 use super::indicators::detectable;
 use super::quality::Quality;
 use super::result::Migration;
@@ -45,7 +47,7 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         let events = nodes.first_look()?;
         Ok(((surface, whole, nodes, moving), events))
     };
-    let ((surface, whole, nodes, moving), cleaned) = match fit(&depths)? {
+    let ((surface, whole, mut nodes, moving), cleaned) = match fit(&depths)? {
         (first, None) => (first, depths.clone()),
         (_, Some(events)) => {
             let cleaned: Vec<Raster> = depths
@@ -70,24 +72,25 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
     dynamics.notes = notes(site, &surface, dynamics.migration);
     lines::analyse(site, quality, &surface, whole.as_ref(), &cleaned, &mut dynamics);
 
-    let mut accepted = nodes.test()?;
-    let real = moving.then(|| nodes.with_depths(depths));
-    dynamics.changes = rates::changes(&nodes, real.as_ref(), &accepted);
-    outlook::take_last_outliers_as_steps(&nodes, &mut accepted);
-    let fastest = rates::fastest_shoaling(&nodes, &dynamics.changes, &accepted);
-
     // A trend of the whole area is known far better than any node could know it.
     let common = whole.as_ref().and_then(|whole| common_course(&nodes, whole)).unwrap_or_default();
-    let mut nodes = nodes;
-    if !common.levels.is_empty() {
-        nodes
-            .depths
-            .iter_mut()
-            .zip(&common.levels)
-            .for_each(|(depth, &level)| depth.values.iter_mut().for_each(|depth| *depth -= level as f32));
-        accepted = nodes.test()?;
-        outlook::take_last_outliers_as_steps(&nodes, &mut accepted);
-    }
+    nodes
+        .depths
+        .iter_mut()
+        .zip(&common.levels)
+        .for_each(|(depth, &level)| depth.values.iter_mut().for_each(|depth| *depth -= level as f32));
+    let mut accepted = nodes.test()?;
+    consensus::settle(&nodes, &mut accepted);
+    let area_trends =
+        whole.iter().flat_map(|whole| whole.verdict.changes(LEVEL)).filter(|&change| !is_event(change));
+    let taken_out = TakenOut {
+        real: nodes.with_depths(depths),
+        trends: area_trends.chain(moving.then_some(Change::Trend)).collect(),
+        waves: moving,
+    };
+    dynamics.changes = rates::changes(&nodes, &taken_out, &accepted);
+    consensus::take_last_outliers_as_steps(&nodes, &mut accepted);
+    let fastest = rates::fastest_shoaling(&nodes, &dynamics.changes, &accepted);
     dynamics.nodes = outlook::models(&nodes, &accepted, &common);
     dynamics.sldr = least_depth::rate(
         &nodes,
@@ -126,7 +129,7 @@ pub(super) fn without_waves(depths: &[Raster], surface: &Surface) -> Vec<Raster>
     depths.iter().enumerate().map(less).collect()
 }
 
-/// The area's accepted changes of level, sized by its median node, so that a local shoal does not raise all.
+/// The area's accepted trends of the level, sized by its median node, so that a local shoal does not raise all.
 fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
     let (site, verdict) = (nodes.site, &whole.verdict);
     let reference =
@@ -147,8 +150,12 @@ fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
     let model =
         NodeTest::fit(&series, Parameters::LEVEL, &verdict.changes(LEVEL).map(level).collect::<Vec<_>>())
             .ok()?;
+    let rises = site.times.windows(2).scan(0.0, |level, pair| {
+        *level += model.rate(pair[0]).mean[0] * (pair[1] - pair[0]);
+        Some(*level)
+    });
     Some(Common {
-        levels: site.times.iter().map(|&time| model.predict(time).mean[0]).collect(),
+        levels: std::iter::once(0.0).chain(rises).collect(),
         rate: model.rate(site.last_time()).mean[0],
         rate_variance: verdict.model.rate(site.last_time()).covariance[LEVEL][LEVEL],
     })

@@ -15,7 +15,7 @@ const CLEARLY_BETTER: f32 = 0.8;
 /// Until surveys show it, the share of a step that may be undone in a year: one sigma.
 const RECOVERY: f64 = 0.08;
 
-/// A change of level that all nodes share, and that was taken out of them.
+/// A trend of the level that all nodes share, and that was taken out of them.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Common {
     /// At each survey; empty if there is none.
@@ -28,25 +28,6 @@ pub(super) struct Common {
 struct Misses {
     squares: Raster,
     explained: Raster,
-}
-
-/// An outlier in a node's last survey is where the bed is now, if its neighbours have it too. Alone it may be a spike.
-pub(super) fn take_last_outliers_as_steps(nodes: &Nodes, accepted: &mut [Vec<Hypothesis>]) {
-    let grid = nodes.site.stack.grid;
-    let last = |node: usize| {
-        nodes.depths.iter().rposition(|depth| depth.values[node].is_finite()).unwrap_or(0) as u16
-    };
-    let changed =
-        Raster::from_fn(grid, |node| f32::from(accepted[node].contains(&level(Change::Outlier(last(node))))));
-    let around = changed.local_mean(1);
-    for node in
-        (0..grid.nodes()).filter(|&node| changed.values[node] > 0.0 && 9.0 * around.values[node] > 2.5)
-    {
-        accepted[node]
-            .iter_mut()
-            .filter(|hypothesis| hypothesis.change == Change::Outlier(last(node)))
-            .for_each(|hypothesis| hypothesis.change = Change::Step(last(node)));
-    }
 }
 
 pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Common) -> Vec<NodeModel> {
@@ -63,6 +44,7 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
         nodes.quality.drift().powi(2) + common.rate_variance,
         epoch - site.times.iter().sum::<f64>() / site.times.len() as f64,
     );
+    let mut own_variances = vec![[0.0; 3]; stack.grid.nodes()];
     let mut model = |node: usize| {
         nodes.series(node, 1.0, &mut series);
         let last =
@@ -75,6 +57,7 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
             .or_else(|_| NodeTest::fit(&series, Parameters::LEVEL, &[]))
             .ok()?;
         let mut model = NodeModel::new(&fit, epoch, relief, 0.0, stack.measured[node]);
+        own_variances[node] = model.variance;
         let recovery = if restless { 0.0 } else { unproven_recovery(&fit, &series) };
         nodes.restore_offsets(&mut series);
         let [constant, linear, square] =
@@ -99,9 +82,11 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
         model.rate += common.rate as f32;
         Some(model)
     };
-    (0..stack.grid.nodes())
+    let mut models: Vec<NodeModel> = (0..stack.grid.nodes())
         .map(|node| stack.inside[node].then(|| model(node)).flatten().unwrap_or(NodeModel::UNKNOWN))
-        .collect()
+        .collect();
+    super::consensus::steady_rates(nodes, &mut models, &own_variances);
+    models
 }
 
 /// The variance of the rate after a step that has no trend of its own yet.

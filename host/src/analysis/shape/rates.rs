@@ -3,18 +3,28 @@
 use shoalwatch_core::deformation::{Change, Hypothesis, Parameters};
 use shoalwatch_core::stats::chi_square_tail;
 
+use super::consensus::last_step;
 use super::family;
 use super::nodes::{NodeTest, Nodes};
 use super::scatter::level;
-use crate::analysis::dynamics::{NodeChange, is_event, shoaling, survey_of};
+use crate::analysis::dynamics::{NodeChange, is_event, shoaling};
 use crate::analysis::result::Estimate;
 use crate::robust::median;
 use crate::survey::{Raster, Z95};
 
-/// `residual` is what was tested. `real` has the sand waves in it, if they were taken out for that.
+/// What the area as a whole explains, and so was taken out of the nodes before they were tested.
+pub(super) struct TakenOut<'a> {
+    /// The nodes with it still in them.
+    pub(super) real: Nodes<'a>,
+    /// The trends that it gives every node.
+    pub(super) trends: Vec<Change>,
+    /// Whether it is sand waves, whose passing no line fits.
+    pub(super) waves: bool,
+}
+
 pub(super) fn changes(
     residual: &Nodes,
-    real: Option<&Nodes>,
+    taken_out: &TakenOut,
     accepted: &[Vec<Hypothesis>],
 ) -> Vec<NodeChange> {
     let (site, mut series) = (residual.site, Vec::new());
@@ -26,16 +36,14 @@ pub(super) fn changes(
         let model = NodeTest::fit(&series, Parameters::LEVEL, &accepted[node]).ok()?;
         let change = NodeChange::new(site, &model, &series, None, residual.offset_variance);
         let has_trend = accepted[node].iter().any(|hypothesis| !is_event(hypothesis.change));
-        let hypotheses: Vec<Hypothesis> = accepted[node]
-            .iter()
-            .copied()
-            .chain(
-                (!has_trend || real.is_some())
-                    .then_some(level(Change::Trend))
-                    .filter(|trend| !accepted[node].contains(trend)),
-            )
-            .collect();
-        real.unwrap_or(residual).tested_series(node, &mut series);
+        let mut hypotheses = accepted[node].clone();
+        let untested = (!has_trend && taken_out.trends.is_empty()).then_some(Change::Trend);
+        for trend in taken_out.trends.iter().copied().chain(untested).map(level) {
+            if !hypotheses.contains(&trend) {
+                hypotheses.push(trend);
+            }
+        }
+        taken_out.real.tested_series(node, &mut series);
         residual.restore_offsets(&mut series);
         // Two surveys either side of a step leave nothing to size a trend with; the change itself then bounds it.
         let model = NodeTest::fit(&series, Parameters::LEVEL, &hypotheses)
@@ -43,14 +51,17 @@ pub(super) fn changes(
             .ok()?;
         let rate = shoaling(&model.rate(site.last_time()));
         // Off the track, the rate is interpolated too.
-        let u95 = rate.u95.hypot(Z95 * (f64::from(site.stack.shared[node]) / spread).sqrt());
+        let misfit =
+            model.overall_quotient().filter(|&quotient| quotient > 3.0 && !taken_out.waves).unwrap_or(1.0);
+        let u95 =
+            (rate.u95 * misfit.sqrt()).hypot(Z95 * (f64::from(site.stack.shared[node]) / spread).sqrt());
         Some(NodeChange { trend: Some((Estimate { u95, ..rate }, has_trend)), ..change })
     };
     let mut changes: Vec<NodeChange> = (0..site.stack.grid.nodes())
         .map(|node| site.stack.testable(node).then(|| change(node)).flatten().unwrap_or_default())
         .collect();
-    if real.is_some() {
-        // The waves are known to change, so the nodes' mean rates over the series are a family of their own.
+    if !taken_out.trends.is_empty() {
+        // The area is known to change, so the nodes' mean rates over the series are a family of their own.
         let significance = |rate: &Estimate| chi_square_tail((Z95 * rate.value / rate.u95).powi(2), 1);
         let alpha =
             family::level(changes.iter().filter_map(|change| Some(significance(&change.trend?.0))).collect());
@@ -77,6 +88,10 @@ pub(super) fn fastest_shoaling(
     });
     let (around, luck) =
         (rates.local_mean(1), (2.0 * (rates.known().count().max(1) as f64).ln()).sqrt() / Z95);
+    let stepped = Raster::from_fn(rates.grid, |node| {
+        if accepted[node].is_empty() { f32::NAN } else { f32::from(last_step(&accepted[node]).is_some()) }
+    })
+    .local_mean(2);
     let mut candidates = Vec::new();
     for (node, (rate, has_trend)) in
         changes.iter().enumerate().filter_map(|(node, change)| Some((node, change.trend?)))
@@ -89,8 +104,7 @@ pub(super) fn fastest_shoaling(
             candidates.push((Estimate { value: borne_out, ..rate }, Some(node)));
         }
         // A sudden shoal counts as if it had grown since the last survey without it.
-        let steps = accepted[node].iter().filter(|hypothesis| matches!(hypothesis.change, Change::Step(_)));
-        let Some(step) = steps.filter_map(|hypothesis| survey_of(hypothesis.change)).max() else { continue };
+        let Some(step) = last_step(&accepted[node]) else { continue };
         nodes.tested_series(node, &mut series);
         let (Ok(model), Some(before)) = (
             NodeTest::fit(&series, Parameters::LEVEL, &accepted[node]),
@@ -103,8 +117,10 @@ pub(super) fn fastest_shoaling(
             site.last_time() - before.time(),
         );
         let u95 = Z95 * (then.covariance[0][0] + now.covariance[0][0] + nodes.offset_variance).sqrt();
-        candidates
-            .push((Estimate { value: (then.mean[0] - now.mean[0]) / years, u95: u95 / years }, Some(node)));
+        let rise = then.mean[0] - now.mean[0];
+        if stepped.values[node] > 0.6 || rise > 2.0 * luck * u95 {
+            candidates.push((Estimate { value: rise / years, u95: u95 / years }, Some(node)));
+        }
     }
     let nothing =
         Estimate { value: 0.0, u95: median(changes.iter().filter_map(|change| Some(change.trend?.0.u95)))? };

@@ -10,7 +10,10 @@ use crate::analysis::lines::{Line, lay_out};
 use crate::robust::{mean, median};
 use crate::survey::Raster;
 
-const MOST_ITERATIONS: usize = 8;
+const MOST_ITERATIONS: usize = 12;
+/// Relief that stays in place shows faintly in each round, so its steps are lengthened and carry over.
+const STRIDE: f32 = 1.3;
+const MOMENTUM: f32 = 0.65;
 /// Residuals of this many times the usual get half their weight.
 const OUTLYING: f32 = 4.0;
 /// Bends of the crests show movement along them if two halves of the series agree on the bends this well.
@@ -114,16 +117,20 @@ impl Surface {
     fn iterate(&mut self, site: &Site, depths: &[Raster], mut weights: Vec<Raster>, wide: bool) {
         let (blocks, wavelength) = (Blocks::of_area(site.stack), site.pattern.wavelength.unwrap_or(0.0));
         let mut scores = Scores::new(&blocks, depths.len());
+        let mut settling: Option<Raster> = None;
         for iteration in 0..MOST_ITERATIONS {
+            if let Some(step) = &settling {
+                self.base = self.base.combine(step, |base, step| base + step);
+            }
             self.regauge();
             let mut smooth = None;
             if self.pattern.is_some() {
                 let aligned = self.aligned(depths, &weights);
-                if iteration == 1 && wide && self.bends_show(&aligned, wavelength) {
+                if iteration == 1 && wide && aligned.len() > 1 && self.bends_show(&aligned, wavelength) {
                     self.parameters = self.parameters.with(Parameters::one(SHIFT_ALONG));
                 }
                 self.pattern = Some(weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight))));
-                smooth = self.pattern.as_ref().map(|pattern| pattern.smoothed(wavelength / 24.0));
+                smooth = self.pattern.as_ref().map(|pattern| wave_band(pattern, wavelength));
             }
             let waves: Vec<Option<Raster>> = (0..depths.len()).map(|survey| self.waves(survey)).collect();
             self.residuals = (0..depths.len())
@@ -182,8 +189,11 @@ impl Surface {
                 self.states[survey] =
                     Some(std::array::from_fn(|p| if p == AMPLITUDE { next[p].max(0.1) } else { next[p] }));
             }
-            if iteration >= if self.pattern.is_some() { 2 } else { 1 }
-                && (moved < 1.0 || self.pattern.is_none())
+            settling = (self.pattern.is_some() && iteration > 0)
+                .then(|| static_relief(site, &fixed, settling.as_ref(), wavelength))
+                .flatten();
+            if (self.pattern.is_none() && iteration > 0)
+                || (iteration > 1 && moved < 1.0 && settling.is_none())
             {
                 break;
             }
@@ -278,8 +288,8 @@ impl Surface {
             .map(|axis| east.combine(&north, |east, north| east * axis[0] as f32 + north * axis[1] as f32))
     }
 
-    /// The bases of amplitude and both shifts. A smoothed pattern keeps noise from posing as slope, and is scaled
-    /// back up by what the smoothing took from the real one.
+    /// The bases of amplitude and both shifts. They come from the filtered pattern, scaled back up by what the
+    /// filter took from the real one.
     fn wave_bases(&self, waves: &Raster, smooth: &Raster, amplitude: f64) -> Vec<[f64; 3]> {
         let ([along, left], [smooth_along, smooth_left]) = (self.slopes(waves), self.slopes(smooth));
         let pairs =
@@ -301,7 +311,7 @@ impl Surface {
         let bends = [0, 1].map(|half| {
             let pattern =
                 weighted_mean(aligned.iter().skip(half).step_by(2).map(|(relief, weight)| (relief, weight)));
-            let [along, left] = self.slopes(&pattern.smoothed(wavelength / 24.0));
+            let [along, left] = self.slopes(&wave_band(&pattern, wavelength));
             // Straight crests at a slight angle to the azimuth are no bend.
             let product = |a: &Raster, b: &Raster| mean(a.combine(b, |a, b| a * b).known()).unwrap_or(0.0);
             let askew = (product(&along, &left) / product(&along, &along)) as f32;
@@ -342,11 +352,35 @@ impl Surface {
     }
 }
 
+/// The pattern at the scale of its waves. Noise must not pose as slope, nor may a bank, which does not move with them.
+fn wave_band(pattern: &Raster, wavelength: f64) -> Raster {
+    let sharpen =
+        |raster: &Raster| raster.combine(&raster.smoothed(wavelength / 3.5), |all, broad| all - broad);
+    sharpen(&sharpen(&pattern.smoothed(wavelength / 24.0)))
+}
+
+/// The next step of the base towards the `fixed` relief that the pattern wrongly carries along, while that is notable.
+fn static_relief(site: &Site, fixed: &Raster, last: Option<&Raster>, wavelength: f64) -> Option<Raster> {
+    let (smooth, layer) = (fixed.smoothed(wavelength / 12.0), site.stack.best_layer()?);
+    let size = mean(
+        (0..smooth.values.len()).map(|node| f64::from(smooth.values[node]).powi(2) / layer.variance(node)),
+    )?;
+    let step = |node: usize| {
+        if smooth.values[node].is_finite() {
+            STRIDE * smooth.values[node] + MOMENTUM * last.map_or(0.0, |last| last.values[node])
+        } else {
+            0.0
+        }
+    };
+    (size > 0.05).then(|| Raster::from_fn(fixed.grid, step))
+}
+
 fn weighted_mean<'a>(surveys: impl Iterator<Item = (&'a Raster, &'a Raster)>) -> Raster {
     let mut surveys = surveys.peekable();
-    let Some(grid) = surveys.peek().map(|(values, _)| values.grid) else {
-        unreachable!("a series has surveys")
-    };
+    let grid = surveys.peek().map_or(
+        crate::survey::Grid { west: 0.0, north: 0.0, cell: 1.0, columns: 0, rows: 0 },
+        |(values, _)| values.grid,
+    );
     let mut sums = vec![[0.0f64; 2]; grid.nodes()];
     for (values, weights) in surveys {
         for ((sum, &value), &weight) in sums

@@ -21,6 +21,10 @@ const AMPLITUDE_ERROR: f64 = 0.01;
 /// Movement along the crests that is not significant still counts if it is known to this share of the speed.
 const ALONG_PRECISION: f64 = 0.2;
 
+/// A few dozen blocks estimate the pattern's variances, which is enough for an interval but not for the far tail of a
+/// test. There, each of these parameters gets so many times its variance on top, and at least this sigma.
+const CAUTION: [(usize, f64, f64); 3] = [(AMPLITUDE, 1.0, 0.005), (SHIFT, 1.0, 0.0), (SHIFT_ALONG, 2.0, 0.0)];
+
 pub(super) struct Whole {
     pub(super) verdict: Verdict<6>,
     /// Of each parameter, common to the area's lines.
@@ -82,8 +86,14 @@ impl Whole {
             widened.collect()
         };
         let rules = Rules::strict(ALPHA, parameters, surveys.len()).ok()?;
-        let verdict =
-            Verdict::reach(&at_level(ALPHA / 2.0 / parameters.count() as f64), &rules, at_level(0.05), 0.0)?;
+        let mut tested = at_level(ALPHA / 2.0 / parameters.count() as f64);
+        for (tested, survey) in tested.iter_mut().zip(&surveys) {
+            let Ok((own, _)) = survey.solve(parameters) else { continue };
+            CAUTION.into_iter().for_each(|(p, times, least)| {
+                tested.widen(p, (times * own.covariance[p][p]).max(least * least))
+            });
+        }
+        let verdict = Verdict::reach(&tested, &rules, at_level(0.05), 0.0)?;
         Some(Self { verdict, scatter })
     }
 

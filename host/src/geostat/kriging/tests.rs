@@ -1,4 +1,3 @@
-
 use super::super::testing::{ORIGIN, lattice, scattered, sound, tracks, waves};
 use super::*;
 use crate::survey::Z95;
