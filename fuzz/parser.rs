@@ -2,9 +2,15 @@
 
 #![no_main]
 
+mod vessel;
+
 use std::sync::LazyLock;
 
 static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("SHOALWATCH_PARSER").expect("SHOALWATCH_PARSER names a parser"));
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| shoalwatch::exercise(&PARSER, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
+    "nmea" => vessel::sentence(bytes),
+    "frames" => vessel::frames(bytes),
+    other => shoalwatch::exercise(other, bytes),
+});

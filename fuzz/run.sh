@@ -4,16 +4,18 @@
 # Findings go to fuzz/artifacts/PARSER/, and make the exit status 1.
 set -euo pipefail
 cd "$(dirname "$0")"
-seeds=../host/tests/product/formats/seeds
+shared=../host/tests/product/formats/seeds
 seconds=${1:-600}
 parsers=("${@:2}")
-[ ${#parsers[@]} -gt 0 ] || mapfile -t parsers < <(ls "$seeds")
+[ ${#parsers[@]} -gt 0 ] || mapfile -t parsers < <(ls "$shared"; ls seeds)
 
 cargo fuzz build --fuzz-dir . --dev --sanitizer none --codegen-units 16 parser
 binary=target/$(rustc --print host-tuple)/debug/parser
 
 for parser in "${parsers[@]}"; do
   mkdir -p "corpus/$parser" "artifacts/$parser"
+  seeds=$shared
+  [ -d "$seeds/$parser" ] || seeds=seeds
   SHOALWATCH_PARSER=$parser RAYON_NUM_THREADS=1 "$binary" "corpus/$parser" "$seeds/$parser" \
     -max_total_time="$seconds" -timeout=120 -rss_limit_mb=4096 -print_final_stats=1 \
     -artifact_prefix="artifacts/$parser/" >"artifacts/$parser.log" 2>&1 &

@@ -1,0 +1,43 @@
+//! What arrives on board: NMEA sentences, and the frames of the link.
+
+use shoalwatch_core::link::{Device, Frame, Kind, Receiver};
+
+/// Private to the library, but it needs only `std`.
+#[path = "../host/src/vessel/input/nmea.rs"]
+mod nmea;
+
+pub fn sentence(bytes: &[u8]) {
+    if let Ok(nmea::Sentence { content, .. }) = nmea::parse(bytes) {
+        match content {
+            nmea::Content::Fix(Some(position)) => assert!(position.iter().all(|angle| angle.abs() <= 180.0)),
+            nmea::Content::Depth(_, Some(depth)) => assert!(depth.is_finite()),
+            _ => {}
+        }
+    }
+}
+
+/// Sends the bytes as they are, and then as messages in sound frames, which gets them past the checksum.
+pub fn frames(bytes: &[u8]) {
+    let mut device = Box::new(Device::<4>::new());
+    let mut send = |wire: &[u8]| {
+        let mut receiver = Receiver::new();
+        for &byte in wire {
+            for &answer in device.receive(byte) {
+                assert!(
+                    receiver.push(answer).is_none_or(|frame| frame.is_ok()),
+                    "the device sent a damaged frame"
+                );
+            }
+        }
+    };
+    send(bytes);
+    let mut frames = vec![(Kind::Open, &[][..])];
+    for message in bytes.split(|&byte| byte == b'\n') {
+        frames.extend(message.chunks(Frame::PAYLOAD).map(|part| (Kind::Part, part)));
+        frames.extend([(Kind::Last, &[][..]), (Kind::Pull, &[][..])]);
+    }
+    for (sequence, (kind, payload)) in frames.into_iter().enumerate() {
+        let frame = Frame { kind, session: 7, sequence: sequence as u16, payload };
+        send(frame.encode(&mut [0; Frame::LONGEST]).expect("a payload that fits"));
+    }
+}
