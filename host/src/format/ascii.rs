@@ -134,7 +134,7 @@ mod tests {
             (centred, wrap) in (any::<bool>(), 1..12_usize),
         ) {
             let (at, origin) = (at.index(columns * rows), if centred { "center 101" } else { "CORNER 100" });
-            let cell = |index: usize| format!("{}{}", if index == at { "7,5" } else { "-1" }, if index % wrap == 0 { "\r\n" } else { " " });
+            let cell = |index: usize| format!("{}{}", if index == at { "7,5" } else { "-1" }, if index.is_multiple_of(wrap) { "\r\n" } else { " " });
             let body: String = (0..columns * rows).map(cell).collect();
             let text = format!("ncols {columns}\nnrows {rows}\nxll{origin}\nyll{origin}\ncellsize 2\nNODATA_value -1\n{body}");
             let spill = Arc::default();

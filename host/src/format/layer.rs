@@ -155,7 +155,7 @@ impl Values {
 pub(super) fn is_sentinel(value: f64) -> bool {
     const MARKS: [f64; 7] = [32_767.0, 32_768.0, 65_535.0, 99_999.0, 999_999.0, 1e6, 9_999_999.0];
     let size = value.abs();
-    !value.is_finite() || size >= 9999.0 && (size < 1e4 || size >= 1e9 || MARKS.contains(&size.floor()))
+    !value.is_finite() || size >= 9999.0 && (!(1e4..1e9).contains(&size) || MARKS.contains(&size.floor()))
 }
 
 impl Layer {

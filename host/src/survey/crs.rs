@@ -74,6 +74,9 @@ impl Crs {
     }
 
     pub(crate) fn frame(&self) -> Frame {
+        if self.proj.is_none() {
+            return Frame::local();
+        }
         Frame { epsg: self.epsg, proj: self.proj.clone(), metres_per_unit: self.metres_per_unit() }
     }
 }
