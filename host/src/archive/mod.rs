@@ -21,11 +21,12 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+pub(crate) use pairs::Pair;
 pub use result::Verdict;
 
 use crate::format::read_series;
 use crate::output::ResultDir;
-use crate::survey::Series;
+use crate::survey::{Series, Survey};
 use crate::{Error, Input, Positive, Progress, Result, Unit};
 use pairs::Pairs;
 use result::Comparison;
@@ -80,7 +81,7 @@ impl fmt::Display for Summary {
 /// Writes `calibration.json`, `differences.csv`, `depths.csv` and `report.html` to the folder `out`.
 ///
 /// # Errors
-/// If either input is not one readable survey, if they share too few soundings, if they plainly differ in unit
+/// If either input cannot be read, if they share too few soundings, if they plainly differ in unit
 /// or sign, or if `out` cannot be replaced. An earlier result is then left as it was.
 pub fn run(archive: &Input, options: &Options, out: &Path, progress: &dyn Progress) -> Result<Summary> {
     ResultDir::check(out, &[])?;
@@ -103,15 +104,22 @@ pub fn run(archive: &Input, options: &Options, out: &Path, progress: &dyn Progre
     })
 }
 
+/// Several sheets or tiles count as one survey.
 fn one_survey(input: &Input, role: &str, progress: &dyn Progress) -> Result<Series> {
-    let series = read_series(input, progress)?;
-    match &series.surveys[..] {
-        [first, second, ..] => Err(Error::input(format!(
-            "the {role} holds several surveys ({}, {}); name one, or make them one by a date, as in FOLDER@1975-06-01",
-            first.name, second.name
-        ))),
-        _ => Ok(series),
+    let mut series = read_series(input, progress)?;
+    if let [first, _, ..] = &series.surveys[..] {
+        let name = format!("{} and {} more", first.name, series.surveys.len() - 1);
+        let (mut soundings, mut assumptions) = (Vec::new(), Vec::new());
+        for survey in &series.surveys {
+            survey.for_each_tile(|some| soundings.extend_from_slice(some))?;
+            assumptions.extend(survey.assumptions.iter().map(|note| format!("{}: {note}", survey.name)));
+        }
+        let note = format!("{name} are taken together as the {role}");
+        progress.note(&note);
+        series.assumptions.extend(assumptions.into_iter().chain([note]));
+        series.surveys = vec![Survey::from_soundings(&name, None, soundings)];
     }
+    Ok(series)
 }
 
 /// Reads the reference with the archive's unit and sign, or else, if that cannot be right, with its own.

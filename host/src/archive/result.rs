@@ -154,19 +154,24 @@ impl Comparison {
         let (Bias { metres, u95, per_depth }, Fit { a, b, .. }) = (self.bias, self.fit);
         let [least, middle, greatest] = self.depths();
         let (count, side) = (self.pairs.len(), if metres > 0.0 { "shallower" } else { "deeper" });
+        let decimals = if u95 < 0.01 { 3 } else { 2 };
         let mut said = vec![
             format!("Compared: {count} of {} soundings, {least:.1} to {greatest:.1} m deep.", self.soundings),
             if self.is_biased() {
-                format!("Bias: it reads {:.2} ± {u95:.2} m {side} than the reference.", metres.abs())
+                format!(
+                    "Bias: it reads {:.decimals$} ± {u95:.decimals$} m {side} than the reference.",
+                    metres.abs()
+                )
             } else {
-                format!("Bias: none that matters ({metres:+.2} ± {u95:.2} m).")
+                format!("Bias: none that matters ({metres:+.decimals$} ± {u95:.decimals$} m).")
             },
             format!(
                 "Error at 95 %, without the bias: a = {a:.2} m and b = {b:.4}, so {:.2} m at {middle:.0} m; {}.",
                 self.fit.error(middle),
-                self.order().map_or("that meets no order of S-44".to_owned(), |order| {
-                    format!("within the vertical limit of S-44 order {order}")
-                })
+                self.order()
+                    .map_or("that exceeds S-44 order 2 at some or all of these depths".to_owned(), |order| {
+                        format!("within the vertical limit of S-44 order {order}")
+                    })
             ),
         ];
         said.extend(self.rounding.map(|rounding| self.rounding_in_words(rounding)));
@@ -194,7 +199,7 @@ impl Comparison {
         let reference = Z95 * median(self.pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0).sqrt();
         if reference > self.fit.error(middle) {
             said.push(format!(
-                "The reference ({reference:.2} m at 95 %) is no better than the archive: a and b may be too small."
+                "The reference ({reference:.2} m at 95 %) is no better than the archive: a and b are unreliable."
             ));
         }
         said

@@ -1,5 +1,6 @@
 //! The calibration and its tables.
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::Verdict;
@@ -7,6 +8,16 @@ use super::result::Comparison;
 use crate::Result;
 use crate::format::{Cell, write_csv};
 use crate::output::ResultDir;
+use crate::survey::Calibration;
+
+/// What other commands read, and then what is for people and scripts.
+#[derive(Serialize)]
+struct Stored {
+    #[serde(flatten)]
+    model: Calibration,
+    #[serde(flatten)]
+    details: serde_json::Value,
+}
 
 pub(super) fn tables(dir: &ResultDir, found: &Comparison) -> Result<()> {
     dir.write("calibration.json", format!("{:#}\n", calibration(found)))?;
@@ -32,13 +43,15 @@ fn calibration(found: &Comparison) -> serde_json::Value {
     let short = |value: f64| (value * 1e6).round() / 1e6 + 0.0;
     let rule = found.rounding.and_then(|rounding| rounding.rule(&found.bias));
     let [least, _, greatest] = found.depths();
-    json!({
-        "version": 1,
-        "bias_m": short(found.bias.metres),
-        "bias_u95": short(found.bias.u95),
-        "a_m": short(found.fit.a),
-        "b": short(found.fit.b),
-        "rounding_m": found.rounding.map(|rounding| rounding.step),
+    let model = Calibration {
+        version: Calibration::VERSION,
+        bias_m: short(found.bias.metres),
+        bias_u95: short(found.bias.u95),
+        a_m: short(found.fit.a),
+        b: short(found.fit.b),
+        rounding_m: found.rounding.map(|rounding| rounding.step),
+    };
+    let details = json!({
         "a_u95": found.fit.u95.map(|u95| short(u95[0])),
         "b_u95": found.fit.u95.map(|u95| short(u95[1])),
         "rounding_threshold": rule.map(|rule| rule.0),
@@ -56,5 +69,6 @@ fn calibration(found: &Comparison) -> serde_json::Value {
         "archive": found.archive,
         "reference": found.reference,
         "assumptions": found.assumptions,
-    })
+    });
+    json!(Stored { model, details })
 }

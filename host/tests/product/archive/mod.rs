@@ -142,6 +142,44 @@ fn a_wrong_unit_or_place_is_refused_and_leaves_nothing() {
 }
 
 #[test]
+fn sheets_in_another_crs_are_one_archive() {
+    let folder = with_reference(0.05);
+    let here = folder.path();
+    archive(here, 11, |depth, _, random| depth + 0.4 + 0.1 * normal(random));
+    // The southern zone counts from 10,000 km further south.
+    let moved = |line: &str| {
+        let fields: Vec<f64> = line.split(' ').map(|field| field.parse().unwrap()).collect();
+        format!("{} {:.2} {}\n", fields[0], fields[1] + 1e7, fields[2])
+    };
+    let rows: Vec<String> = fs::read_to_string(here.join("old.xyz")).unwrap().lines().map(moved).collect();
+    fs::create_dir(here.join("sheets")).unwrap();
+    fs::write(here.join("sheets/1975.xyz"), rows[..1000].concat()).unwrap();
+    fs::write(here.join("sheets/1976.xyz"), rows[1000..].concat()).unwrap();
+    shoalwatch(
+        here,
+        "calibrate sheets --crs EPSG:32731 --reference modern.csv --reference-crs EPSG:32631 --out c",
+    )
+    .ok();
+    assert_near(&stored(here), "compared", 3000.0, 0.0);
+    assert_near(&stored(here), "bias_m", -0.4, 0.01);
+    assert_near(&stored(here), "a_m", 0.196, 0.15 * 0.196);
+}
+
+#[test]
+fn a_new_and_a_stored_calibration_take_the_bias_off_another_survey() {
+    let folder = with_reference(0.05);
+    let here = folder.path();
+    archive(here, 12, |depth, _, random| echo(depth, random) - 0.3);
+    calibrate(here, "");
+    fs::write(here.join("stored.json"), include_str!("../../stored/calibration-1.json")).unwrap();
+    fs::write(here.join("other.xyz"), "500 500 20\n600 500 20\n500 600 20\n").unwrap();
+    for file in ["c/calibration.json", "stored.json"] {
+        let run = shoalwatch(here, &format!("info other.xyz --json --uncertainty {file}")).ok();
+        assert_near(&serde_json::from_str(&run.stdout).unwrap(), "depth_mean_m", 20.3, 0.03);
+    }
+}
+
+#[test]
 #[ignore = "needs the real data"]
 fn the_noise_of_the_south_falls_tracks_comes_back() {
     let folder = tempdir().unwrap();

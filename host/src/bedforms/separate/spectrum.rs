@@ -1,0 +1,189 @@
+//! The periodogram of a bed with holes, by wavelength and direction.
+
+use std::f64::consts::PI;
+
+use super::fill::{coarsened, coarser, fill, plate};
+use super::fourier::{Fourier, wave_number};
+use super::sheet::Sheet;
+use crate::survey::{Azimuth, Grid, Raster};
+
+/// Rings in an octave, and sectors in half a turn.
+const RINGS: f64 = 8.0;
+const SECTORS: usize = 18;
+/// Of the smoothing, in octaves: wide enough to join a wave and its overtones.
+const SMOOTHING: f64 = 0.36;
+
+/// The coefficients in one sector of one ring.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Bin {
+    pub(super) count: f64,
+    /// Their variance together, in m².
+    pub(super) power: f64,
+    squares: f64,
+    /// Their mean wave number.
+    pub(super) k: [f64; 2],
+    /// Their power as a vector at twice their azimuth, in which opposite directions agree.
+    turned: [f64; 2],
+}
+
+/// The smoothed spectrum at one wavelength.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ring {
+    pub(crate) wavelength: f64,
+    /// In m² an octave.
+    pub(crate) variance: f64,
+    /// The coefficients in an octave.
+    pub(super) count: f64,
+    /// How many of them carry the variance.
+    pub(super) freedom: f64,
+    turned: [f64; 2],
+}
+
+impl Ring {
+    /// Across the crests, from 0° to 180°.
+    pub(super) fn azimuth(&self) -> Azimuth {
+        Azimuth::from_degrees(Azimuth::of(self.turned).degrees() / 2.0)
+    }
+
+    /// From 0 if all directions are alike to 1 for parallel crests.
+    pub(super) fn alignment(&self) -> f64 {
+        self.turned[0].hypot(self.turned[1]) / self.variance
+    }
+
+    pub(super) fn density(&self) -> f64 {
+        self.variance / self.count
+    }
+}
+
+pub(crate) struct Spectrum {
+    /// From long to short.
+    pub(crate) rings: Vec<Ring>,
+    pub(super) bins: Vec<Bin>,
+    /// The power of a coefficient of the white noise, at most.
+    pub(super) floor: f64,
+    /// The grid that was transformed.
+    pub(super) grid: Grid,
+}
+
+impl Spectrum {
+    pub(in crate::bedforms) fn of(depth: &Raster) -> Self {
+        let Sheet { mut level, cutoff, .. } = Sheet::new(depth, 6.0 * depth.grid.cell);
+        let (grid, mut fourier) = (level.grid, Fourier::new(level.grid));
+        fill(&mut level, &mut fourier, &plate(&grid, cutoff), cutoff, 3);
+        let weight = taper(&mut level, depth) * grid.nodes() as f64;
+
+        let (longest, shortest) = (grid.columns.max(grid.rows) as f64 * grid.cell, 2.0 * grid.cell);
+        let count = ((longest / shortest).log2() * RINGS) as usize + 1;
+        let mut bins = vec![Bin::default(); count * SECTORS];
+        for (place, coefficient) in fourier.forward(&mut level.values).iter().enumerate().skip(1) {
+            let k @ [east, north] = wave_number(&grid, place);
+            let squared = east * east + north * north;
+            if squared * shortest * shortest > 1.0 {
+                continue;
+            }
+            let ring = (((squared * longest * longest) as f32).log2() * RINGS as f32 / 2.0 + 0.5) as usize;
+            let sector = ((east as f32).atan2(north as f32) * (SECTORS as f64 / PI) as f32) as usize;
+            let bin = &mut bins[ring.min(count - 1) * SECTORS + sector.min(SECTORS - 1)];
+            // Each coefficient also stands for its mirror image, except where both are in the eastern half.
+            let share = if east == 0.0 { 0.5 } else { 1.0 };
+            let power = 2.0 * share * f64::from(coefficient.norm_sqr()) / weight;
+            let turned = [2.0 * east * north, north * north - east * east];
+            bin.count += share;
+            bin.power += power;
+            bin.squares += power * power;
+            for axis in 0..2 {
+                bin.k[axis] += share * k[axis];
+                bin.turned[axis] += power * turned[axis] / squared;
+            }
+        }
+        let rings: Vec<Ring> = (0..count).map(|ring| smoothed(&bins, ring, longest)).collect();
+        bins.retain(|bin| bin.count > 0.0);
+        bins.iter_mut().for_each(|bin| bin.k = bin.k.map(|sum| sum / bin.count));
+        let short = rings.iter().rev().take(2 * RINGS as usize);
+        let floor = short.map(Ring::density).fold(f64::INFINITY, f64::min);
+        Self { rings, bins, floor, grid }
+    }
+
+    /// The variance of a ring beyond that of the noise.
+    pub(super) fn signal(&self, ring: &Ring) -> f64 {
+        (ring.variance - self.floor * ring.count).max(0.0)
+    }
+
+    /// The variance within half an octave of a wavelength.
+    pub(super) fn around(&self, wavelength: f64) -> f64 {
+        let near = |bin: &&Bin| (bin.k[0].hypot(bin.k[1]) * wavelength).log2().abs() <= 0.5;
+        self.bins.iter().filter(near).map(|bin| bin.power).sum()
+    }
+
+    /// Where noise takes over from the overtones of bedforms of `wavelength`.
+    pub(super) fn noise_wavelength(&self, wavelength: f64) -> f64 {
+        let mut shorter = self.rings.iter().filter(|ring| ring.wavelength < wavelength / 2.2);
+        let drowned = shorter.find(|ring| ring.density() < 2.0 * self.floor);
+        drowned.map_or(0.0, |ring| ring.wavelength).max(wavelength / 16.0).max(1.5 * self.grid.cell)
+    }
+}
+
+fn smoothed(bins: &[Bin], ring: usize, longest: f64) -> Ring {
+    let (mut sum, mut octaves) = (Bin::default(), 0.0);
+    for (other, bins) in bins.chunks(SECTORS).enumerate() {
+        let weight = (-0.5 * ((other as f64 - ring as f64) / RINGS / SMOOTHING).powi(2)).exp();
+        octaves += weight / RINGS;
+        for bin in bins {
+            sum.count += weight * bin.count;
+            sum.power += weight * bin.power;
+            sum.squares += weight * weight * bin.squares;
+            sum.turned = [0, 1].map(|axis| sum.turned[axis] + weight * bin.turned[axis]);
+        }
+    }
+    Ring {
+        wavelength: longest / (ring as f64 / RINGS).exp2(),
+        variance: sum.power / octaves,
+        count: sum.count / octaves,
+        freedom: sum.power * sum.power / sum.squares,
+        turned: sum.turned.map(|part| part / octaves),
+    }
+}
+
+/// Fades the sheet towards the edges of the survey, and gives the sum of the squared weights.
+fn taper(sheet: &mut Raster, depth: &Raster) -> f64 {
+    let Grid { columns, rows, cell, .. } = depth.grid;
+    let factor = columns.max(rows).div_ceil(256).min(if rows == 1 { usize::MAX } else { columns.min(rows) });
+    let seen = coarsened(depth, factor);
+    let seen = Raster::from_fn(coarser(&depth.grid, factor), |node| f32::from(!seen.values[node].is_nan()));
+    let extent = seen.known().sum::<f64>().powf(if rows == 1 { 1.0 } else { 0.5 }) * seen.grid.cell;
+    let cover = seen.smoothed(extent / 12.0);
+    let fullest = cover.known().fold(0.0, f64::max);
+    let ease = |share: f64| share.clamp(0.0, 1.0).powi(2) * (3.0 - 2.0 * share.clamp(0.0, 1.0));
+    // Per column or row of the sheet: the weight, and the two nodes of `cover` around it with the share of the second.
+    let axis = |length: usize, first: f64, count: usize| -> Vec<(f64, [usize; 2], f64)> {
+        let last = count.div_ceil(factor) - 1;
+        let tap = |place: f64| {
+            let weight = if count == 1 {
+                1.0
+            } else {
+                ease(5.0 * (place + 0.5).min(count as f64 - 0.5 - place) / count as f64)
+            };
+            let coarse = ((place + 0.5) / factor as f64 - 0.5).clamp(0.0, last as f64);
+            (weight, [coarse as usize, (coarse as usize + 1).min(last)], coarse.fract())
+        };
+        (0..length).map(|place| tap(place as f64 + first)).collect()
+    };
+    let across = axis(sheet.grid.columns, (sheet.grid.west - depth.grid.west) / cell, columns);
+    let down = axis(sheet.grid.rows, (depth.grid.north - sheet.grid.north) / cell, rows);
+    let mut squares = 0.0;
+    for (line, &(row_weight, [upper, lower], share)) in sheet.values.chunks_mut(across.len()).zip(&down) {
+        let at =
+            |row: usize, column: usize| f64::from(cover.values[row * cover.grid.columns + column]) / fullest;
+        let covers: Vec<f64> = (0..cover.grid.columns)
+            .map(|column| (1.0 - share) * at(upper, column) + share * at(lower, column))
+            .collect();
+        for (value, &(weight, [left, right], share)) in line.iter_mut().zip(&across) {
+            let weight = weight
+                * row_weight
+                * ease(((1.0 - share) * covers[left] + share * covers[right] - 0.3) / 0.5);
+            *value *= weight as f32;
+            squares += weight * weight;
+        }
+    }
+    f64::max(squares, 1.0)
+}

@@ -1,0 +1,66 @@
+//! What a caller gets back.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::result::Study;
+use crate::report::bedforms::{no_bedforms, sentence};
+
+/// The scales that were found. Its `Display` says them in words.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The result folder.
+    pub folder: PathBuf,
+    /// From large to small; none on a flat bed.
+    pub scales: Vec<ScaleSummary>,
+    sentences: Vec<String>,
+}
+
+/// The bedforms of one size in the newest survey, as in `scales.csv`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ScaleSummary {
+    /// The mean length from trough to trough, if any bedform is whole.
+    pub wavelength_m: Option<f64>,
+    /// The mean height of the crests above the line between their troughs.
+    pub height_m: Option<f64>,
+    /// Across the crests, from 0° to 180°.
+    pub azimuth_deg: f64,
+    /// The cross-sections that were measured.
+    pub count: usize,
+    /// The mean speed, if bedforms were matched between surveys.
+    pub migration_m_per_yr: Option<f64>,
+    /// Where they move to.
+    pub migration_azimuth_deg: Option<f64>,
+}
+
+impl Summary {
+    pub(super) fn of(study: &Study, folder: &Path) -> Self {
+        let scales = study.scales.iter().map(|scale| {
+            let migration = scale.migration(&scale.intervals);
+            ScaleSummary {
+                wavelength_m: scale.length(),
+                height_m: scale.height(),
+                azimuth_deg: scale.azimuth.degrees(),
+                count: scale.newest().forms().count(),
+                migration_m_per_yr: migration.map(|migration| migration.speed),
+                migration_azimuth_deg: migration.map(|migration| migration.azimuth.degrees()),
+            }
+        });
+        let said = (1..)
+            .zip(&study.scales)
+            .map(|(number, scale)| format!("Scale {number}: {}", sentence(study, scale)));
+        let sentences = said.chain(study.scales.is_empty().then(|| no_bedforms(study))).collect();
+        Self { folder: folder.to_owned(), scales: scales.collect(), sentences }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for sentence in &self.sentences {
+            writeln!(f, "{sentence}")?;
+        }
+        write!(f, "Report: {}", self.folder.join("report.html").display())
+    }
+}
