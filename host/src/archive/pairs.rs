@@ -25,8 +25,11 @@ pub(crate) struct Pair {
     pub(crate) position: [f64; 2],
     pub(crate) depth: f64,
     pub(crate) reference: f64,
-    /// Of `reference`: its soundings' errors and the interpolation between them.
+    /// Of `reference`, from the errors of its soundings.
     pub(crate) variance: f64,
+    /// The same with the interpolation between them. Kriging errs on the large side there, so to take this off the
+    /// differences would flatter the archive.
+    pub(super) full_variance: f64,
 }
 
 impl Pair {
@@ -164,7 +167,13 @@ fn compare(
     let kriged = kriging.at(&near.iter().map(|(_, placed)| placed.1).collect::<Vec<_>>());
     let pairs = near.iter().zip(kriged).filter_map(|((_, (sounding, _)), kriged)| {
         let (position, kriged) = (sounding.position(), kriged?);
-        Some(Pair { position, depth: sounding.depth, reference: kriged.depth, variance: kriged.variance })
+        Some(Pair {
+            position,
+            depth: sounding.depth,
+            reference: kriged.depth,
+            variance: kriged.noise_variance,
+            full_variance: kriged.variance,
+        })
     });
     Ok(pairs.collect())
 }
@@ -173,9 +182,9 @@ fn compare(
 fn keep_the_well_known(pairs: &mut Vec<Pair>) {
     let differences: Vec<f64> = pairs.iter().map(Pair::difference).collect();
     let spread = bulk(&differences).map_or(0.0, |bulk| bulk.1);
-    let usual = median(pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0);
+    let usual = median(pairs.iter().map(|pair| pair.full_variance)).unwrap_or(0.0);
     let limit = f64::max(0.5 * spread, 2.0 * usual);
-    if pairs.iter().filter(|pair| pair.variance <= limit).count() >= FEWEST {
-        pairs.retain(|pair| pair.variance <= limit);
+    if pairs.iter().filter(|pair| pair.full_variance <= limit).count() >= FEWEST {
+        pairs.retain(|pair| pair.full_variance <= limit);
     }
 }

@@ -196,7 +196,7 @@ impl Comparison {
                 100.0 * self.covered()
             ));
         }
-        let reference = Z95 * median(self.pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0).sqrt();
+        let reference = Z95 * median(self.pairs.iter().map(|pair| pair.full_variance)).unwrap_or(0.0).sqrt();
         if reference > self.fit.error(middle) {
             said.push(format!(
                 "The reference ({reference:.2} m at 95 %) is no better than the archive: a and b are unreliable."

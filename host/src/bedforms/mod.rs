@@ -159,7 +159,7 @@ fn examine(
     let separation = filter.separate(&surface.depth, progress);
     progress.stage("Measuring", combs.len() as u64);
     let measure = |(comb, beds): (&Comb, &[Raster])| {
-        let field = Field::measure(comb, &Relief { depth: &surface.depth, beds: [&beds[0], &beds[1]] });
+        let field = Field::measure(comb, &Relief { depth: surface.shoalest(), beds: [&beds[0], &beds[1]] });
         progress.advance(1);
         field
     };

@@ -34,6 +34,8 @@ impl Axis {
 
 pub(crate) struct Surface {
     pub(crate) depth: Raster,
+    /// As `depth`, or the shoalest sounding in the cell if that is less; `None` if the survey is this grid.
+    shoalest: Option<Raster>,
     pub(crate) axis: Option<Axis>,
     /// The shortest wavelength that the soundings can show.
     resolved: f64,
@@ -54,7 +56,8 @@ impl Surface {
             .filter(|grid| grid.columns.min(grid.rows) > 1 && survey.count > grid.nodes() as u64 / 2);
         let surface = match full {
             Some(grid) => Self::area(averaged(survey, grid)?, 0.0),
-            None => Self::of_soundings(survey, like.and_then(|like| like.axis), &mut note)?,
+            None => Self::of_soundings(survey, like.and_then(|like| like.axis), &mut note)?
+                .with_shoalest(survey)?,
         };
         let Grid { columns, rows, .. } = surface.depth.grid;
         if columns.max(rows) < FEWEST || surface.depth.known().nth(FEWEST - 1).is_none() {
@@ -69,7 +72,26 @@ impl Surface {
     }
 
     fn area(depth: Raster, gap: f64) -> Self {
-        Self { resolved: (2.0 * gap).max(3.0 * depth.grid.cell), depth, axis: None }
+        Self { resolved: (2.0 * gap).max(3.0 * depth.grid.cell), depth, shoalest: None, axis: None }
+    }
+
+    fn with_shoalest(self, survey: &Survey) -> Result<Self> {
+        let mut shoalest = self.depth.clone();
+        survey.for_each_tile(|soundings| {
+            for sounding in soundings {
+                let place =
+                    self.axis.map_or(sounding.position(), |axis| [axis.place(sounding.position())[0], 0.0]);
+                if let Some(node) = shoalest.grid.index(place) {
+                    shoalest.values[node] = shoalest.values[node].min(sounding.depth as f32);
+                }
+            }
+        })?;
+        Ok(Self { shoalest: Some(shoalest), ..self })
+    }
+
+    /// The least depth in each cell, which gridding has not smoothed.
+    pub(super) fn shoalest(&self) -> &Raster {
+        self.shoalest.as_ref().unwrap_or(&self.depth)
     }
 
     fn of_soundings(survey: &Survey, axis: Option<Axis>, note: &mut dyn FnMut(String)) -> Result<Self> {

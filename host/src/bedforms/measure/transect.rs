@@ -32,6 +32,7 @@ pub(crate) struct Transect {
 /// One scale of one survey.
 #[derive(Clone, Copy)]
 pub(in crate::bedforms) struct Relief<'a> {
+    /// The least surveyed depth in each cell.
     pub(in crate::bedforms) depth: &'a Raster,
     /// The bed without this scale, and with it.
     pub(in crate::bedforms) beds: [&'a Raster; 2],

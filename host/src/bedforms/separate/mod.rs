@@ -6,6 +6,7 @@ mod fourier;
 mod scales;
 mod sheet;
 mod spectrum;
+mod taper;
 mod uncertainty;
 
 pub(crate) use scales::Band;

@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 
-use super::fill::{coarsened, coarser, fill, plate};
+use super::fill::{fill, plate};
 use super::fourier::{Fourier, wave_number};
 use super::sheet::Sheet;
+use super::taper::{core, taper};
 use crate::survey::{Azimuth, Grid, Raster};
 
 /// Rings in an octave, and sectors in half a turn.
@@ -67,6 +68,8 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub(in crate::bedforms) fn of(depth: &Raster) -> Self {
+        let core = core(depth);
+        let depth = core.as_ref().unwrap_or(depth);
         let Sheet { mut level, cutoff, .. } = Sheet::new(depth, 6.0 * depth.grid.cell);
         let (grid, mut fourier) = (level.grid, Fourier::new(level.grid));
         fill(&mut level, &mut fourier, &plate(&grid, cutoff), cutoff, 3);
@@ -117,9 +120,12 @@ impl Spectrum {
 
     /// Where noise takes over from the overtones of bedforms of `wavelength`.
     pub(super) fn noise_wavelength(&self, wavelength: f64) -> f64 {
-        let mut shorter = self.rings.iter().filter(|ring| ring.wavelength < wavelength / 2.2);
-        let drowned = shorter.find(|ring| ring.density() < 2.0 * self.floor);
-        drowned.map_or(0.0, |ring| ring.wavelength).max(wavelength / 16.0).max(1.5 * self.grid.cell)
+        let heard = self.rings.iter().rfind(|ring| ring.density() > 2.0 * self.floor);
+        heard
+            .map_or(wavelength, |ring| 0.9 * ring.wavelength)
+            .min(wavelength / 2.2)
+            .max(wavelength / 16.0)
+            .max(1.5 * self.grid.cell)
     }
 }
 
@@ -142,48 +148,4 @@ fn smoothed(bins: &[Bin], ring: usize, longest: f64) -> Ring {
         freedom: sum.power * sum.power / sum.squares,
         turned: sum.turned.map(|part| part / octaves),
     }
-}
-
-/// Fades the sheet towards the edges of the survey, and gives the sum of the squared weights.
-fn taper(sheet: &mut Raster, depth: &Raster) -> f64 {
-    let Grid { columns, rows, cell, .. } = depth.grid;
-    let factor = columns.max(rows).div_ceil(256).min(if rows == 1 { usize::MAX } else { columns.min(rows) });
-    let seen = coarsened(depth, factor);
-    let seen = Raster::from_fn(coarser(&depth.grid, factor), |node| f32::from(!seen.values[node].is_nan()));
-    let extent = seen.known().sum::<f64>().powf(if rows == 1 { 1.0 } else { 0.5 }) * seen.grid.cell;
-    let cover = seen.smoothed(extent / 12.0);
-    let fullest = cover.known().fold(0.0, f64::max);
-    let ease = |share: f64| share.clamp(0.0, 1.0).powi(2) * (3.0 - 2.0 * share.clamp(0.0, 1.0));
-    // Per column or row of the sheet: the weight, and the two nodes of `cover` around it with the share of the second.
-    let axis = |length: usize, first: f64, count: usize| -> Vec<(f64, [usize; 2], f64)> {
-        let last = count.div_ceil(factor) - 1;
-        let tap = |place: f64| {
-            let weight = if count == 1 {
-                1.0
-            } else {
-                ease(5.0 * (place + 0.5).min(count as f64 - 0.5 - place) / count as f64)
-            };
-            let coarse = ((place + 0.5) / factor as f64 - 0.5).clamp(0.0, last as f64);
-            (weight, [coarse as usize, (coarse as usize + 1).min(last)], coarse.fract())
-        };
-        (0..length).map(|place| tap(place as f64 + first)).collect()
-    };
-    let across = axis(sheet.grid.columns, (sheet.grid.west - depth.grid.west) / cell, columns);
-    let down = axis(sheet.grid.rows, (depth.grid.north - sheet.grid.north) / cell, rows);
-    let mut squares = 0.0;
-    for (line, &(row_weight, [upper, lower], share)) in sheet.values.chunks_mut(across.len()).zip(&down) {
-        let at =
-            |row: usize, column: usize| f64::from(cover.values[row * cover.grid.columns + column]) / fullest;
-        let covers: Vec<f64> = (0..cover.grid.columns)
-            .map(|column| (1.0 - share) * at(upper, column) + share * at(lower, column))
-            .collect();
-        for (value, &(weight, [left, right], share)) in line.iter_mut().zip(&across) {
-            let weight = weight
-                * row_weight
-                * ease(((1.0 - share) * covers[left] + share * covers[right] - 0.3) / 0.5);
-            *value *= weight as f32;
-            squares += weight * weight;
-        }
-    }
-    f64::max(squares, 1.0)
 }

@@ -29,8 +29,8 @@ pub(super) fn of_components(
     for (split, &cutoff) in cutoffs.iter().enumerate() {
         let variance = resampled(&of_split(&Sheet::new(depth, cutoff), model, split), depth);
         // Real scales overlap more than the structures do: ripples of changing height have long waves in them,
-        // and sharp crests short ones. So what lies around the cut-off may belong to either side.
-        let disputed = spectrum.around(cutoff) as f32;
+        // and sharp crests short ones. So half of what lies around the cut-off may be on the wrong side.
+        let disputed = spectrum.around(cutoff) as f32 / 2.0;
         // What one side of a split gains, the other loses.
         for component in &mut variances[split..split + 2] {
             component

@@ -95,11 +95,11 @@ fn an_unbiased_archive_is_called_unbiased() {
 
 #[test]
 fn tide_errors_of_whole_lines_widen_the_margin_of_the_bias() {
-    let (folder, mut random) = (with_reference(0.05), ChaCha8Rng::seed_from_u64(6));
-    let tides: Vec<f64> = (0..10).map(|_| 0.3 * normal(&mut random)).collect();
+    let folder = with_reference(0.05);
+    let tides = [0.3, -0.15, 0.45, -0.3, 0.0, 0.15, -0.45, 0.3, -0.3, 0.0];
     archive(folder.path(), 7, |depth, y, random| depth + tides[y as usize / 100] + 0.1 * normal(random));
     // Ten lines give 1.96 × 0.3 / √10 m; 3000 independent soundings would give 0.01 m.
-    assert_near(&calibrate(folder.path(), "").0, "bias_u95", 0.19, 0.1);
+    assert_near(&calibrate(folder.path(), "").0, "bias_u95", 0.19, 0.05);
 }
 
 #[test]

@@ -94,9 +94,11 @@ fn three_scales_are_told_apart_on_a_slanting_profile() {
     for method in METHODS {
         let (scales, _) = bedforms(folder.path(), &format!("line.xyz --method {method}"));
         assert_eq!(scales.len(), 3);
-        for (scale, (length, height)) in scales.iter().zip(sizes) {
-            assert_close("length", scale.number("wavelength_m"), length, 0.05);
-            assert_close("height", scale.number("height_m"), height, 0.1);
+        for (scale, truth) in scales.iter().zip(&waves) {
+            let rows = forms(folder.path(), scale.text("scale"));
+            let true_forms = || rows.iter().map(|row| truth.wave((row.number("x") - 5000.0) / 0.6, 0.0));
+            assert_close("length", scale.number("wavelength_m"), mean(true_forms().map(|wave| wave.0)), 0.05);
+            assert_close("height", scale.number("height_m"), mean(true_forms().map(|wave| wave.1)), 0.1);
             assert_close("azimuth", scale.number("azimuth_deg"), 143.13, 1e-3);
         }
         let crest = &forms(folder.path(), "1")[0];
@@ -116,7 +118,8 @@ fn a_bed_without_bedforms_has_no_scales() {
     let pit =
         |x: f64, y: f64| base(x, y) + 2.0 * (-((x - 300.0).powi(2) + (y - 200.0).powi(2)) / 900.0).exp();
     let channel = |x: f64, _| 12.0 + 2.0 * (((x - 250.0) / 10.0).tanh() - ((x - 340.0) / 10.0).tanh());
-    let beds: [(&dyn Fn(f64, f64) -> f64, f64); 6] = [
+    type Bed<'a> = &'a dyn Fn(f64, f64) -> f64;
+    let beds: [(Bed, f64); 6] = [
         (&|x, y| (base(x, y) * 10.0).round() / 10.0, 0.0),
         (&|_, _| 20.0, 0.0),
         (&base, 0.0),

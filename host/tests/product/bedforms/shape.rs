@@ -41,21 +41,27 @@ fn the_steep_side_is_measured_and_the_least_depth_is_the_surveyed_one() {
 
 #[test]
 fn a_crest_that_forks_stays_joined() {
-    // A dislocation: a crest from the north forks at (500, 400).
+    // A dislocation: a crest from the south forks at (500, 400).
     let phase = |x: f64, y: f64| TAU * (x - 500.0) / 100.0 + f64::atan2(x - 500.0, y - 400.0);
     let depth = |x: f64, y: f64| {
         let core = 1.0 - (-((x - 500.0).powi(2) + (y - 400.0).powi(2)) / 1200.0).exp();
-        base(x, y) - core * phase(x, y).cos() - (1.0 - core)
+        base(x, y) + core * phase(x, y).cos() - (1.0 - core)
     };
     let folder = tempdir().unwrap();
     survey(&folder.path().join("bed.csv"), [1000.0, 800.0], 4.0, 0.03, depth);
     bedforms(folder.path(), "bed.csv");
     let lines = crests(folder.path());
-    let branches: Vec<_> = lines.iter().filter(|(properties, _)| !properties["joins"].is_null()).collect();
-    let [(branch, points)] = &branches[..] else { panic!("{} branches", branches.len()) };
-    let (_, stem) = &lines[branch["joins"].as_str().unwrap().parse::<usize>().unwrap() - 1];
-    let fork = points.iter().find(|point| stem.contains(point)).unwrap();
-    assert!((fork[0] - 500.0).hypot(fork[1] - 400.0) < 50.0, "{fork:?}");
+    let from = |[x, y]: [f64; 2], points: &[[f64; 2]]| {
+        points.iter().map(|point| (point[0] - x).hypot(point[1] - y)).fold(f64::MAX, f64::min)
+    };
+    let [stem, west, east] = [[500.0, 200.0], [455.0, 600.0], [545.0, 600.0]]
+        .map(|place| lines.iter().find(|line| from(place, &line.1) < 10.0).unwrap());
+    for arm in [west, east] {
+        let fork =
+            arm.1.iter().rfind(|point| stem.1.contains(point) && from([500.0, 400.0], &[**point]) < 50.0);
+        assert!(fork.is_some(), "{arm:?}");
+        assert!(arm.0 == stem.0 || !arm.0["joins"].is_null(), "{arm:?}");
+    }
     let away = lines.iter().flat_map(|line| &line.1).filter(|[x, y]| (x - 500.0).hypot(y - 400.0) > 80.0);
-    assert!(mean(away.map(|&[x, y]| phase(x, y).cos())) > 0.98);
+    assert!(mean(away.map(|&[x, y]| phase(x, y).cos())) < -0.98);
 }

@@ -53,6 +53,21 @@ fn scattered_soundings_give_the_same_files_in_any_order_and_on_any_threads() {
 }
 
 #[test]
+fn a_stray_sounding_hides_no_bedforms_and_a_shoal_one_is_not_averaged_away() {
+    let (waves, folder) = (Waves::new(5, 30.0, 1.0, 90.0), tempdir().unwrap());
+    let path = folder.path().join("line.csv");
+    survey(&path, [600.0, 0.0], 1.0, 0.02, |x, y| 20.0 + waves.depth(x, y));
+    let crest = (300..330)
+        .map(f64::from)
+        .min_by(|&a, &b| waves.depth(a, 0.0).total_cmp(&waves.depth(b, 0.0)))
+        .unwrap();
+    fs::write(&path, fs::read_to_string(&path).unwrap() + &format!("30000,0,20\n{crest},0,19.1\n")).unwrap();
+    let (scales, _) = bedforms(folder.path(), "line.csv");
+    assert_close("length", scales[0].number("wavelength_m"), 30.0, 0.1);
+    assert_close("least depth", scales[0].number("least_depth_m"), 19.1, 1e-5);
+}
+
+#[test]
 fn what_cannot_be_used_is_refused_with_its_cure() {
     let folder = tempdir().unwrap();
     let here = folder.path();

@@ -1,0 +1,77 @@
+//! The part of a survey that its spectrum is taken of, and the weights that fade it out.
+
+use super::fill::{coarsened, coarser};
+use crate::survey::{Grid, Raster};
+
+/// The window without the outermost hundredth of the nodes, if those lie far from the rest. They would leave the
+/// survey proper in a corner, where it has no weight.
+pub(super) fn core(depth: &Raster) -> Option<Raster> {
+    let Grid { west, north, cell, columns, rows } = depth.grid;
+    let (mut in_column, mut in_row) = (vec![0; columns], vec![0; rows]);
+    for (line, in_row) in depth.values.chunks(columns).zip(&mut in_row) {
+        for (_, in_column) in line.iter().zip(&mut in_column).filter(|(value, _)| !value.is_nan()) {
+            *in_column += 1;
+            *in_row += 1;
+        }
+    }
+    let [(left, wide), (top, high)] = [in_column, in_row].map(|counts: Vec<usize>| {
+        let few = counts.iter().sum::<usize>() / 100;
+        let past_the_few = || {
+            let mut sum = 0;
+            move |count: &usize| {
+                sum += count;
+                sum > few
+            }
+        };
+        let first = counts.iter().position(past_the_few()).unwrap_or(0);
+        let last = counts.iter().rposition(past_the_few()).unwrap_or(first);
+        (first as f64, (last + 1 - first).max(counts.len().min(2)))
+    });
+    let window =
+        Grid { west: west + left * cell, north: north - top * cell, cell, columns: wide, rows: high };
+    (2 * window.nodes() < depth.grid.nodes()).then(|| depth.window(window))
+}
+
+/// Fades the sheet towards the edges of the survey, and gives the sum of the squared weights.
+pub(super) fn taper(sheet: &mut Raster, depth: &Raster) -> f64 {
+    let Grid { columns, rows, cell, .. } = depth.grid;
+    let factor = columns.max(rows).div_ceil(256).min(if rows == 1 { usize::MAX } else { columns.min(rows) });
+    let seen = coarsened(depth, factor);
+    let seen = Raster::from_fn(coarser(&depth.grid, factor), |node| f32::from(!seen.values[node].is_nan()));
+    let extent = seen.known().sum::<f64>().powf(if rows == 1 { 1.0 } else { 0.5 }) * seen.grid.cell;
+    let cover = seen.smoothed(extent / 12.0);
+    let fullest = cover.known().fold(0.0, f64::max);
+    let ease = |share: f64| share.clamp(0.0, 1.0).powi(2) * (3.0 - 2.0 * share.clamp(0.0, 1.0));
+    // Per column or row of the sheet: the weight, and the two nodes of `cover` around it with the share of the second.
+    let axis = |length: usize, first: f64, count: usize| -> Vec<(f64, [usize; 2], f64)> {
+        let last = count.div_ceil(factor) - 1;
+        let tap = |place: f64| {
+            let weight = if count == 1 {
+                1.0
+            } else {
+                ease(5.0 * (place + 0.5).min(count as f64 - 0.5 - place) / count as f64)
+            };
+            let coarse = ((place + 0.5) / factor as f64 - 0.5).clamp(0.0, last as f64);
+            (weight, [coarse as usize, (coarse as usize + 1).min(last)], coarse.fract())
+        };
+        (0..length).map(|place| tap(place as f64 + first)).collect()
+    };
+    let across = axis(sheet.grid.columns, (sheet.grid.west - depth.grid.west) / cell, columns);
+    let down = axis(sheet.grid.rows, (depth.grid.north - sheet.grid.north) / cell, rows);
+    let mut squares = 0.0;
+    for (line, &(row_weight, [upper, lower], share)) in sheet.values.chunks_mut(across.len()).zip(&down) {
+        let at =
+            |row: usize, column: usize| f64::from(cover.values[row * cover.grid.columns + column]) / fullest;
+        let covers: Vec<f64> = (0..cover.grid.columns)
+            .map(|column| (1.0 - share) * at(upper, column) + share * at(lower, column))
+            .collect();
+        for (value, &(weight, [left, right], share)) in line.iter_mut().zip(&across) {
+            let weight = weight
+                * row_weight
+                * ease(((1.0 - share) * covers[left] + share * covers[right] - 0.3) / 0.5);
+            *value *= weight as f32;
+            squares += weight * weight;
+        }
+    }
+    f64::max(squares, 1.0)
+}
