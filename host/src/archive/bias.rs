@@ -6,9 +6,9 @@ use super::fit::Fit;
 use super::pairs::Pair;
 use crate::survey::Z95;
 
-/// Ways to cut the overlap into sixteen parts, as counts along x and y. Tide errors follow the tracks, so strips
+/// Ways to cut the overlap into parts, as counts along x and y. Tide errors follow the tracks, so strips
 /// show them where squares do not.
-const CUTS: [[usize; 2]; 3] = [[4, 4], [16, 1], [1, 16]];
+const CUTS: [[usize; 2]; 3] = [[4, 4], [32, 1], [1, 32]];
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bias {
@@ -50,17 +50,20 @@ fn margin(pairs: &[Pair], influence: impl Fn(&Pair) -> f64) -> f64 {
         pairs.sort_by(|a, b| a.position[axis].total_cmp(&b.position[axis]));
     };
     let margins = CUTS.map(|[columns, rows]| {
-        let (mut squares, mut parts, width) = (0.0, 0, pairs.len().div_ceil(columns).max(1));
+        let (mut parts, width) = (Vec::<f64>::new(), pairs.len().div_ceil(columns).max(1));
         sort(&mut pairs, 0);
         for strip in pairs.chunks_mut(width) {
             sort(strip, 1);
-            for part in strip.chunks(strip.len().div_ceil(rows)) {
-                squares += part.iter().map(&influence).sum::<f64>().powi(2);
-                parts += 1;
-            }
+            parts.extend(
+                strip.chunks(strip.len().div_ceil(rows)).map(|part| part.iter().map(&influence).sum::<f64>()),
+            );
         }
-        let freedom = parts.max(2) - 1;
-        student_critical(0.05, freedom).unwrap_or(Z95) * (squares * (1.0 + 1.0 / f64::from(freedom))).sqrt()
+        // One line may lie in several parts, so neighbours count together for as far as they agree.
+        let product = |lag: usize| parts.iter().zip(parts.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
+        let shared: f64 = (1..parts.len() / 4).map(product).take_while(|&product| product > 0.0).sum();
+        let variance = product(0) + 2.0 * shared;
+        let freedom = ((parts.len() as f64 * product(0) / variance) as u32).max(4) - 1;
+        student_critical(0.05, freedom).unwrap_or(Z95) * (variance * (1.0 + 1.0 / f64::from(freedom))).sqrt()
     });
     margins.into_iter().fold(0.0, f64::max)
 }
