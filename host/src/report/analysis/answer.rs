@@ -118,7 +118,7 @@ fn certainty(report: &Report) -> Option<Markup> {
     let unsure = with_priority(report, 3..=4);
     let unknown: Vec<_> = report.areas.iter().copied().filter(|area| area.result.is_none()).collect();
     Some(html! {
-        b { "How sure:" } " every ± is a 95\u{a0}% interval. At a typical place, a change of " (words::number(detectable))
+        b { "How sure:" } " every ± is a 95\u{a0}% interval. At a typical surveyed place, a change of " (words::number(detectable))
         "\u{a0}m would show in the next survey."
         @if tested < 0.9 { " Change could be tested on only " (words::percent(tested)) " of the mapped bed." }
         @if !unsure.is_empty() { " In " (names(&unsure)) ", a rise beyond the S\u{2011}44 allowance could go unseen." }
