@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use shoalwatch::simulate::{self, Scenario};
+use shoalwatch::vessel::{self, Address, Alarm, Kind, WaterLevel};
 use shoalwatch::{Error, Input, analysis};
 
 use super::Terminal;
 
 const SIMULATION: &str = "simulation";
 
-/// Simulate twelve years of surveys of a channel, and analyse them
+/// Simulate twelve years of surveys of a channel, analyse them, and watch a new survey find a fresh shoal
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shoalwatch demo --out /tmp/demo")]
 pub(super) struct Args {
@@ -38,7 +39,26 @@ pub(super) fn run(Args { out }: Args, terminal: &Terminal) -> anyhow::Result<()>
     let input = Input::new([&simulated.surveys]);
     terminal.print(analysis::run(&input, &analysis::Options::default(), &result, terminal)?)?;
 
+    terminal
+        .print("\n3. On board, half a year later: a new survey crosses a shoal that was not there before.")?;
+    let (log, baseline) = (simulated.log.display(), result.display());
+    terminal.print(format!("$ shoalwatch watch {baseline} --input {log} --water-level 0"))?;
+    watch(&result, simulated.log, terminal)?;
+
     Ok(terminal.print(format!("\nOpen the report in a browser: {}", result.join("report.html").display()))?)
+}
+
+/// Prints in words the alarms that were not predicted, where the command prints all as JSON.
+fn watch(result: &Path, log: PathBuf, terminal: &Terminal) -> anyhow::Result<()> {
+    let mut options = vessel::Options::default();
+    options.water_level = Some(WaterLevel::Constant(0.0));
+    let mut alarms = Vec::new();
+    let mut hear = |alarm: &Alarm| alarms.push(alarm.clone());
+    let summary = vessel::watch(result, &Address::File(log), &options, &mut hear, terminal)?;
+    for alarm in alarms.iter().filter(|alarm| alarm.kind != Kind::Shoaling) {
+        terminal.print(format!("ALARM at {}: {}", alarm.time, alarm.message))?;
+    }
+    Ok(terminal.print(summary)?)
 }
 
 /// Each step guards its own folder; this keeps the demo from settling among someone's files.

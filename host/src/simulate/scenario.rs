@@ -122,7 +122,7 @@ fn channel(seed: u64) -> Vec<Campaign> {
         level: 13.0,
         slope: [0.0003, 0.0006],
         waves: Some(waves.moving(5.0)),
-        megaripples: Some(SandWaves { wavelength: 14.0, height: 0.1, ..SandWaves::megaripples() }),
+        megaripples: Some(SandWaves { wavelength: 18.0, height: 0.1, ..SandWaves::megaripples() }),
         features: vec![
             feature(Footprint::strip([1600.0, 1000.0], course, 380.0), Change::Fixed { height: -4.0 }),
             feature(ellipse([1850.0, 500.0], [520.0, 300.0], 0.0), Change::Fixed { height: 1.2 }),
@@ -134,14 +134,15 @@ fn channel(seed: u64) -> Vec<Campaign> {
         ],
         ..Bed::default()
     };
-    let multibeam = Plan { noise: 0.06, ..Plan::over(3200.0, 2000.0) };
+    let multibeam =
+        Plan { sampling: Sampling::Lattice { step: 12.5 }, noise: 0.06, ..Plan::over(3200.0, 2000.0) };
     let sampling =
         Sampling::Tracks { direction: Azimuth::from_degrees(100.0), gap: 40.0, step: 5.0, wander: 4.0 };
     let single_beam = Plan { sampling, noise: 0.08, tide: WATER_LEVEL_SIGMA / 2.0, ..multibeam };
     let surveys = [
         (0.0, single_beam, 0.04),
         (2.1, single_beam, -0.05),
-        (3.9, single_beam, 0.02),
+        (3.9, multibeam, 0.02),
         (6.0, multibeam, -0.02),
         (7.2, multibeam, 0.03),
         (8.9, multibeam, 0.0),

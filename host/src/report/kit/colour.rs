@@ -11,10 +11,9 @@ impl Colour {
     pub(crate) const GREY: Self = Self::hex(0x8793a0);
     /// Tested, and nothing found. What is not known has no colour: it is hatched.
     pub(crate) const QUIET: Self = Self::hex(0xdcd8cc);
-    // From Okabe and Ito (2008). Orange and red are kept for shoaling and danger.
+    // From Okabe and Ito (2008). Red is kept for shoaling and danger.
     pub(crate) const BLUE: Self = Self::hex(0x0072b2);
-    pub(crate) const GREEN: Self = Self::hex(0x009e73);
-    pub(crate) const ORANGE: Self = Self::hex(0xe69f00);
+
     pub(crate) const RED: Self = Self::hex(0xd55e00);
 
     pub(crate) const fn hex(rgb: u32) -> Self {

@@ -11,6 +11,7 @@ fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
     shoalwatch(folder.path(), "analyse shoalwatch-demo/simulation/surveys --out shoalwatch-demo/result").ok();
 
     let said = shoalwatch(folder.path(), "demo").ok().stdout;
+    assert_eq!(said.matches("ALARM").count(), 1, "{said}");
     let report = said.split_whitespace().last().unwrap();
     assert!(fs::read_to_string(folder.path().join(report)).unwrap().contains("The bed is shoaling in"));
     let open = |name: &str| Tiff::open(folder.path().join("shoalwatch-demo/result").join(name));
