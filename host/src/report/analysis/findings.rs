@@ -134,7 +134,12 @@ fn sentence(report: &Report, group: &[&Finding], lines: usize) -> String {
         _ if lines == 1 => "Along the line".to_owned(),
         found => format!("On {found} of {}", words::count(lines, "line")),
     };
-    format!("{place}, {verb} by {bound}{size}\u{a0}{unit}{}.", when(report, first))
+    let way = match first.parameter {
+        Parameter::Migration => " across their crests",
+        Parameter::MigrationAlong => " along their crests",
+        _ => "",
+    };
+    format!("{place}, {verb}{way} by {bound}{size}\u{a0}{unit}{}.", when(report, first))
 }
 
 fn when(report: &Report, finding: &Finding) -> String {
