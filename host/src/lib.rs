@@ -1,4 +1,20 @@
-//! Finds what is changing in a series of sea-floor surveys.
+//! Finds what is changing in a series of sea-floor surveys, how shallow it will be, and where to survey next.
+//!
+//! Each job is a module with one entry point, its options and a summary. Jobs read the files that an [`Input`] names,
+//! write the same result files as the `shoalwatch` command, and tell a [`Progress`] what they assumed.
+//!
+//! | Job | For |
+//! |---|---|
+//! | [`analysis`] | Trends, steps, migration, and a resurvey priority |
+//! | [`forecast`] | Future depth with its odds |
+//! | [`vessel`] | Alarms on board, while surveying |
+//! | [`grid`] | Kriging and fusion |
+//! | [`archive`] | How good an old survey is |
+//! | [`bedforms`] | Banks, sand waves and megaripples |
+//! | [`simulate`] | Surveys with a known truth |
+//!
+//! Lengths are metres, depth is positive down, and a change is given as shoaling: positive means shallower.
+//! `examples/rank_areas.rs` is a whole program.
 
 pub mod analysis;
 pub mod archive;

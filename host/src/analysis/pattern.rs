@@ -4,7 +4,7 @@ use shoalwatch_core::deformation::{Parameters, Reduced, Sine};
 
 use super::lines::{Line, lay_out, spread};
 use super::plan::Plan;
-use super::stack::Stack;
+use super::stack::{Layer, Stack};
 use crate::geostat::direction_of_raster;
 use crate::survey::{Azimuth, Raster};
 
@@ -41,7 +41,18 @@ impl Pattern {
 
     /// An area's pattern. A form that hardly repeats on its lines counts only if the whole site has such waves.
     pub(super) fn of_area(stack: &Stack, plan: &Plan) -> Self {
-        let found = Self::find(stack, plan.azimuth, plan.wavelength_range);
+        let moving = plan
+            .wavelength
+            .filter(|_| plan.azimuth.is_none() && stack.along_tracks.is_none())
+            .and_then(|usual| {
+                let found =
+                    Self::find(stack, Some(direction_of_change(stack, usual)?), plan.wavelength_range);
+                found
+                    .wavelength
+                    .is_some_and(|own| own < 1.5 * usual && found.periods >= RHYTHM)
+                    .then_some(found)
+            });
+        let found = moving.unwrap_or_else(|| Self::find(stack, plan.azimuth, plan.wavelength_range));
         let usual = found.wavelength.zip(plan.wavelength).is_some_and(|(own, usual)| own < 1.5 * usual);
         if found.periods >= RHYTHM || plan.wavelength_range.is_some() || (usual && !is_lone_form(stack)) {
             found
@@ -70,12 +81,7 @@ impl Pattern {
         }
         // Megaripples, noise and banks have directions of their own, so look at the scale of the waves.
         let relief = firm.combine(&firm.plane(), |depth, plane| depth - plane);
-        let across = |scale: f64| {
-            let band =
-                relief.smoothed(scale / 12.0).combine(&relief.smoothed(scale), |waves, banks| waves - banks);
-            direction_of_raster(&band, ((scale / 10.0 / cell).round() as usize).max(1))
-                .map_or(none.azimuth, |direction| direction.azimuth.axis())
-        };
+        let across = |scale: f64| direction(&band(&relief, scale), scale, 0.0).unwrap_or(none.azimuth);
         let rough = along(across(12.0 * cell));
         if rough.periods < RHYTHM {
             // The steepest slopes may be a channel's sides, with the sand waves running along it.
@@ -90,6 +96,36 @@ impl Pattern {
             .filter(|fine| fine.periods > 0.7 * rough.periods)
             .unwrap_or(rough)
     }
+}
+
+fn band(relief: &Raster, scale: f64) -> Raster {
+    relief.smoothed(scale / 12.0).combine(&relief.smoothed(scale), |waves, banks| waves - banks)
+}
+
+/// The direction of highest variability, if it varies at least `strength` times as much as the lowest.
+fn direction(band: &Raster, scale: f64, strength: f64) -> Option<Azimuth> {
+    let lag = ((scale / 10.0 / band.grid.cell).round() as usize).max(1);
+    direction_of_raster(band, lag)
+        .filter(|found| found.strength >= strength)
+        .map(|found| found.azimuth.axis())
+}
+
+/// Across the crests, from the difference of two surveys, in which banks cancel. Only if the waves clearly moved.
+fn direction_of_change(stack: &Stack, wavelength: f64) -> Option<Azimuth> {
+    let latest = stack.best_layer()?;
+    let shared = |layer: &&Layer| layer.firm.iter().zip(&latest.firm).filter(|(a, b)| **a && **b).count();
+    let earliest = stack.layers.iter().find(|layer| 10 * shared(layer) >= 8 * shared(&latest))?;
+    let depth = latest.firm_depth();
+    let at_scale = |raster: Raster| {
+        raster
+            .combine(&raster.smoothed(wavelength / 3.0), |all, broad| all - broad)
+            .smoothed(wavelength / 12.0)
+    };
+    let (change, relief) =
+        (at_scale(depth.combine(&earliest.firm_depth(), |late, early| late - early)), at_scale(depth));
+    let [changed, all] = [&change, &relief]
+        .map(|raster| crate::robust::mean(raster.known().map(|value| value * value)).unwrap_or(0.0).sqrt());
+    (changed > 0.25 * all && changed > 0.08).then(|| direction(&change, wavelength, 2.0)).flatten()
 }
 
 /// A mound or a pit on an even bed skews the depths far more than peaked crests do.

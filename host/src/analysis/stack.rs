@@ -268,6 +268,12 @@ impl Stack {
                     sounded[node] |= between[node];
                 }
             }
+            // Errors run along a track, so a node with more soundings than usual is not better for it.
+            let usual = median(
+                (0..grid.nodes()).filter(|&node| layer.firm[node]).map(|node| layer.noise[node].into()),
+            )
+            .unwrap_or(0.0) as f32;
+            layer.noise.iter_mut().filter(|noise| **noise < usual).for_each(|noise| *noise = usual);
             if guide.known().next().is_some() {
                 layer.take_own_cells(&one.soundings, noise, &guide);
             } else {

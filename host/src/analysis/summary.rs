@@ -96,7 +96,7 @@ impl Summary {
             }
             if let Migration::Moving { speed, towards } = area.migration {
                 line += &format!(
-                    ", sand waves move {:.1} ± {:.1} {unit} towards {:03.0}°",
+                    ", sand waves move {:.2} ± {:.2} {unit} towards {:03.0}°",
                     speed.value / per_year,
                     speed.u95 / per_year,
                     towards.degrees()

@@ -8,7 +8,7 @@ use shoalwatch::{Date, Order};
 use super::Terminal;
 use super::input::InputArgs;
 
-/// Finds what is changing in a series of surveys, predicts the least depth, and ranks areas for resurvey
+/// Find what is changing in a series of surveys, predict the least depth, and rank areas for resurvey
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  shoalwatch analyse surveys/ --crs EPSG:32631 --predict 2030-01-01 --out result"

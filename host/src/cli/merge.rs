@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Terminal;
 
-/// Joins the shards of `analyse --shard` into the result of a single run
+/// Join the shards of `analyse --shard` into the result of a single run
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shoalwatch merge shard-0 shard-1 shard-2 --out result")]
 pub(super) struct Args {

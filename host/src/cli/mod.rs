@@ -3,6 +3,7 @@
 mod analyse;
 mod bedforms;
 mod calibrate;
+mod completions;
 mod demo;
 mod forecast;
 mod grid;
@@ -44,6 +45,7 @@ enum Command {
     Calibrate(calibrate::Args),
     Bedforms(bedforms::Args),
     Simulate(simulate::Args),
+    Completions(completions::Args),
 }
 
 pub(crate) fn main() -> ExitCode {
@@ -78,6 +80,7 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Calibrate(args) => calibrate::run(args, terminal),
         Command::Bedforms(args) => bedforms::run(args, terminal),
         Command::Grid(args) => grid::run(args, terminal),
+        Command::Completions(args) => completions::run(args, terminal),
         Command::Simulate(args) => simulate::run(args, terminal),
     }
 }

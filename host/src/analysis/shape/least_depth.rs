@@ -5,6 +5,7 @@ use shoalwatch_core::deformation::{Hypothesis, Parameters};
 
 use super::nodes::{NodeTest, Nodes};
 use super::outlook::Common;
+use super::rates::OF_MANY;
 use super::surface::Surface;
 use super::whole::Whole;
 use crate::analysis::indicators::{Likely, least_depth_rate};
@@ -52,7 +53,9 @@ pub(super) fn rate(
             continue;
         };
         let relief = f64::from(site.stack.roughness[node] + site.stack.shared[node]);
-        let variance = site.stack.layers[first].variance(node) + relief + nodes.offset_variance;
+        let misfit = model.overall_quotient().unwrap_or(1.0).max(1.0);
+        let variance = OF_MANY.powi(2) * (site.stack.layers[first].variance(node) * misfit + relief)
+            + nodes.offset_variance;
         for ((time, level, waves), least) in moments.iter().zip(&mut least) {
             let bed = model.predict(time.max(site.times[first])).depth([1.0], relief);
             let depth = bed.shallowest_likely()

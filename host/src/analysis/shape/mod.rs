@@ -104,8 +104,10 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         .level_trend
         .filter(|(rate, accepted)| *accepted && rate.value > 0.0)
         .map(|trend| (trend.0, None));
-    if let Some((rate, node)) =
-        fastest.into_iter().chain(area_rate).max_by(|a, b| a.0.value.total_cmp(&b.0.value))
+    if let Some((rate, node)) = fastest
+        .into_iter()
+        .chain(area_rate)
+        .reduce(|nodes, area| if nodes.0.value > nodes.0.u95.max(area.0.value) { nodes } else { area })
     {
         dynamics.mesr = Some(rate);
         let lead = site.plan.time(site.plan.predicted_for) - site.last_time();

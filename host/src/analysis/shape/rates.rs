@@ -12,6 +12,9 @@ use crate::analysis::result::Estimate;
 use crate::robust::median;
 use crate::survey::{Raster, Z95};
 
+/// The extreme of many nodes is less certain than one node: its interval is that of one at about 99.7 %.
+pub(super) const OF_MANY: f64 = 1.5;
+
 /// What the area as a whole explains, and so was taken out of the nodes before they were tested.
 pub(super) struct TakenOut<'a> {
     /// The nodes with it still in them.
@@ -97,10 +100,7 @@ pub(super) fn fastest_shoaling(
         changes.iter().enumerate().filter_map(|(node, change)| Some((node, change.trend?)))
     {
         if has_trend && rate.value > 0.0 {
-            let borne_out = f64::from(around.values[node])
-                .max(rate.value - luck * rate.u95)
-                .max(1.001 * rate.u95)
-                .min(rate.value);
+            let borne_out = f64::from(around.values[node]).max(rate.value - luck * rate.u95).min(rate.value);
             candidates.push((Estimate { value: borne_out, ..rate }, Some(node)));
         }
         // A sudden shoal counts as if it had grown since the last survey without it.
@@ -124,11 +124,14 @@ pub(super) fn fastest_shoaling(
     }
     let nothing =
         Estimate { value: 0.0, u95: median(changes.iter().filter_map(|change| Some(change.trend?.0.u95)))? };
+    let widened = candidates
+        .into_iter()
+        .filter(|(rate, _)| rate.value > 0.0)
+        .map(|(rate, node)| (Estimate { u95: OF_MANY * rate.u95, ..rate }, node));
+    let order = |(rate, _): &(Estimate, _)| (rate.value > rate.u95, rate.value);
     Some(
-        candidates
-            .into_iter()
-            .filter(|(rate, _)| rate.value > rate.u95)
-            .max_by(|a, b| a.0.value.total_cmp(&b.0.value))
+        widened
+            .max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal))
             .unwrap_or((nothing, None)),
     )
 }

@@ -10,7 +10,9 @@ use crate::analysis::lines::{Line, lay_out};
 use crate::robust::{mean, median};
 use crate::survey::Raster;
 
-const MOST_ITERATIONS: usize = 12;
+const MOST_ITERATIONS: usize = 14;
+/// Movement along the crests is tried once banks have settled out of the pattern, or else after this many rounds.
+const ACROSS_ONLY: usize = 8;
 /// Relief that stays in place shows faintly in each round, so its steps are lengthened and carry over.
 const STRIDE: f32 = 1.3;
 const MOMENTUM: f32 = 0.65;
@@ -117,7 +119,7 @@ impl Surface {
     fn iterate(&mut self, site: &Site, depths: &[Raster], mut weights: Vec<Raster>, wide: bool) {
         let (blocks, wavelength) = (Blocks::of_area(site.stack), site.pattern.wavelength.unwrap_or(0.0));
         let mut scores = Scores::new(&blocks, depths.len());
-        let mut settling: Option<Raster> = None;
+        let (mut settling, mut along_untried) = (None::<Raster>, wide);
         for iteration in 0..MOST_ITERATIONS {
             if let Some(step) = &settling {
                 self.base = self.base.combine(step, |base, step| base + step);
@@ -126,8 +128,11 @@ impl Surface {
             let mut smooth = None;
             if self.pattern.is_some() {
                 let aligned = self.aligned(depths, &weights);
-                if iteration == 1 && wide && aligned.len() > 1 && self.bends_show(&aligned, wavelength) {
-                    self.parameters = self.parameters.with(Parameters::one(SHIFT_ALONG));
+                if along_untried && iteration > 1 && (settling.is_none() || iteration == ACROSS_ONLY) {
+                    along_untried = false;
+                    if aligned.len() > 1 && self.bends_show(&aligned, wavelength) {
+                        self.parameters = self.parameters.with(Parameters::one(SHIFT_ALONG));
+                    }
                 }
                 self.pattern = Some(weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight))));
                 smooth = self.pattern.as_ref().map(|pattern| wave_band(pattern, wavelength));
@@ -193,7 +198,7 @@ impl Surface {
                 .then(|| static_relief(site, &fixed, settling.as_ref(), wavelength))
                 .flatten();
             if (self.pattern.is_none() && iteration > 0)
-                || (iteration > 1 && moved < 1.0 && settling.is_none())
+                || (iteration > 1 && moved < 1.0 && settling.is_none() && !along_untried)
             {
                 break;
             }

@@ -1,0 +1,20 @@
+# Installs as a user would, from git and from the packaged crates, and runs the demo outside the checkout.
+root=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cargo package --workspace --no-verify --locked --allow-dirty --quiet
+cd "$scratch"
+
+demo() { # Installs into the folder $1 from the source that follows.
+  cargo install --quiet --locked --target-dir "$root/target" --root "$1" "${@:2}"
+  "$1/bin/shoalwatch" demo --out "$1/demo" >/dev/null 2>&1
+  test -s "$1/demo/result/report.html"
+}
+demo from-git --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" shoalwatch
+
+for crate in "$root"/target/package/shoalwatch-*.crate; do tar xzf "$crate"; done
+# The packaged core stands in for the published one.
+mkdir .cargo
+printf '[patch.crates-io]\nshoalwatch-core.path = "%s"\n' "$(echo "$scratch"/shoalwatch-core-*)" >.cargo/config.toml
+(cd shoalwatch-[0-9]* && cargo metadata --format-version 1 >/dev/null)
+demo from-crates --path shoalwatch-[0-9]*
