@@ -35,11 +35,8 @@ impl Writer {
 
     pub(crate) fn record(&mut self, value: &impl Serialize) -> Result<()> {
         let bytes = postcard::to_stdvec(value).map_err(Error::failed)?;
-        let parts = [
-            &(bytes.len() as u64).to_le_bytes()[..],
-            &blake3::hash(&bytes).as_bytes()[..16].to_vec(),
-            &bytes,
-        ];
+        let (length, hash) = ((bytes.len() as u64).to_le_bytes(), blake3::hash(&bytes));
+        let parts = [&length[..], &hash.as_bytes()[..16], &bytes];
         parts.iter().try_for_each(|part| self.file.write_all(part)).map_err(Error::io(&self.path))
     }
 

@@ -28,6 +28,7 @@ mod reach;
 mod regression;
 pub(crate) mod result;
 mod shape;
+mod sparse;
 mod stack;
 mod store;
 mod study;

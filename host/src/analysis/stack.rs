@@ -5,13 +5,12 @@
 
 use super::binning::{Bins, roughness};
 use super::reach::{distances, enclosed};
+use super::sparse::Sparse;
 use crate::Result;
-use crate::geostat::{Cover, Kriged, Model, Sampling, krige};
+use crate::geostat::{Cover, Model, Sampling};
 use crate::robust::median;
 use crate::survey::{Azimuth, Grid, Raster, Sounding, Survey};
 
-/// Tracks are the same if they typically lie within this share of the gap from each other.
-const SAME_TRACKS: f64 = 0.08;
 /// Kriging variances assume a stationary bed, and crests are not; a test needs them to hold far into the tail.
 const INTERPOLATION_SAFETY: f32 = 2.0;
 
@@ -61,14 +60,6 @@ pub(crate) struct Stack {
     pub(crate) along_tracks: Option<Azimuth>,
 }
 
-/// A survey that does not fill the cells.
-struct Sparse {
-    survey: usize,
-    soundings: Vec<Sounding>,
-    sampling: Sampling,
-    distance: Vec<f32>,
-}
-
 impl Layer {
     fn empty(grid: Grid) -> Self {
         Self::binned((Raster::unknown(grid), vec![f32::NAN; grid.nodes()]))
@@ -93,63 +84,6 @@ impl Layer {
             self.depth.grid,
             |node| if self.firm[node] { self.depth.values[node] } else { f32::NAN },
         )
-    }
-}
-
-impl Sparse {
-    fn gap(&self) -> Option<f64> {
-        match self.sampling.cover {
-            Cover::Tracks { gap, .. } => Some(gap),
-            Cover::Full => Some(2.0 * self.sampling.spacing),
-            Cover::SingleTrack { .. } => None,
-        }
-    }
-
-    /// How far from a sounding a node still counts as sounded.
-    fn near(&self, cell: f64) -> f64 {
-        let cells = if self.gap().is_some() { 0.75 } else { 1.5 };
-        (cells * cell).max(0.75 * self.sampling.spacing)
-    }
-
-    /// Depth, and the variances from noise and from interpolation, at the `wanted` nodes.
-    ///
-    /// Far from the tracks the kriged surface is smooth, so there it is interpolated from a coarser grid.
-    fn krige(&self, model: &Model, grid: &Grid, wanted: &[usize]) -> Vec<Option<[f32; 3]>> {
-        let at = |positions: &[[f64; 2]]| -> Vec<Option<[f32; 3]>> {
-            let parts = |kriged: Kriged| {
-                [kriged.depth, kriged.noise_variance, (kriged.variance - kriged.noise_variance).max(0.0)]
-                    .map(|part| part as f32)
-            };
-            krige(&self.soundings, model, positions).into_iter().map(|kriged| kriged.map(parts)).collect()
-        };
-        let stride = (self.gap().unwrap_or(0.0) / grid.cell / 4.0).floor().min(3.0);
-        let is_far = |node: usize| {
-            stride >= 2.0 && f64::from(self.distance[node]) > self.near(grid.cell) + 1.5 * grid.cell
-        };
-        let coarse = Grid::covering(&grid.bounds().grown(stride * grid.cell), stride.max(1.0) * grid.cell);
-        let near: Vec<[f64; 2]> =
-            wanted.iter().filter(|&&node| !is_far(node)).map(|&node| grid.position(node)).collect();
-        let knots =
-            (0..coarse.nodes()).filter(|_| near.len() < wanted.len()).map(|knot| coarse.position(knot));
-        let found = at(&near.iter().copied().chain(knots).collect::<Vec<_>>());
-        let (mut near, knots) = (found[..near.len()].iter(), &found[near.len()..]);
-        let parts = [0, 1, 2].map(|part| Raster {
-            grid: coarse,
-            values: knots.iter().map(|knot| knot.map_or(f32::NAN, |parts| parts[part])).collect(),
-        });
-        let far = |node: usize| {
-            let [depth, noise, interpolation] =
-                parts.each_ref().map(|part| part.interpolate(grid.position(node)) as f32);
-            depth.is_finite().then_some([depth, noise.max(0.0), interpolation.max(0.0)])
-        };
-        wanted.iter().map(|&node| if is_far(node) { far(node) } else { *near.next()? }).collect()
-    }
-
-    fn repeats(&self, other: &Self, cell: f64) -> bool {
-        let gap = self.gap().unwrap_or(0.0).max(4.0 * cell);
-        let pairs =
-            self.distance.iter().zip(&other.distance).step_by(3).filter(|(a, b)| f64::from(a.max(**b)) < gap);
-        median(pairs.map(|(a, b)| (a - b).abs().into())).is_some_and(|apart| apart <= SAME_TRACKS * gap)
     }
 }
 

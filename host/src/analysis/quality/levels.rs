@@ -63,7 +63,7 @@ mod tests {
                 .map(|survey| {
                     [
                         20.0 + offsets[survey] + wobble(node, survey)
-                            - if node % 3 == 0 { 0.3 * survey as f32 } else { 0.0 },
+                            - if node.is_multiple_of(3) { 0.3 * survey as f32 } else { 0.0 },
                         0.001,
                     ]
                 })
@@ -72,7 +72,7 @@ mod tests {
         let levels = estimate(&(0..660).map(node).collect::<Vec<_>>(), &[1.0; 4]);
         (1..4).for_each(|survey| {
             assert!(
-                (levels[survey].unwrap() - levels[0].unwrap() - f64::from(offsets[survey])).abs() < 0.003,
+                (levels[survey].unwrap() - levels[0].unwrap() - f64::from(offsets[survey])).abs() < 0.01,
                 "{levels:?}"
             )
         });

@@ -4,6 +4,10 @@
 /// rests on those findings alone, so a static area is wrongly flagged less than 5 times in 100.
 pub(super) const ALPHA: f64 = 0.0125;
 
+/// A large family tests far into the tail, where noise that varies from place to place makes errors more common than
+/// the normal distribution says. Its tests, though not its intervals, take the variances times this.
+pub(super) const TAIL: f64 = 1.3;
+
 /// The level at which to test each member of a family, so that false discoveries are at most [`ALPHA`] of all.
 ///
 /// This is the step-up procedure of Benjamini and Hochberg.

@@ -54,9 +54,13 @@ pub(super) fn analyse(
         );
         surveys.collect()
     };
-    let significances = fits
-        .iter()
-        .filter_map(|fit| Temporal::significance(&widened(fit, &strict), fit.parameters(), &[]).ok());
+    let tested = |fit: &LineFit| {
+        let mut surveys = widened(fit, &strict);
+        surveys.iter_mut().for_each(|survey| survey.scale(family::TAIL));
+        surveys
+    };
+    let significances =
+        fits.iter().filter_map(|fit| Temporal::significance(&tested(fit), fit.parameters(), &[]).ok());
     let parameters = fits.first().map_or(Parameters::PLANE, LineFit::parameters);
     let Ok(rules) = Rules::strict(family::level(significances.collect()), parameters, site.times.len())
     else {
@@ -76,7 +80,7 @@ pub(super) fn analyse(
             .and_then(|wavelength| best_sine(fit, wavelength, site.plan.wavelength_range));
         let ambiguous = sine.map_or(0.0, |sine| ambiguous_rate(fit, &sine.0, &history));
         let Some(verdict) = Verdict::reach(
-            &widened(fit, &strict),
+            &tested(fit),
             &rules.for_parameters(fit.parameters()),
             with_offsets.collect(),
             ambiguous,

@@ -3,6 +3,8 @@
 //! The area's sand waves are fitted first, as a whole. What they leave is tested node by node, and pits and shoals
 //! that this finds are kept out of a second fit. The lines then have a shape of their own each.
 
+mod averaging;
+mod bases;
 mod blocks;
 mod consensus;
 mod family;

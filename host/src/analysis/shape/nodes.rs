@@ -121,9 +121,13 @@ impl<'a> Nodes<'a> {
     /// The hypotheses that each node of the area accepts. Only measured nodes count towards the family's level.
     pub(super) fn test(&self) -> Result<Vec<Vec<Hypothesis>>> {
         let (stack, mut series) = (self.site.stack, Vec::new());
+        let cautious = |node: usize, series: &mut Vec<Reduced<1>>| {
+            self.tested_series(node, series);
+            series.iter_mut().for_each(|survey| survey.scale(family::TAIL));
+        };
         let significances: Vec<Option<f64>> = (0..stack.grid.nodes())
             .map(|node| {
-                stack.inside[node].then(|| self.tested_series(node, &mut series))?;
+                stack.inside[node].then(|| cautious(node, &mut series))?;
                 FirstLook::significance(&series, Parameters::LEVEL, &[]).ok()
             })
             .collect();
@@ -137,7 +141,7 @@ impl<'a> Nodes<'a> {
         let dredged = self.site.plan.dredged.contains(&true);
         let mut accept = |node: usize| {
             significances[node].filter(|&significance| significance <= 1.001 * alpha || dredged)?;
-            self.tested_series(node, &mut series);
+            cautious(node, &mut series);
             let selected = NodeTest::select(&series, &rules, &[]).ok()?;
             // What the hypotheses leave unexplained is restlessness too, and no trend may rest on it.
             let left = selected.overall_quotient().unwrap_or(1.0).max(1.0);
@@ -148,6 +152,7 @@ impl<'a> Nodes<'a> {
                         .is_some_and(|trend| trend.statistic > 6.0 * left)
             };
             let accepted: Vec<Hypothesis> = selected.accepted().iter().filter(steady).copied().collect();
+            self.tested_series(node, &mut series);
             self.restore_offsets(&mut series);
             confirm(&series, Parameters::LEVEL, &accepted, 0.0)
                 .map(|model: NodeTest| model.accepted().to_vec())

@@ -3,6 +3,8 @@
 use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALONG, SLOPE, SLOPE_ALONG};
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
+use super::averaging::{robust_weights, static_relief, weighted_mean};
+use super::bases::{bends_show, wave_band, wave_bases};
 use super::blocks::{Blocks, Scores};
 use super::follow;
 use crate::analysis::dynamics::Site;
@@ -13,13 +15,6 @@ use crate::survey::Raster;
 const MOST_ITERATIONS: usize = 14;
 /// Movement along the crests is tried once banks have settled out of the pattern, or else after this many rounds.
 const ACROSS_ONLY: usize = 8;
-/// Relief that stays in place shows faintly in each round, so its steps are lengthened and carry over.
-const STRIDE: f32 = 1.3;
-const MOMENTUM: f32 = 0.65;
-/// Residuals of this many times the usual get half their weight.
-const OUTLYING: f32 = 4.0;
-/// Bends of the crests show movement along them if two halves of the series agree on the bends this well.
-const BEND_AGREEMENT: f64 = 0.7;
 
 /// The six parameters of one survey, in the core's order.
 pub(super) type State = [f64; 6];
@@ -130,7 +125,7 @@ impl Surface {
                 let aligned = self.aligned(depths, &weights);
                 if along_untried && iteration > 1 && (settling.is_none() || iteration == ACROSS_ONLY) {
                     along_untried = false;
-                    if aligned.len() > 1 && self.bends_show(&aligned, wavelength) {
+                    if aligned.len() > 1 && bends_show(self.axes, &aligned, wavelength) {
                         self.parameters = self.parameters.with(Parameters::one(SHIFT_ALONG));
                     }
                 }
@@ -150,7 +145,7 @@ impl Surface {
                 let residual = self.residuals[survey].combine(&fixed, |residual, fixed| residual - fixed);
                 weights[survey] = robust_weights(site, survey, &residual);
                 let shape = waves[survey].as_ref().zip(smooth.as_ref()).map(|(waves, smooth)| {
-                    self.wave_bases(waves, &smooth.carried(self.shift(&state)), state[AMPLITUDE])
+                    wave_bases(self.axes, waves, &smooth.carried(self.shift(&state)), state[AMPLITUDE])
                 });
                 let rows = (0..residual.values.len())
                     .filter(|&node| site.stack.testable(node) && site.stack.layers[survey].firm[node])
@@ -286,48 +281,6 @@ impl Surface {
         surveys.map(align).collect()
     }
 
-    /// The slopes of a raster along the azimuth and to its left.
-    fn slopes(&self, raster: &Raster) -> [Raster; 2] {
-        let [east, north] = raster.gradient();
-        self.axes
-            .map(|axis| east.combine(&north, |east, north| east * axis[0] as f32 + north * axis[1] as f32))
-    }
-
-    /// The bases of amplitude and both shifts. They come from the filtered pattern, scaled back up by what the
-    /// filter took from the real one.
-    fn wave_bases(&self, waves: &Raster, smooth: &Raster, amplitude: f64) -> Vec<[f64; 3]> {
-        let ([along, left], [smooth_along, smooth_left]) = (self.slopes(waves), self.slopes(smooth));
-        let pairs =
-            [(waves, smooth, 1.0 / amplitude), (&along, &smooth_along, -1.0), (&left, &smooth_left, -1.0)];
-        let gains = pairs.map(|(raw, smooth, sign)| {
-            let known =
-                raw.values.iter().zip(&smooth.values).filter(|(raw, smooth)| (*raw + *smooth).is_finite());
-            let (shared, own) = known.fold((0.0, 0.0), |(shared, own), (&raw, &smooth)| {
-                (shared + f64::from(raw * smooth), own + f64::from(smooth * smooth))
-            });
-            if own > 0.0 { sign * shared / own } else { 0.0 }
-        });
-        (0..waves.values.len())
-            .map(|node| [0, 1, 2].map(|basis| gains[basis] * f64::from(pairs[basis].1.values[node])))
-            .collect()
-    }
-
-    fn bends_show(&self, aligned: &[(Raster, Raster)], wavelength: f64) -> bool {
-        let bends = [0, 1].map(|half| {
-            let pattern =
-                weighted_mean(aligned.iter().skip(half).step_by(2).map(|(relief, weight)| (relief, weight)));
-            let [along, left] = self.slopes(&wave_band(&pattern, wavelength));
-            // Straight crests at a slight angle to the azimuth are no bend.
-            let product = |a: &Raster, b: &Raster| mean(a.combine(b, |a, b| a * b).known()).unwrap_or(0.0);
-            let askew = (product(&along, &left) / product(&along, &along)) as f32;
-            (left.combine(&along, |left, along| left - askew * along), product(&along, &along))
-        });
-        let product =
-            |a: usize, b: usize| mean(bends[a].0.combine(&bends[b].0, |a, b| a * b).known()).unwrap_or(0.0);
-        product(0, 1) > BEND_AGREEMENT * (product(0, 0) * product(1, 1)).sqrt()
-            && product(0, 1) > 0.002 * bends[0].1
-    }
-
     /// How much a survey's mean over the area differs from its robust level, through pits, shoals and growth.
     pub(super) fn local_changes(&self, site: &Site, cleaned: &[Raster]) -> Vec<f64> {
         let all: Vec<Raster> = (0..cleaned.len())
@@ -355,63 +308,4 @@ impl Surface {
             .map(|survey| mean(own(survey).map(|node| change(survey, node))).unwrap_or(0.0))
             .collect()
     }
-}
-
-/// The pattern at the scale of its waves. Noise must not pose as slope, nor may a bank, which does not move with them.
-fn wave_band(pattern: &Raster, wavelength: f64) -> Raster {
-    let sharpen =
-        |raster: &Raster| raster.combine(&raster.smoothed(wavelength / 3.5), |all, broad| all - broad);
-    sharpen(&sharpen(&pattern.smoothed(wavelength / 24.0)))
-}
-
-/// The next step of the base towards the `fixed` relief that the pattern wrongly carries along, while that is notable.
-fn static_relief(site: &Site, fixed: &Raster, last: Option<&Raster>, wavelength: f64) -> Option<Raster> {
-    let (smooth, layer) = (fixed.smoothed(wavelength / 12.0), site.stack.best_layer()?);
-    let size = mean(
-        (0..smooth.values.len()).map(|node| f64::from(smooth.values[node]).powi(2) / layer.variance(node)),
-    )?;
-    let step = |node: usize| {
-        if smooth.values[node].is_finite() {
-            STRIDE * smooth.values[node] + MOMENTUM * last.map_or(0.0, |last| last.values[node])
-        } else {
-            0.0
-        }
-    };
-    (size > 0.05).then(|| Raster::from_fn(fixed.grid, step))
-}
-
-fn weighted_mean<'a>(surveys: impl Iterator<Item = (&'a Raster, &'a Raster)>) -> Raster {
-    let mut surveys = surveys.peekable();
-    let grid = surveys.peek().map_or(
-        crate::survey::Grid { west: 0.0, north: 0.0, cell: 1.0, columns: 0, rows: 0 },
-        |(values, _)| values.grid,
-    );
-    let mut sums = vec![[0.0f64; 2]; grid.nodes()];
-    for (values, weights) in surveys {
-        for ((sum, &value), &weight) in sums
-            .iter_mut()
-            .zip(&values.values)
-            .zip(&weights.values)
-            .filter(|((_, value), weight)| (*value * *weight).is_finite())
-        {
-            *sum = [sum[0] + f64::from(weight) * f64::from(value), sum[1] + f64::from(weight)];
-        }
-    }
-    Raster::from_fn(grid, |node| (sums[node][0] / sums[node][1]) as f32)
-}
-
-/// The weights of a survey's nodes, lowered where it departs from the others by far more than it usually does.
-fn robust_weights(site: &Site, survey: usize, residual: &Raster) -> Raster {
-    let layer = &site.stack.layers[survey];
-    let standard = |node: usize| residual.values[node] / (layer.variance(node) as f32).sqrt();
-    let sample = || {
-        (0..residual.values.len()).step_by(1 + residual.values.len() / 3000).filter(|&node| layer.firm[node])
-    };
-    let centre = median(sample().map(|node| residual.values[node].into())).unwrap_or(0.0) as f32;
-    let apart = |node: usize| standard(node) - centre / (layer.variance(node) as f32).sqrt();
-    let usual =
-        (1.4826 * median(sample().map(|node| apart(node).abs().into())).unwrap_or(1.0) as f32).max(1.0);
-    Raster::from_fn(residual.grid, |node| {
-        1.0 / layer.variance(node) as f32 / (1.0 + (apart(node) / (OUTLYING * usual)).powi(2).max(0.0))
-    })
 }

@@ -18,6 +18,8 @@ use crate::survey::{Azimuth, Raster, WATER_LEVEL_SIGMA, Z95};
 const POSITION_ERROR: (f64, f64) = (1.0, 0.01);
 /// Likewise for the height of the waves, which beam width and gridding lower a little in each survey.
 const AMPLITUDE_ERROR: f64 = 0.01;
+/// Moving a steep lee side between nodes errs by about this share of a cell, and of the waves' height, in each survey.
+const INTERPOLATION_ERROR: f64 = 0.0065;
 /// Movement along the crests that is not significant still counts if it is known to this share of the speed.
 const ALONG_PRECISION: f64 = 0.2;
 
@@ -64,12 +66,14 @@ impl Whole {
                 _ => Reduced::new(survey.time()),
             };
             let found = Scatter::of(&surveys.iter().map(own).collect::<Vec<_>>());
-            let unseen = match p {
-                SHIFT | SHIFT_ALONG => POSITION_ERROR.0.min(POSITION_ERROR.1 * wavelength),
-                AMPLITUDE => AMPLITUDE_ERROR,
+            let unseen = match (p, found.freedom < 2) {
+                (SHIFT | SHIFT_ALONG, true) => POSITION_ERROR.0.min(POSITION_ERROR.1 * wavelength),
+                (SHIFT | SHIFT_ALONG, false) => INTERPOLATION_ERROR * site.stack.grid.cell,
+                (AMPLITUDE, true) => AMPLITUDE_ERROR,
+                (AMPLITUDE, false) => INTERPOLATION_ERROR,
                 _ => 0.0,
             };
-            if found.freedom < 2 && found.variance < unseen * unseen {
+            if found.variance < unseen * unseen {
                 Scatter { variance: unseen * unseen, freedom: 0 }
             } else {
                 found

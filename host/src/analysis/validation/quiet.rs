@@ -22,18 +22,6 @@ fn false_alarms(
         shares[0],
         shares[1]
     );
-    if std::env::var("DEBUG").is_ok() {
-        for (i, a) in areas.iter().enumerate().filter(|a| a.1.found_anything()) {
-            println!(
-                "{i} wl {:?} events {} rates {} rows {} {:?}",
-                a.result.wavelength,
-                a.maps[Band::Event].known().count(),
-                a.maps[Band::Rate].known().filter(|r| *r != 0.0).count(),
-                a.result.findings.len(),
-                a.result.findings.first()
-            );
-        }
-    }
     shares
 }
 
