@@ -148,8 +148,8 @@ impl<'a> Kriging<'a> {
 /// The variance of the bed in one neighbourhood over that of the model. A pit or a bar raises it.
 fn roughness(evidence: &Evidence) -> f64 {
     let ratio = (1.0 + evidence.excess / (evidence.information + MODEL_WEIGHT)).max(0.0);
-    // A bed that looks smooth along the tracks is only half believed to be so between them.
-    ratio.max(ratio.sqrt()).max(MIN_ROUGHNESS)
+    // A bed that looks smooth along the tracks is not quite believed to be so between them.
+    ratio.max(ratio.powf(0.7)).max(MIN_ROUGHNESS)
 }
 
 #[cfg(test)]
