@@ -88,7 +88,7 @@ pub(super) fn analyse(
         .map(|layer| testable.iter().filter(|&&node| layer.depth.values[node].is_finite()).count());
     let coverage: Vec<usize> = measured.chain([testable.len()]).collect();
     let depth = mean(maps[Band::LastDepth].known()).unwrap_or(f64::NAN);
-    let about_plane = stack.best_layer().and_then(|layer| {
+    let about_plane = stack.good_layers().next_back().and_then(|layer| {
         let depth = layer.firm_depth();
         mean(depth.combine(&depth.plane(), |depth, plane| (depth - plane).powi(2)).known())
     });

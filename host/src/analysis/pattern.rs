@@ -4,7 +4,7 @@ use shoalwatch_core::deformation::{Parameters, Reduced, Sine};
 
 use super::lines::{Line, lay_out, spread};
 use super::plan::Plan;
-use super::stack::{Layer, Stack};
+use super::stack::Stack;
 use crate::geostat::direction_of_raster;
 use crate::survey::{Azimuth, Raster};
 
@@ -63,7 +63,8 @@ impl Pattern {
 
     pub(super) fn find(stack: &Stack, azimuth: Option<Azimuth>, range: Option<(f64, f64)>) -> Self {
         let none = Self { azimuth: azimuth.unwrap_or(Self::none().azimuth), ..Self::none() };
-        let Some(layer) = stack.best_layer() else { return none };
+        // The oldest survey has none of the pits and shoals that the series is about, which could pass for waves.
+        let Some(layer) = stack.good_layers().next() else { return none };
         let (firm, cell) = (layer.firm_depth(), stack.grid.cell);
 
         let along = |azimuth: Azimuth| {
@@ -112,9 +113,7 @@ fn direction(band: &Raster, scale: f64, strength: f64) -> Option<Azimuth> {
 
 /// Across the crests, from the difference of two surveys, in which banks cancel. Only if the waves clearly moved.
 fn direction_of_change(stack: &Stack, wavelength: f64) -> Option<Azimuth> {
-    let latest = stack.best_layer()?;
-    let shared = |layer: &&Layer| layer.firm.iter().zip(&latest.firm).filter(|(a, b)| **a && **b).count();
-    let earliest = stack.layers.iter().find(|layer| 10 * shared(layer) >= 8 * shared(&latest))?;
+    let (earliest, latest) = (stack.good_layers().next()?, stack.good_layers().next_back()?);
     let depth = latest.firm_depth();
     let at_scale = |raster: Raster| {
         raster
@@ -130,7 +129,7 @@ fn direction_of_change(stack: &Stack, wavelength: f64) -> Option<Azimuth> {
 
 /// A mound or a pit on an even bed skews the depths far more than peaked crests do.
 fn is_lone_form(stack: &Stack) -> bool {
-    let Some(depth) = stack.best_layer().map(|layer| layer.firm_depth()) else { return false };
+    let Some(depth) = stack.good_layers().next().map(|layer| layer.firm_depth()) else { return false };
     let relief = depth.combine(&depth.plane(), |depth, plane| depth - plane);
     let moment =
         |power: i32| crate::robust::mean(relief.known().map(|value| value.powi(power))).unwrap_or(0.0);

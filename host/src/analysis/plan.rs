@@ -56,6 +56,7 @@ impl Plan {
         let extent = overlap(surveys, gap.max(USUAL_CELL)).ok_or_else(|| no_overlap(series))?;
         let azimuth = options.azimuth.map(Azimuth::from_degrees);
         let clearest = (0..surveys.len())
+            .rev()
             .max_by_key(|&survey| {
                 (probes[survey].filled_cell.is_some(), surveys[survey].count.max(1).ilog2())
             })

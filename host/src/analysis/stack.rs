@@ -234,13 +234,13 @@ impl Stack {
         self.inside[node] && self.measured[node] && self.surveys_at(node) >= 2
     }
 
-    /// The latest of the surveys that show nearly as much of the bed as any.
-    pub(super) fn best_layer(&self) -> Option<&Layer> {
+    /// The surveys that show nearly as much of the bed as any, oldest first.
+    pub(super) fn good_layers(&self) -> impl DoubleEndedIterator<Item = &Layer> {
         let shown = |layer: &Layer| {
             layer.firm.iter().zip(&self.inside).filter(|(firm, inside)| **firm && **inside).count()
         };
-        let most = self.layers.iter().map(shown).max()?;
-        self.layers.iter().rev().find(|layer| 10 * shown(layer) >= 8 * most)
+        let most = self.layers.iter().map(shown).max().unwrap_or(0);
+        self.layers.iter().filter(move |layer| 10 * shown(layer) >= 8 * most)
     }
 }
 

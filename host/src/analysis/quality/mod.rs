@@ -123,12 +123,13 @@ impl Quality {
     }
 
     /// The variance of an offset under which a normal test at `alpha` is right.
-    pub(super) fn offset_variance_at(&self, alpha: f64) -> f64 {
-        self.offsets.variance_at(alpha)
+    pub(super) fn offset_variance_for_test(&self, alpha: f64) -> f64 {
+        self.offsets.variance_for_test(alpha)
     }
 
+    /// The same for a 95 % interval.
     pub(super) fn offset_variance(&self) -> f64 {
-        self.offset_variance_at(0.05)
+        self.offsets.variance_at(0.05)
     }
 
     /// The surveys whose offset is beyond the water level's uncertainty: number, offset as depth, test quotient.

@@ -6,6 +6,8 @@
 use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 
+use shoalwatch_core::stats::chi_square_tail;
+
 use crate::analysis::plan::Plan;
 use crate::analysis::shape::{Scatter, level};
 use crate::survey::{WATER_LEVEL_SIGMA, Z95};
@@ -103,10 +105,10 @@ impl Offsets {
         events.extend(more);
 
         let scatter = scatter_beside(&events);
-        let tested = series(variance_at(scatter, ALPHA / 2.0));
+        let tested = series(variance_at(scatter, ALPHA));
         let trend =
             Levels::fit(&tested, Parameters::LEVEL, &events).ok()?.test(&tested, level(Change::Trend));
-        let real_trend = trend.is_some_and(|trend| trend.statistic > rules.critical(Change::Trend, 1));
+        let real_trend = trend.is_some_and(|trend| chi_square_tail(trend.statistic, 1) < ALPHA);
         events.extend(real_trend.then_some(level(Change::Trend)));
         let model = Levels::fit(&unit, Parameters::LEVEL, &events).ok()?;
         let quotient = |survey: usize| {
@@ -133,6 +135,11 @@ impl Offsets {
 
     pub(super) fn variance_at(&self, alpha: f64) -> f64 {
         variance_at(self.scatter, alpha)
+    }
+
+    /// Once the whole bed is known to change, an area need not prove that again against the offsets.
+    pub(super) fn variance_for_test(&self, alpha: f64) -> f64 {
+        if self.real_change { self.scatter.variance } else { self.variance_at(alpha) }
     }
 }
 

@@ -52,7 +52,7 @@ pub(super) fn static_relief(
     last: Option<&Raster>,
     wavelength: f64,
 ) -> Option<Raster> {
-    let (smooth, layer) = (fixed.smoothed(wavelength / 12.0), site.stack.best_layer()?);
+    let (smooth, layer) = (fixed.smoothed(wavelength / 12.0), site.stack.good_layers().next_back()?);
     let size = mean(
         (0..smooth.values.len()).map(|node| f64::from(smooth.values[node]).powi(2) / layer.variance(node)),
     )?;

@@ -1,15 +1,13 @@
 //! The temporal tests of an area's grid lines, as one family.
 
-use std::f64::consts::{SQRT_2, TAU};
-
-use shoalwatch_core::deformation::parameter::{LEVEL, SHIFT, SLOPE};
+use shoalwatch_core::deformation::parameter::{LEVEL, SLOPE};
 use shoalwatch_core::deformation::{Node, Parameters, Reduced, Rules, Sine, WavelengthSearch};
 
 use super::blocks::Scores;
 use super::line_fit::{BLOCKS, LineFit};
 use super::scatter::Scatter;
 use super::surface::Surface;
-use super::verdict::{Temporal, Verdict};
+use super::verdict::{Temporal, Verdict, ambiguous_rate};
 use super::whole::{Whole, tilt_variance};
 use super::{family, spline};
 use crate::analysis::dynamics::{Dynamics, Site};
@@ -66,7 +64,7 @@ pub(super) fn analyse(
     else {
         return;
     };
-    let offset_variance = quality.offset_variance_at(0.05);
+    let offset_variance = quality.offset_variance();
     let (mut biases, mut sines) = (Vec::new(), Vec::new());
     for fit in &fits {
         let history = widened(fit, &usual);
@@ -78,7 +76,9 @@ pub(super) fn analyse(
             .pattern
             .wavelength
             .and_then(|wavelength| best_sine(fit, wavelength, site.plan.wavelength_range));
-        let ambiguous = sine.map_or(0.0, |sine| ambiguous_rate(fit, &sine.0, &history));
+        let ambiguous = sine.map_or(0.0, |sine| {
+            ambiguous_rate(&history, fit.parameters(), sine.0.amplitude, sine.0.wavelength, fit.line.length())
+        });
         let Some(verdict) = Verdict::reach(
             &tested(fit),
             &rules.for_parameters(fit.parameters()),
@@ -228,18 +228,6 @@ fn scatter_between_lines(site: &Site, fits: &[LineFit], p: usize) -> Vec<Scatter
         Scatter { variance: least.filter(|&least| least > 3.0 * usual).unwrap_or(usual), freedom }
     };
     (0..site.times.len()).map(of_survey).collect()
-}
-
-/// A moving pattern's own mean slope along a line cannot be told from a trend of the level: one sigma of that rate.
-fn ambiguous_rate(fit: &LineFit, sine: &Sine, history: &[Reduced<4>]) -> f64 {
-    let mut shifts = history
-        .iter()
-        .filter_map(|survey| Some((survey.time(), survey.solve(fit.parameters()).ok()?.0.mean[SHIFT])));
-    let speed = shifts
-        .next()
-        .zip(shifts.next_back())
-        .map_or(0.0, |(first, last)| (last.1 - first.1) / (last.0 - first.0));
-    speed.abs() * 12.0 * sine.amplitude * sine.wavelength / (TAU * SQRT_2 * fit.line.length().powi(2))
 }
 
 /// The sine that fits the line's last survey best, the variance that it leaves beyond the errors, and its overall

@@ -65,7 +65,7 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
     dynamics.wavelength = site.pattern.wavelength;
     dynamics.migration = if surface.lost { Migration::Lost } else { Migration::NoPattern };
     if let Some(whole) = &whole {
-        dynamics.findings = whole.verdict.findings(site, quality, None, 0.0);
+        dynamics.findings = whole.verdict.findings(site, quality, None, whole.ambiguous);
         dynamics.level_trend = whole.level_trend(site);
         dynamics.migration = whole.migration(site, &surface);
         dynamics.mdb_area = detectable(&whole.verdict.surveys, surface.parameters, 0.0);
@@ -85,8 +85,13 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
     consensus::settle(&nodes, &mut accepted);
     let area_trends =
         whole.iter().flat_map(|whole| whole.verdict.changes(LEVEL)).filter(|&change| !is_event(change));
+    // A survey that was not tested may lie before a step, and would turn it into a trend.
+    let real = depths
+        .iter()
+        .zip(&nodes.depths)
+        .map(|(depth, tested)| if tested.known().next().is_some() { depth.clone() } else { tested.clone() });
     let taken_out = TakenOut {
-        real: nodes.with_depths(depths),
+        real: nodes.with_depths(real.collect()),
         trends: area_trends.chain(moving.then_some(Change::Trend)).collect(),
         waves: moving,
     };

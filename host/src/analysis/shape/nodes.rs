@@ -36,7 +36,7 @@ impl<'a> Nodes<'a> {
             quality,
             depths,
             factors: vec![1.0; site.stack.grid.nodes()],
-            offset_variance: quality.offset_variance_at(0.05),
+            offset_variance: quality.offset_variance(),
         }
     }
 

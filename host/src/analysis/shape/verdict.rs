@@ -4,7 +4,9 @@
 //! themselves could be real change, so sizes and intervals come from the surveys as they were, with the offsets'
 //! variance. A change of level that does not stand out there too is dropped.
 
-use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL};
+use std::f64::consts::{SQRT_2, TAU};
+
+use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT};
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 
 use super::scatter::level;
@@ -22,6 +24,24 @@ pub(super) struct Verdict<const U: usize> {
     pub(super) model: Temporal<U>,
     /// Each hypothesis's test statistic over its critical value.
     quotients: Vec<(Hypothesis, f64)>,
+}
+
+/// A moving pattern's own mean slope over `length` cannot be told from a trend of the level: one sigma of that rate.
+pub(super) fn ambiguous_rate<const U: usize>(
+    surveys: &[Reduced<U>],
+    parameters: Parameters,
+    amplitude: f64,
+    wavelength: f64,
+    length: f64,
+) -> f64 {
+    let mut shifts = surveys
+        .iter()
+        .filter_map(|survey| Some((survey.time(), survey.solve(parameters).ok()?.0.mean[SHIFT])));
+    let speed = shifts
+        .next()
+        .zip(shifts.next_back())
+        .map_or(0.0, |(first, last)| (last.1 - first.1) / (last.0 - first.0));
+    speed.abs() * 12.0 * amplitude * wavelength / (TAU * SQRT_2 * length * length)
 }
 
 /// Fits those of `accepted` that hold on `surveys`; a trend of the level must also exceed `ambiguous_rate`.

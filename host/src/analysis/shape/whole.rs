@@ -6,8 +6,9 @@ use shoalwatch_core::deformation::{Change, Parameters, Reduced, Rules};
 use super::family::ALPHA;
 use super::scatter::Scatter;
 use super::surface::Surface;
-use super::verdict::Verdict;
+use super::verdict::{Verdict, ambiguous_rate};
 use crate::analysis::dynamics::{Site, shoaling, variance_terms};
+use crate::analysis::lines::Line;
 use crate::analysis::quality::Quality;
 use crate::analysis::result::{Estimate, Migration};
 use crate::baseline::Motion;
@@ -31,6 +32,8 @@ pub(super) struct Whole {
     pub(super) verdict: Verdict<6>,
     /// Of each parameter, common to the area's lines.
     pub(super) scatter: [Scatter; 6],
+    /// The level's rate that passing waves could account for, one sigma.
+    pub(super) ambiguous: f64,
 }
 
 /// A tilt that changes a stretch's ends by less than half the water level's error may be that error.
@@ -79,9 +82,8 @@ impl Whole {
                 found
             }
         });
-        let at_level = |alpha: f64| -> Vec<Reduced<6>> {
-            let (offset, extra) =
-                (quality.offset_variance_at(alpha), scatter.map(|scatter| scatter.at_level(alpha)));
+        let at_level = |alpha: f64, offset: f64| -> Vec<Reduced<6>> {
+            let extra = scatter.map(|scatter| scatter.at_level(alpha));
             let widened = surveys.iter().enumerate().map(|(index, survey)| {
                 let mut survey = quality.with_offset(index, *survey, offset);
                 parameters.iter().for_each(|p| survey.widen(p, extra[p]));
@@ -90,23 +92,27 @@ impl Whole {
             widened.collect()
         };
         let rules = Rules::strict(ALPHA, parameters, surveys.len()).ok()?;
-        let mut tested = at_level(ALPHA / 2.0 / parameters.count() as f64);
+        let alpha = ALPHA / 2.0 / parameters.count() as f64;
+        let mut tested = at_level(alpha, quality.offset_variance_for_test(alpha));
         for (tested, survey) in tested.iter_mut().zip(&surveys) {
             let Ok((own, _)) = survey.solve(parameters) else { continue };
             CAUTION.into_iter().for_each(|(p, times, least)| {
                 tested.widen(p, (times * own.covariance[p][p]).max(least * least))
             });
         }
-        let verdict = Verdict::reach(&tested, &rules, at_level(0.05), 0.0)?;
-        Some(Self { verdict, scatter })
+        let ambiguous = surface.pattern.as_ref().map_or(0.0, |pattern| {
+            let amplitude = (2.0 * mean(pattern.known().map(|value| value * value)).unwrap_or(0.0)).sqrt();
+            let length = site.lines.iter().map(Line::length).fold(length, f64::max);
+            ambiguous_rate(&surveys, parameters, amplitude, wavelength, length)
+        });
+        let verdict = Verdict::reach(&tested, &rules, at_level(0.05, quality.offset_variance()), ambiguous)?;
+        Some(Self { verdict, scatter, ambiguous })
     }
 
     /// The present shoaling rate, and whether it was accepted.
     pub(super) fn level_trend(&self, site: &Site) -> Option<(Estimate, bool)> {
-        Some((
-            shoaling(&self.verdict.with_trends(Parameters::LEVEL)?.rate(site.last_time())),
-            self.verdict.has_trend(LEVEL),
-        ))
+        let rate = shoaling(&self.verdict.with_trends(Parameters::LEVEL)?.rate(site.last_time()));
+        Some((Estimate { u95: rate.u95.hypot(Z95 * self.ambiguous), ..rate }, self.verdict.has_trend(LEVEL)))
     }
 
     /// The first survey after the area's last deepening step; what came before says nothing of its shoaling now.

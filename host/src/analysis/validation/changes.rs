@@ -183,3 +183,21 @@ fn a_shoal_that_only_the_last_survey_shows_is_where_the_bed_is() {
     );
     assert!(area.result.indicators.priority <= 2);
 }
+
+#[test]
+fn a_pit_that_fills_most_of_a_small_site_is_no_sand_wave() {
+    let pit = Feature {
+        footprint: Footprint::round([200.0, 200.0], 200.0),
+        change: Change::Dug { at: 4.5, depth: 2.0, infill: 13.3 },
+    };
+    let (bed, years) =
+        (Bed { features: vec![pit], ..Bed::default() }, (0..10).map(f64::from).collect::<Vec<_>>());
+    let outcome =
+        analyse(sound(&bed, &years, 0.03, |_| simulate::Plan::over(400.0, 400.0)), &Options::default());
+    let middle = [205.0, 205.0];
+    assert!(
+        (outcome.at(Band::Event, middle).unwrap() + 1.9).abs() < 0.3
+            && outcome.at(Band::Rate, middle).unwrap() > 0.0
+    );
+    assert!(outcome.areas[0].result.wavelength.is_none() && outcome.areas[0].result.indicators.priority <= 2);
+}
