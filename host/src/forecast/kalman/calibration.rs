@@ -1,0 +1,112 @@
+//! The choice of the filter's parameters from a grid, by Wüst (2004, section 4.1 and appendix).
+
+use serde::{Deserialize, Serialize};
+
+use super::Fitted;
+use super::frame::Aligned;
+use super::tiles::SIDE;
+use crate::robust::mean;
+use crate::survey::Grid;
+
+/// Samples of an area that every candidate is tried on.
+const PATCHES: usize = 2;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Parameters {
+    pub(crate) level_discount: f64,
+    pub(crate) trend_discount: f64,
+    /// The measurement noise, over what the surveys' noise and the megaripples explain.
+    pub(crate) noise: f64,
+    /// The first variance of the trends, over the mean square of those seen.
+    pub(crate) trend: f64,
+}
+
+impl Parameters {
+    /// Before any survey has been predicted: the discounts of his table 2.
+    pub(super) const FIRST: Self =
+        Self { level_discount: 0.93, trend_discount: 0.93, noise: 1.0, trend: 1.0 };
+
+    fn grid() -> Vec<Self> {
+        let mut grid = Vec::new();
+        for level_discount in [0.93, 0.6, 0.3] {
+            for trend_discount in [0.93, 0.6] {
+                for noise in [1.0, 4.0] {
+                    grid.extend([1.0, 0.05].map(|trend| Self {
+                        level_discount,
+                        trend_discount,
+                        noise,
+                        trend,
+                    }));
+                }
+            }
+        }
+        grid
+    }
+}
+
+/// Each candidate's log-likelihood, by the survey that it predicted.
+pub(in crate::forecast) struct Calibration {
+    candidates: Vec<Parameters>,
+    evidence: Vec<(usize, Vec<f64>)>,
+}
+
+impl Calibration {
+    pub(in crate::forecast) fn new() -> Self {
+        Self { candidates: Parameters::grid(), evidence: Vec::new() }
+    }
+
+    /// The most probable candidate, given the first `surveys` surveys alone.
+    pub(in crate::forecast) fn best(&self, surveys: usize) -> Parameters {
+        let seen = || self.evidence.iter().filter(|(target, _)| *target < surveys);
+        let posterior = |candidate: usize| seen().map(|(_, scores)| scores[candidate]).sum::<f64>();
+        let best = (0..self.candidates.len()).rev().max_by(|&a, &b| posterior(a).total_cmp(&posterior(b)));
+        best.map_or(Parameters::FIRST, |best| self.candidates[best])
+    }
+
+    /// Lets every candidate predict the later surveys of `aligned`, at all lead times.
+    pub(in crate::forecast) fn try_on(&mut self, aligned: &Aligned) {
+        if aligned.later.is_empty() {
+            return;
+        }
+        for patch in patches(aligned).into_iter().map(|window| aligned.window(window)) {
+            let fits: Vec<Fitted> =
+                self.candidates.iter().map(|candidate| Fitted::new(&patch, candidate)).collect();
+            for later in &patch.later {
+                let score = |fit: &Fitted| {
+                    let bed = fit.in_frame(later.time);
+                    // Errors on the deep side ground no ship, and their long tail would decide.
+                    mean((0..bed.depth.values.len()).filter_map(|node| {
+                        let shoaler = f64::from(bed.depth.values[node] - later.depth.values[node]);
+                        let variance = f64::from(bed.variance.values[node] + later.noise.values[node]);
+                        (shoaler > 0.0).then(|| -0.5 * (variance.ln() + shoaler * shoaler / variance))
+                    }))
+                };
+                let scores: Option<Vec<f64>> = fits.iter().map(score).collect();
+                self.evidence.extend(scores.map(|scores| (later.survey, scores)));
+            }
+        }
+    }
+}
+
+/// Windows of one tile, far apart among those that are well surveyed.
+fn patches(aligned: &Aligned) -> Vec<Grid> {
+    let (grid, side) = (aligned.ripples.grid, SIDE * aligned.stride);
+    let Some(last) = aligned.known.last() else { return Vec::new() };
+    let corners = (0..grid.rows)
+        .step_by(side)
+        .flat_map(|top| (0..grid.columns).step_by(side).map(move |left| (left, top)));
+    let mut windows: Vec<(Grid, usize)> = corners
+        .map(|(left, top)| Grid {
+            west: grid.west + left as f64 * grid.cell,
+            north: grid.north - top as f64 * grid.cell,
+            columns: side.min(grid.columns - left),
+            rows: side.min(grid.rows - top),
+            ..grid
+        })
+        .map(|window| (window, last.depth.window(window).known().count()))
+        .collect();
+    let most = windows.iter().map(|window| window.1).max().unwrap_or(0);
+    windows.retain(|window| 2 * window.1 > most);
+    let count = PATCHES.min(windows.len());
+    (0..count).map(|patch| windows[(2 * patch + 1) * windows.len() / (2 * count)].0).collect()
+}

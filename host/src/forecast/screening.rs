@@ -1,0 +1,107 @@
+//! What no model should learn from: lone spikes, and sudden changes such as dredging.
+
+use crate::robust::median;
+use crate::survey::Raster;
+
+/// In robust standard deviations.
+const SPIKE: f32 = 5.0;
+/// Times the usual change at a node.
+const SUDDEN: f32 = 4.0;
+const WAYS: [[isize; 2]; 4] = [[1, 0], [0, 1], [1, 1], [1, -1]];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Step {
+    /// Its index among the changes.
+    pub(super) interval: usize,
+    pub(super) deeper: bool,
+}
+
+fn robust_sigma(values: impl IntoIterator<Item = f64>) -> f32 {
+    1.4826 * median(values.into_iter().map(f64::abs)).unwrap_or(0.0) as f32
+}
+
+/// The nodes that stand out from their neighbours in every direction, and do not in the `other` survey.
+pub(super) fn spikes(depth: &Raster, other: &Raster) -> Vec<usize> {
+    let columns = depth.grid.columns;
+    let above = |node: usize, [right, down]: [isize; 2]| {
+        let (column, row) = ((node % columns) as isize, (node / columns) as isize);
+        [1, -1].map(|side| depth.values[node] - depth.node(column + side * right, row + side * down))
+    };
+    let bends = (0..depth.values.len()).flat_map(|node| [above(node, [1, 0]), above(node, [0, 1])]);
+    let least = (SPIKE * robust_sigma(bends.map(|[one, two]| f64::from(one + two) / 2.0))).max(0.05);
+    let changes = depth.combine(other, |depth, other| depth - other);
+    let lone = |&node: &usize| {
+        let (change, column, row) =
+            (changes.values[node], (node % columns) as isize, (node / columns) as isize);
+        let stands_out = || {
+            let around =
+                WAYS.into_iter().flat_map(|way| above(node, way)).filter(|height| height.is_finite());
+            let level = |height: &f32| height * change.signum() <= least.max(change.abs() / 4.0);
+            // Of many neighbours, one may be a spike too.
+            let count = around.clone().count();
+            count >= 3 && around.filter(level).count() <= count / 5
+        };
+        let restless = || {
+            let around = WAYS.into_iter().flat_map(|[right, down]| {
+                [1, -1].map(|side| changes.node(column + side * right, row + side * down))
+            });
+            let around: Vec<f64> = around.map(f64::from).collect();
+            let usual = median(around.iter().copied()).unwrap_or(0.0);
+            (change - usual as f32).abs() < SPIKE * robust_sigma(around.iter().map(|change| change - usual))
+        };
+        change.abs() > least && stands_out() && !restless()
+    };
+    (0..depth.values.len()).filter(lone).collect()
+}
+
+/// For each node, the change that dwarfs all its others, if there is one. Changes are positive down.
+pub(super) fn sudden_changes(changes: &[Raster]) -> Vec<Option<Step>> {
+    let changes: Vec<Raster> = changes.iter().map(|change| change.local_mean(1)).collect();
+    let usual: Vec<f32> = changes.iter().map(|change| robust_sigma(change.known())).collect();
+    let floor = median(usual.iter().map(|&sigma| sigma.into())).unwrap_or(0.0).max(0.01) as f32;
+    let step = |node: usize| {
+        let known = || {
+            changes
+                .iter()
+                .map(move |change| change.values[node])
+                .enumerate()
+                .filter(|change| change.1.is_finite())
+        };
+        let (interval, largest) = known().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        let others = known().filter(|change| change.0 != interval).map(|change| f64::from(change.1).powi(2));
+        let others = crate::robust::mean(others)?.sqrt() as f32;
+        (largest.abs() > SUDDEN * others.max(floor).max(usual[interval] / 2.0))
+            .then_some(Step { interval, deeper: largest > 0.0 })
+    };
+    (0..changes.first().map_or(0, |change| change.values.len())).map(step).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::survey::Grid;
+
+    const GRID: Grid = Grid { west: 0.0, north: 0.0, cell: 1.0, columns: 20, rows: 20 };
+
+    fn rough(seed: f32, add: impl Fn(usize) -> f32) -> Raster {
+        Raster::from_fn(GRID, |node| 0.03 * (seed * (node * node) as f32).sin() + add(node))
+    }
+
+    #[test]
+    fn a_lone_new_node_is_a_spike_but_a_rock_or_a_new_shoal_is_not() {
+        let rock = |node| -2.0 * f32::from(node == 45);
+        let news = |node| rock(node) - f32::from([150, 305, 306, 325, 326].contains(&node));
+        assert_eq!(spikes(&rough(1.3, news), &rough(2.1, rock)), [150]);
+    }
+
+    #[test]
+    fn dredging_is_sudden_and_steady_shoaling_is_not() {
+        let changes = [0.0, 2.0, 0.0]
+            .map(|dug| rough(1.0 + dug, |node| if node < 60 { dug } else { -0.5 * f32::from(node >= 340) }));
+        let steps = sudden_changes(&changes);
+        assert_eq!(
+            [25, 200, 385].map(|node| steps[node]),
+            [Some(Step { interval: 1, deeper: true }), None, None]
+        );
+    }
+}

@@ -1,0 +1,106 @@
+//! The result files.
+
+use super::mosaic;
+use super::result::{AreaResult, Forecast, Maps};
+use super::store::Store;
+use crate::Result;
+use crate::format::{Cell, write_csv, write_geotiff_tiles};
+use crate::output::ResultDir;
+use crate::survey::{Frame, Grid};
+
+/// Writes the rasters from `areas`, each one's index and window, and gives their overview.
+pub(super) fn rasters(
+    dir: &ResultDir,
+    (frame, grid): (&Frame, &Grid),
+    areas: &[(usize, Grid)],
+    store: &Store,
+    with_limit: bool,
+) -> Result<Maps> {
+    let mut maps = Maps::over(grid);
+    write_geotiff_tiles(
+        &dir.path("forecast.tif"),
+        frame,
+        grid,
+        &["depth", "u95", "shallowest_likely"],
+        |tile| {
+            Ok(mosaic::tile(tile, areas, store)?.map(|sheets| {
+                maps.add(&sheets);
+                let shallowest = sheets.shallowest_likely();
+                vec![sheets.depth.values, sheets.u95.values, shallowest.values]
+            }))
+        },
+    )?;
+    if with_limit {
+        write_geotiff_tiles(&dir.path("exceedance.tif"), frame, grid, &["probability", "year"], |tile| {
+            Ok(mosaic::tile(tile, areas, store)?
+                .map(|sheets| vec![sheets.probability.values, sheets.year.values]))
+        })?;
+    }
+    Ok(maps)
+}
+
+pub(super) fn hindcasts(dir: &ResultDir, forecast: &Forecast) -> Result<()> {
+    let header = ["model", "date", "lead_yr", "rmse_m", "covered", "from", "shoaler_m", "u95_m", "nodes"];
+    let rows = forecast.hindcasts.iter().map(|(hindcast, score)| {
+        vec![
+            hindcast.model.to_string().into(),
+            forecast.dates[hindcast.target].into(),
+            forecast.lead(hindcast).into(),
+            score.rmse().into(),
+            score.covered().into(),
+            forecast.dates[hindcast.target - hindcast.ahead].into(),
+            score.bias().into(),
+            score.mean_u95().into(),
+            score.nodes.into(),
+        ]
+    });
+    write_csv(&dir.path("hindcast.csv"), &header, rows)
+}
+
+const AREA_COLUMNS: [&str; 19] = [
+    "area",
+    "status",
+    "x",
+    "y",
+    "shallowest_likely_m",
+    "median_u95_m",
+    "weight_last",
+    "weight_trend",
+    "weight_migration",
+    "weight_kalman",
+    "level_discount",
+    "trend_discount",
+    "noise_factor",
+    "trend_factor",
+    "limit_area_m2",
+    "limit_first",
+    "volume_low_m3",
+    "volume_m3",
+    "volume_high_m3",
+];
+
+pub(super) fn areas(dir: &ResultDir, forecast: &Forecast) -> Result<()> {
+    let figures = |area: &AreaResult| {
+        let mut row: Vec<Cell> = forecast.frame.to_crs(area.centre).map(Cell::Coordinate).into();
+        row.extend([area.shallowest_likely, area.median_u95].into_iter().chain(area.shares).map(Cell::from));
+        let kalman = area
+            .kalman
+            .map(|kalman| [kalman.level_discount, kalman.trend_discount, kalman.noise, kalman.trend]);
+        row.extend(kalman.unwrap_or([f64::NAN; 4]).map(Cell::from));
+        if let Some(exceedance) = &area.exceedance {
+            row.extend([exceedance.area.into(), exceedance.first.into()]);
+            row.extend(exceedance.volume().map(Cell::from));
+        }
+        row
+    };
+    let rows = forecast.areas.iter().map(|(name, outcome)| {
+        let mut row = vec![
+            name.as_str().into(),
+            outcome.as_ref().map_or_else(|why| format!("failed: {why}"), |_| "done".into()).into(),
+        ];
+        row.extend(outcome.iter().flat_map(figures));
+        row.resize(AREA_COLUMNS.len(), Cell::Empty);
+        row
+    });
+    write_csv(&dir.path("areas.csv"), &AREA_COLUMNS, rows)
+}
