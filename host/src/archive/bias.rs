@@ -26,16 +26,18 @@ impl Bias {
         let sum = |term: &dyn Fn(&Pair) -> f64| kept.iter().map(|p| term(p) / fit.variance(p)).sum::<f64>();
         let residual = |pair: &Pair| pair.difference() - fit.centre;
         let weight = sum(&|_| 1.0);
-        let u95 = margin(&kept, |pair| residual(pair) / fit.variance(pair) / weight).max(Z95 / weight.sqrt());
+        let count = kept.len() as f64;
+        let independent = Z95 * kept.iter().map(|pair| fit.variance(pair)).sum::<f64>().sqrt() / count;
+        let u95 = margin(&kept, |pair| residual(pair) / count).max(independent);
 
-        let middle = sum(&|pair| pair.reference) / weight;
+        let (middle, offset) = (sum(&|pair| pair.reference) / weight, sum(&residual) / weight);
         let lever = sum(&|pair| (pair.reference - middle).powi(2));
         // The reference's own noise would pose as a slope over a narrow range of depths.
         let per_depth = (lever > 100.0 * sum(&|pair| pair.variance) && lever > weight).then(|| {
             let slope = sum(&|pair| (pair.reference - middle) * residual(pair)) / lever;
             let influence = |pair: &Pair| {
                 let arm = pair.reference - middle;
-                arm * (residual(pair) - slope * arm) / fit.variance(pair) / lever
+                arm * (residual(pair) - offset - slope * arm) / fit.variance(pair) / lever
             };
             [slope, margin(&kept, influence).max(Z95 / lever.sqrt())]
         });

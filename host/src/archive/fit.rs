@@ -17,7 +17,7 @@ const LEAST_VARIANCE: f64 = 1e-8;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Fit {
-    /// The weighted mean difference.
+    /// The mean difference. It is not weighted: a bias that grows with depth would then set the weights swinging.
     pub(crate) centre: f64,
     pub(crate) a: f64,
     pub(crate) b: f64,
@@ -55,17 +55,17 @@ impl Fit {
     /// One step of Fisher scoring, in which a² and b² are linear.
     fn step(self, pairs: &[Pair], with_depth: bool) -> Self {
         let (mut normal, mut right) = (Matrix2::zeros(), Vector2::zeros());
-        let (mut weights, mut sum) = (0.0, 0.0);
+        let (mut count, mut sum) = (0.0, 0.0);
         for pair in pairs.iter().filter(|pair| !self.is_outlier(pair)) {
             let weight = 1.0 / self.variance(pair);
             let own = (pair.difference() - self.centre).powi(2) / KEPT_VARIANCE - pair.variance;
             let basis = Vector2::new(1.0, pair.reference.powi(2)) / (Z95 * Z95);
             normal += basis * basis.transpose() * (weight * weight / 2.0);
             right += basis * (own * weight * weight / 2.0);
-            weights += weight;
-            sum += weight * pair.difference();
+            count += 1.0;
+            sum += pair.difference();
         }
-        if weights == 0.0 {
+        if count == 0.0 {
             return self;
         }
         let alone = |term: usize| (right[term] / normal[(term, term)]).max(0.0);
@@ -79,6 +79,6 @@ impl Fit {
         let u95 = margins
             .filter(|margins| squares[0] > margins[0] || squares[1] > margins[1])
             .map(|margins| [0, 1].map(|term| (squares[term] + margins[term]).sqrt() - squares[term].sqrt()));
-        Self { centre: sum / weights, a: squares[0].sqrt(), b: squares[1].sqrt(), u95 }
+        Self { centre: sum / count, a: squares[0].sqrt(), b: squares[1].sqrt(), u95 }
     }
 }

@@ -103,9 +103,11 @@ impl Comparison {
         self.share(|pair| (pair.difference() - self.fit.centre).abs() <= Z95 * self.fit.variance(pair).sqrt())
     }
 
-    /// Significant, and more than a twentieth of a sounding's own 95 % error.
+    /// Significant, and more than a twentieth of a sounding's own 95 % error; or over half of that error,
+    /// however wide its margin.
     pub(crate) fn is_biased(&self) -> bool {
-        self.bias.metres.abs() > self.bias.u95.max(0.05 * self.fit.error(self.depths()[1])).max(0.005)
+        let error = self.fit.error(self.depths()[1]);
+        self.bias.metres.abs() > self.bias.u95.min(0.5 * error).max(0.05 * error).max(0.005)
     }
 
     /// The strictest order whose vertical limit the corrected archive meets at all depths compared.
