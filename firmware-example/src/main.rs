@@ -6,6 +6,8 @@
 mod board;
 mod gauges;
 
+use core::mem::MaybeUninit;
+
 use cortex_m::peripheral::SCB;
 use cortex_m_rt::{ExceptionFrame, entry, exception};
 use shoalwatch_core::link::Device;
@@ -19,13 +21,15 @@ const TILES: usize = 12;
 #[entry]
 fn main() -> ! {
     // `entry` turns this into a reference that nothing else can have.
-    static mut DEVICE: Device<TILES> = Device::new();
+    static mut DEVICE: MaybeUninit<Device<TILES>> = MaybeUninit::uninit();
+    // Built in place: a static with a value would keep a copy of all its 40 kB in flash.
+    let device = DEVICE.write(Device::new());
 
     let (link, console) = board::start();
     let mut gauges = Gauges::start();
     loop {
         while let Some(byte) = link.read() {
-            link.write(gauges.time(|| DEVICE.receive(byte)));
+            link.write(gauges.time(|| device.receive(byte)));
         }
         if console.read().is_some() {
             gauges.print(&console);

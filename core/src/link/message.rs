@@ -21,6 +21,8 @@ pub enum Command<'a> {
         id: TileId,
         /// The depth that its nodes count from.
         depth: f32,
+        /// Whether sand waves move here, so that the bed may differ from the last survey in ways that are no news.
+        moving: bool,
         /// Row by row from the north-west, with the apron.
         #[serde(borrow)]
         nodes: List<'a, BedNode>,

@@ -1,5 +1,6 @@
 //! Carries out the commands of a message.
 
+use heapless::Vec;
 use serde::Serialize;
 
 use super::{Command, Fault, Report};
@@ -10,7 +11,8 @@ use crate::monitor::{Setup, Sounding, Tile, Tracker};
 pub(super) struct Service<const TILES: usize> {
     setup: Option<Setup>,
     tracker: Tracker,
-    tiles: [Tile; TILES],
+    /// Empty until a watch begins, so that a new device takes no stack to make.
+    tiles: Vec<Tile, TILES>,
     /// The slot of the last sounding, which the next is nearly always in too.
     latest: usize,
 }
@@ -33,7 +35,7 @@ impl Answer<'_> {
 
 impl<const TILES: usize> Service<TILES> {
     pub(super) const fn new() -> Self {
-        Self { setup: None, tracker: Tracker::NEW, tiles: [const { Tile::EMPTY }; TILES], latest: 0 }
+        Self { setup: None, tracker: Tracker::NEW, tiles: Vec::new(), latest: 0 }
     }
 
     pub(super) fn end(&mut self) {
@@ -69,8 +71,11 @@ impl<const TILES: usize> Service<TILES> {
                 self.begin(*setup);
                 answer.write(&Report::Ready { slots: TILES.min(u16::MAX.into()) as u16 });
             }
-            Command::Load { slot, id, depth, nodes } => {
-                self.tile(*slot)?.load(*id, *depth, nodes.iter()).then_some(()).ok_or(Fault::Unreadable)?;
+            Command::Load { slot, id, depth, moving, nodes } => {
+                self.tile(*slot)?
+                    .load(*id, *depth, *moving, nodes.iter())
+                    .then_some(())
+                    .ok_or(Fault::Unreadable)?;
             }
             Command::PutSums { slot, sums } => {
                 let cells = &mut self.tile(*slot)?.sums;
@@ -110,7 +115,8 @@ impl<const TILES: usize> Service<TILES> {
     fn begin(&mut self, setup: Setup) {
         self.setup = Some(setup);
         self.tracker = Tracker::NEW;
-        self.tiles.iter_mut().for_each(|tile| tile.id = None);
+        self.tiles.clear();
+        self.tiles.extend(core::iter::repeat_n(Tile::EMPTY, TILES));
     }
 
     #[inline(never)]

@@ -55,12 +55,14 @@ pub(crate) struct Bed {
     pub(super) last: f32,
     pub(super) variance: f32,
     pub(super) last_variance: f32,
+    pub(super) moving: bool,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Tile {
     pub(crate) id: Option<TileId>,
     depth: f32,
+    moving: bool,
     nodes: [BedNode; SPAN * SPAN],
     pub(crate) sums: [Sums; SIDE * SIDE],
 }
@@ -138,15 +140,22 @@ impl Tile {
     pub(crate) const EMPTY: Self = Self {
         id: None,
         depth: 0.0,
+        moving: false,
         nodes: [BedNode::UNKNOWN; SPAN * SPAN],
         sums: [Sums::EMPTY; SIDE * SIDE],
     };
 
     /// False, and empty, unless there is just the right number of nodes.
-    pub(crate) fn load(&mut self, id: TileId, depth: f32, mut nodes: impl Iterator<Item = BedNode>) -> bool {
+    pub(crate) fn load(
+        &mut self,
+        id: TileId,
+        depth: f32,
+        moving: bool,
+        mut nodes: impl Iterator<Item = BedNode>,
+    ) -> bool {
         let filled = self.nodes.iter_mut().zip(&mut nodes).map(|(place, node)| *place = node).count();
         self.id = (filled == SPAN * SPAN && nodes.next().is_none() && depth.is_finite()).then_some(id);
-        self.depth = depth;
+        (self.depth, self.moving) = (depth, moving);
         self.sums.fill(Sums::EMPTY);
         self.id.is_some()
     }
@@ -184,6 +193,7 @@ impl Tile {
             last: self.depth + 0.01 * (expected + last),
             variance: sigmas[0] * sigmas[0],
             last_variance: sigmas[1] * sigmas[1],
+            moving: self.moving,
         })
     }
 }
@@ -211,7 +221,7 @@ mod tests {
                 BedNode { expected, last: 30, sigma: 100, last_sigma: 50 }
             });
         let (mut tile, lattice) = (Tile::EMPTY, Lattice::new(10.0));
-        assert!(tile.load(TileId([-1, 0]), 20.0, nodes));
+        assert!(tile.load(TileId([-1, 0]), 20.0, false, nodes));
         for position in [[-8490, -490], [-510, 7490], [-4321, 1234]] {
             assert_eq!(lattice.cell(position).tile, TileId([-1, 0]));
             let bed = tile.bed(lattice, position).unwrap();

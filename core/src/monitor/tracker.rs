@@ -14,8 +14,9 @@ use super::{Event, Setup, Sounding, Status};
 pub(super) const PROOF: f32 = 4.5;
 /// Those that make a sounding part of one.
 const SUSPICION: f32 = 2.5;
-/// Those that the prediction must be missed by, once a change since the last survey is proven.
-const MISSED: f32 = 2.0;
+/// Those that the prediction must be missed by, once a change since the last survey is proven and no sand
+/// waves account for it.
+const MISSED: f32 = 1.0;
 /// After a break of so many milliseconds the water level's error is learnt anew.
 const LONG_BREAK: u64 = 600_000;
 /// So many soundings without a baseline are blindness, and so many with one end it.
@@ -137,13 +138,14 @@ impl Tracker {
         let Some(offset) = self.level.rise() else { return };
         let (rise, change) = (rise - offset, change - offset);
         let changed = beyond(change, PROOF, bed.last_variance);
-        echo.mark(Test::LastSurvey, beyond(change, SUSPICION, bed.last_variance), changed);
+        let suspect = beyond(change, SUSPICION, bed.last_variance);
+        echo.mark(Test::LastSurvey, suspect, changed);
         // Where the bed is lively the prediction is wide, but a sure change that it did not foresee is still news.
-        let unforeseen = changed && rise > 0.75 * change && beyond(rise, MISSED, bed.variance);
+        let unforeseen = !bed.moving && rise > 0.75 * change && beyond(rise, MISSED, bed.variance);
         echo.mark(
             Test::Prediction,
-            beyond(rise, SUSPICION, bed.variance),
-            unforeseen || beyond(rise, PROOF, bed.variance),
+            suspect && unforeseen || beyond(rise, SUSPICION, bed.variance),
+            changed && unforeseen || beyond(rise, PROOF, bed.variance),
         );
     }
 

@@ -42,9 +42,9 @@ pub fn watch(
     let (header, live) = (baseline.header.clone(), input.recording().is_none());
     let tide = Tide::new(options.water_level.as_ref())?;
     let inputs = check_outputs(file, input, options)?;
-    // The baseline's own level is the mean of its surveys' levels.
+    // The new survey's water level is uncertain, and so is the baseline's.
     let level_variance =
-        WATER_LEVEL_SIGMA.powi(2) + header.offset_variance / header.dates.len().max(1) as f64;
+        WATER_LEVEL_SIGMA.powi(2) + header.offset_variance.clamp(0.08 * 0.08, WATER_LEVEL_SIGMA.powi(2));
     let setup = Setup {
         lattice: Lattice::new(header.grid.cell),
         threshold: options.threshold as f32,

@@ -107,11 +107,12 @@ impl Chart {
         if !self.tiles.contains_key(&id) {
             let areas = self.areas_near(id, MARGIN).into_iter().map(|area| self.area(area));
             let areas = areas.collect::<Result<Vec<_>>>()?;
+            let moving = areas.iter().any(|area| area.model.motion.is_some());
             let tile = if areas.is_empty() {
                 None
             } else {
                 Window::around(id, |node| areas.iter().find_map(|area| area.node(node)))
-                    .tile(self.header().grid.cell)?
+                    .tile(self.header().grid.cell, moving)?
             };
             if self.tiles.len() == KEPT.1 {
                 self.tiles.clear();

@@ -18,6 +18,7 @@ const BEND_SHARE: f32 = 0.15;
 #[derive(Debug)]
 pub(in crate::vessel) struct Tile {
     pub(in crate::vessel) depth: f32,
+    pub(in crate::vessel) moving: bool,
     /// Encoded.
     pub(in crate::vessel) nodes: Vec<u8>,
 }
@@ -88,7 +89,7 @@ impl Window {
     }
 
     /// `None` if it has no known node.
-    pub(super) fn tile(&self, cell: f64) -> Result<Option<Tile>> {
+    pub(super) fn tile(&self, cell: f64, moving: bool) -> Result<Option<Tile>> {
         let along = || MARGIN - TileId::APRON..SPAN - MARGIN + TileId::APRON;
         let nodes: Vec<_> = along()
             .flat_map(|row| along().map(move |column| [column, row]))
@@ -101,7 +102,7 @@ impl Window {
         let packed = nodes
             .iter()
             .map(|node| node.and_then(|node| node.packed(depth as f32)).unwrap_or(BedNode::UNKNOWN));
-        Ok(Some(Tile { depth: depth as f32, nodes: encode(packed)? }))
+        Ok(Some(Tile { depth: depth as f32, moving, nodes: encode(packed)? }))
     }
 }
 

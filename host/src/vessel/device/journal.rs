@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 /// A device that is reset so often within one message will never finish it.
 const MOST_RESETS: u32 = 50;
+/// So many messages or bytes take a few seconds to send again.
+const LONG: (usize, usize) = (200, 32_000);
 
 pub(super) struct Journal<'a> {
     pub(super) link: Link<'a>,
@@ -55,8 +57,9 @@ impl<'a> Journal<'a> {
         Ok(true)
     }
 
-    pub(super) fn since_checkpoint(&self) -> usize {
-        self.messages.len() - self.checkpoint
+    pub(super) fn is_long(&self) -> bool {
+        let since = &self.messages[self.checkpoint..];
+        since.len() >= LONG.0 || since.iter().map(Vec::len).sum::<usize>() >= LONG.1
     }
 
     /// Replaces the journal with fewer messages that lead to the same state.

@@ -10,9 +10,6 @@ use super::{Link, decode, encode, misunderstood};
 use crate::vessel::chart::Chart;
 use crate::{Error, Result};
 
-/// So many messages are sent again, at most, after a reset.
-const CHECKPOINT_EVERY: usize = 200;
-
 #[derive(Debug, Clone, Copy)]
 struct Slot {
     tile: TileId,
@@ -83,7 +80,7 @@ impl<'a> Session<'a> {
 
     pub(in crate::vessel) fn flush(&mut self, chart: &mut Chart) -> Result<()> {
         self.send()?;
-        if self.journal.since_checkpoint() >= CHECKPOINT_EVERY { self.checkpoint(chart) } else { Ok(()) }
+        if self.journal.is_long() { self.checkpoint(chart) } else { Ok(()) }
     }
 
     fn send(&mut self) -> Result<()> {
@@ -163,6 +160,7 @@ impl<'a> Session<'a> {
             slot,
             id,
             depth: tile.depth,
+            moving: tile.moving,
             nodes: List::new(&tile.nodes),
         });
         encode(load.into_iter().chain([Command::PutSums { slot, sums: List::new(&sums) }]))

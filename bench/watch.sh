@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# The watch: soundings a second, detection and false alarms, and what the firmware takes.
+source "$(dirname "$0")/common.sh"
+
+"$SHOALWATCH" simulate migrating --out sea >/dev/null 2>&1
+"$SHOALWATCH" analyse sea/surveys --out result >/dev/null 2>&1
+# One passage, over and over: text in, tiles paged, frames checked, alarms out.
+"$SHOALWATCH" watch result --input sea/new-survey.nmea --out once >/dev/null 2>&1
+awk -F, -v total="${SOUNDINGS:-5000000}" 'NR > 1 { row[rows++] = $1 " " $2 " " $3 }
+  END { for (i = 0; i < total; i++) print row[i % rows] }' once/survey.csv >many.xyz
+measure "$SHOALWATCH" watch result --input many.xyz --date "$(tail -1 once/survey.csv | cut -d, -f5 | cut -c1-10)"
+checked=$(grep -o '[0-9]* checked' stderr | cut -d' ' -f1)
+echo "| Watch, whole command | Soundings | Seconds | Million a second | MiB |"
+echo "|---|---|---|---|---|"
+echo "| Lines of x y depth | $checked | $WALL | $(ratio "$checked" "($WALL * 1e6)") | $PEAK |"
+
+cd "$ROOT"
+{
+  bash -euo pipefail .ci/steps/30-firmware.sh
+  cargo test --workspace --test product -- --ignored --nocapture vessel::firmware vessel::detection vessel::real::carolina
+} >"$SCRATCH/tests" 2>&1 || { cat "$SCRATCH/tests" >&2; exit 1; }
+echo
+echo "| Watch | Measured |"
+echo "|---|---|"
+grep -oE '(firmware|RAM|instructions a sounding|shoals found|false alarms in 240 h|near shore|deeper than 9 m): [^;]*' "$SCRATCH/tests" |
+  sed -E 's/^([^:]*): (.*)/| \1 | \2 |/'

@@ -1,0 +1,199 @@
+//! The wire format, and a device that is fed anything.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use shoalwatch_core::link::{Command, Damage, Device, Fault, Frame, Kind, List, Receiver, Report};
+use shoalwatch_core::monitor::{BedNode, Lattice, Setup, Sounding, TileId};
+
+fn setup() -> Setup {
+    Setup { lattice: Lattice::new(10.0), threshold: 0.25, limit: Some(19.5), allowed_offset: 0.5 }
+}
+
+fn encode<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> Vec<u8> {
+    values.into_iter().fold(Vec::new(), |bytes, value| postcard::to_extend(&value, bytes).unwrap())
+}
+
+fn wire(kind: Kind, sequence: u16, payload: &[u8]) -> Vec<u8> {
+    Frame { kind, session: 7, sequence, payload }.encode(&mut [0; Frame::LONGEST]).unwrap().to_vec()
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+struct Bench(Device<2>, u16);
+
+impl Bench {
+    fn new() -> Self {
+        let mut bench = Self(Device::new(), 0);
+        bench.frame(Kind::Open, &[]);
+        bench
+    }
+
+    /// With one flat tile, 20 m deep.
+    fn watching() -> Self {
+        let (mut bench, nodes) =
+            (Self::new(), encode([BedNode { expected: 0, last: 0, sigma: 50, last_sigma: 50 }; 144]));
+        let load = Command::Load {
+            slot: 0,
+            id: TileId([0, 0]),
+            depth: 20.0,
+            moving: false,
+            nodes: List::new(&nodes),
+        };
+        assert_eq!(bench.ask(&encode([Command::Begin(setup()), load])), encode([Report::Ready { slots: 2 }]));
+        bench
+    }
+
+    fn feed(&mut self, bytes: &[u8]) -> Vec<u8> {
+        bytes.iter().flat_map(|&byte| self.0.receive(byte).to_vec()).collect()
+    }
+
+    fn frame(&mut self, kind: Kind, payload: &[u8]) -> (Kind, Vec<u8>) {
+        self.1 += 1;
+        let (answer, mut receiver) = (self.feed(&wire(kind, self.1, payload)), Receiver::new());
+        answer
+            .iter()
+            .find_map(|&byte| receiver.push(byte)?.ok().map(|frame| (frame.kind, frame.payload.to_vec())))
+            .unwrap()
+    }
+
+    fn ask(&mut self, message: &[u8]) -> Vec<u8> {
+        message.chunks(Frame::PAYLOAD).for_each(|part| drop(self.frame(Kind::Part, part)));
+        let (mut kind, mut answer) = self.frame(Kind::Last, &[]);
+        while kind == Kind::More {
+            let next = self.frame(Kind::Pull, &[]);
+            kind = next.0;
+            answer.extend(next.1);
+        }
+        answer
+    }
+}
+
+/// These are the example of docs/link.md, worked out from that page with zlib's CRC.
+#[test]
+fn golden_frames() {
+    let mut bench = Bench(Device::new(), 0);
+    let sounding = Command::Sounding(Sounding { time: 1000, position: [150, -1], depth: 20.0 });
+    for (question, bytes, answer) in [
+        (wire(Kind::Open, 1, &[]), "00030801020701010201050ede96ad00", "0005080105070101020105a9f1aeff00"),
+        (
+            wire(Kind::Last, 2, &encode([Command::Begin(setup())])),
+            "00051a010207010102020105b79286020104803e0101039c410101063f616c359f00",
+            "00050a01050701010202010602b9e61d0800",
+        ),
+        (
+            wire(Kind::Last, 3, &encode([sounding, Command::GetStatus])),
+            "000513010207010102030704d00fac02010108a0410675b74fdd00",
+            "00050e010507010102030203020101010505d0a49500",
+        ),
+    ] {
+        assert_eq!((hex(&question), hex(&bench.feed(&question))), (bytes.into(), answer.into()));
+    }
+}
+
+#[test]
+fn golden_commands_and_alarm() {
+    let nodes = encode([BedNode { expected: -1, last: 2, sigma: 300, last_sigma: 5 }]);
+    let commands = [
+        Command::Load { slot: 1, id: TileId([-1, 2]), depth: 2.0, moving: true, nodes: List::new(&nodes) },
+        Command::PutSums { slot: 1, sums: List::new(&[]) },
+        Command::GetSums(3),
+        Command::Pause,
+        Command::GetState,
+        Command::PutState,
+    ];
+    assert_eq!(
+        hex(&encode(commands)),
+        concat!("010101040000004001050104ac0205", "020100", "0303", "05", "07", "08")
+    );
+
+    let mut bench = Bench::new();
+    let shoal =
+        (0..3).map(|ping| Command::Sounding(Sounding { time: 0, position: [1000 * ping, 0], depth: 19.0 }));
+    let answer =
+        bench.ask(&encode([Command::Begin(setup())].into_iter().chain(shoal).chain([Command::Pause])));
+    let (ready, limit, extent) = ("0002", "01000200a01f0000009841000000003f", "00a01f000000d00f00d00f0000");
+    assert_eq!(hex(&answer), [ready, limit, extent, "010200000000009841"].concat());
+}
+
+#[test]
+fn a_repeated_frame_is_answered_again_but_not_obeyed_again() {
+    let mut bench = Bench::watching();
+    let sounding = Command::Sounding(Sounding { time: 0, position: [100, 100], depth: 20.0 });
+    let question = wire(Kind::Last, bench.1 + 1, &encode([sounding, Command::GetStatus]));
+    let answer = bench.feed(&question);
+    assert_eq!(bench.feed(&question), answer);
+    assert_eq!(Bench(Device::new(), 5).frame(Kind::Last, &[]).0, Kind::Lost);
+    assert_eq!(bench.feed(&wire(Kind::Last, 1, &encode([sounding]))), []);
+}
+
+#[test]
+fn wrong_messages_are_faults() {
+    let sounding = Command::Sounding(Sounding { time: 0, position: [0, 0], depth: 20.0 });
+    for (message, fault) in [
+        (vec![99], Fault::Unreadable),
+        (encode([sounding]), Fault::NotBegun),
+        (encode([Command::GetSums(2)]), Fault::NoSuchPlace),
+        (vec![5; Command::LONGEST_MESSAGE + 1], Fault::TooLong),
+        (encode([Command::GetStatus; 2000]), Fault::TooLong),
+    ] {
+        assert_eq!(Bench::new().ask(&message), encode([Report::Fault(fault)]));
+    }
+}
+
+fn soundings() -> impl Strategy<Value = Vec<Command<'static>>> {
+    let tame = (0..3000i64, [0..7000i32, 0..700], 17.0f32..20.5);
+    let wild = (any::<i64>(), any::<[i32; 2]>(), -1e30f32..1e30);
+    let sounding = prop_oneof![30 => tame, 1 => wild].prop_map(|(time, position, depth)| Sounding {
+        time,
+        position,
+        depth,
+    });
+    prop::collection::vec(sounding.prop_map(Command::Sounding), 0..300)
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 100, rng_seed: RngSeed::Fixed(2009), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_frame_is_found_after_any_bytes(noise in any::<Vec<u8>>(), payload in prop::collection::vec(any::<u8>(), 0..=Frame::PAYLOAD)) {
+        let (mut receiver, mut last) = (Receiver::new(), None);
+        for byte in [noise.repeat(5), wire(Kind::Part, 9, &payload)].concat() {
+            last = receiver.push(byte).map(|frame| frame.map(|frame| frame.payload.to_vec()));
+        }
+        prop_assert_eq!(last, Some(Ok(payload)));
+    }
+
+    #[test]
+    fn a_changed_byte_is_always_noticed(payload in any::<Vec<u8>>(), place in any::<prop::sample::Index>(), change in 1..=255u8) {
+        let (mut bytes, mut receiver) = (wire(Kind::Part, 9, &payload), Receiver::new());
+        let place = 1 + place.index(bytes.len() - 2);
+        bytes[place] ^= change;
+        for byte in bytes {
+            prop_assert!(matches!(receiver.push(byte), None | Some(Err(Damage::Corrupt))));
+        }
+    }
+
+    #[test]
+    fn a_device_outlives_any_bytes_and_any_message(noise in any::<Vec<u8>>(), command in 0..12u8, rest in any::<Vec<u8>>()) {
+        let mut bench = Bench::watching();
+        bench.feed(&noise);
+        bench.ask(&[&[command], &rest[..]].concat());
+        prop_assert_eq!(bench.ask(&encode([Command::Begin(setup())])), encode([Report::Ready { slots: 2 }]));
+    }
+
+    #[test]
+    fn a_state_always_fits_and_carries_on_exactly(before in soundings(), after in soundings()) {
+        let (mut first, mut second) = (Bench::watching(), Bench::watching());
+        before.chunks(Command::MOST_SOUNDINGS).for_each(|some| drop(first.ask(&encode(some))));
+        let state = first.ask(&encode([Command::GetState]));
+        prop_assert_eq!(&state[..1], encode([Report::State]));
+        prop_assert_eq!(second.ask(&[&encode([Command::PutState]), &state[1..]].concat()), []);
+        for some in after.chunks(Command::MOST_SOUNDINGS).chain([&[Command::Pause, Command::GetStatus][..]]) {
+            let answer = first.ask(&encode(some));
+            prop_assert_ne!(&answer, &encode([Report::Fault(Fault::TooLong)]));
+            prop_assert_eq!(answer, second.ask(&encode(some)));
+        }
+    }
+}

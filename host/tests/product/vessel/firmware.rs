@@ -1,0 +1,88 @@
+//! The firmware in QEMU. `.ci/steps/30-firmware.sh` builds it.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+use super::link::{agrees, eventful};
+use super::relay::Relay;
+use super::sea::{self, Shoal, Voyage};
+use super::{PATIENCE, watch_in};
+
+/// With `-icount shift=0` an instruction takes a nanosecond, and the board's clock runs at 25 MHz.
+const INSTRUCTIONS_A_TICK: u64 = 40;
+
+struct Board {
+    qemu: Child,
+    link: SocketAddr,
+    console: BufReader<TcpStream>,
+}
+
+impl Board {
+    fn start() -> Self {
+        let firmware = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../firmware-example/target/thumbv7em-none-eabihf/release/shoalwatch-firmware");
+        assert!(firmware.exists(), "run .ci/steps/30-firmware.sh first");
+        let [link, console] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+        let address = link.local_addr().unwrap();
+        drop(link);
+        let qemu = Command::new("qemu-system-arm")
+            .args("-M mps2-an386 -display none -monitor none -icount shift=0".split(' '))
+            .args(["-serial", &format!("tcp:{address},server=on,wait=off,nodelay=on")])
+            .args(["-serial", &format!("tcp:{}", console.local_addr().unwrap()), "-kernel"])
+            .arg(firmware)
+            .stdin(Stdio::null())
+            .spawn()
+            .unwrap();
+        let console = console.accept().unwrap().0;
+        console.set_read_timeout(Some(PATIENCE)).unwrap();
+        Self { qemu, link: address, console: BufReader::new(console) }
+    }
+
+    /// The bytes of statics and of stack, and the instructions so far.
+    fn gauges(&mut self) -> [u64; 3] {
+        let mut line = String::new();
+        self.console.get_mut().write_all(b"?").unwrap();
+        self.console.read_line(&mut line).unwrap();
+        let numbers: Vec<u64> = line.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+        [numbers[0], numbers[1], numbers[2] * INSTRUCTIONS_A_TICK]
+    }
+}
+
+impl Drop for Board {
+    fn drop(&mut self) {
+        let _ = self.qemu.kill();
+        let _ = self.qemu.wait();
+    }
+}
+
+#[test]
+#[ignore = "needs QEMU and the firmware"]
+fn agrees_with_the_host_over_a_bad_line_within_its_ram() {
+    let mut board = Board::start();
+    let said = agrees(&eventful(), Relay { fault_every: 2000, ..Relay::default() }.to(board.link));
+    assert!(said.contains("frames repeated, 0 resets"), "{said}");
+
+    // Putting a state back takes much stack too, and only happens after a reset.
+    let relay = Relay { forget_at: Some(120_000), ..Relay::default() };
+    let said = agrees(&eventful(), relay.to(board.link));
+    assert!(said.contains(" 1 resets"), "{said}");
+    let [statics, stack, _] = board.gauges();
+    println!("RAM: {statics} bytes of statics, {stack} of stack");
+    assert!(stack > 1000 && statics + stack < 64 * 1024);
+}
+
+#[test]
+#[ignore = "needs QEMU and the firmware"]
+fn takes_at_most_5000_instructions_a_sounding() {
+    let (folder, mut board) = (tempfile::tempdir().unwrap(), Board::start());
+    let voyage = Voyage::over(&[Shoal::at([300.0, 100.0]), Shoal::at([900.0, 100.0])]);
+    let run =
+        watch_in(folder.path(), &sea::passage(&voyage).concat(), &format!("--device tcp://{}", board.link))
+            .ok();
+    assert!(run.stderr.contains("1850 checked"));
+    let instructions = board.gauges()[2] / 1850;
+    println!("instructions a sounding: {instructions}");
+    assert!((500..=5000).contains(&instructions));
+}
