@@ -47,16 +47,25 @@ impl Shoals {
 
     /// Reports what the vessel has left, or has been over for too long.
     ///
-    /// `level` is the rise of the bed just here, which tells a shoal at the very start from a wrong tide.
-    pub(super) fn review(&mut self, sounding: &Sounding, beams: u32, level: f32, threshold: f32, tell: Tell) {
+    /// `here` is the median and the largest of the last three rises. A shoal falls away again; a wrong tide does not.
+    pub(super) fn review(
+        &mut self,
+        sounding: &Sounding,
+        beams: u32,
+        here: [f32; 2],
+        threshold: f32,
+        tell: Tell,
+    ) {
         self.eclipse();
         self.0.retain_mut(|patch| {
             let left = patch.is_left(sounding, beams);
-            if patch.test == Test::Opening && !stands_out(patch, level.max(0.0), threshold) {
+            if patch.test == Test::Opening && !stands_out(patch, here[1].max(0.0), threshold) {
                 return !left || patch.is_shoal();
             }
             if left {
-                close(patch, tell);
+                if patch.told || !is_doubtful(patch, threshold) || patch.peak - here[0] > threshold {
+                    close(patch, tell);
+                }
             } else if patch.is_overdue() && !patch.eclipsed && !is_doubtful(patch, threshold) {
                 tell(Event::Shoal(patch.shoal(true)));
                 patch.told = true;
@@ -67,12 +76,15 @@ impl Shoals {
 
     fn eclipse(&mut self) {
         for index in 0..self.0.len() {
+            let test = self.0[index].test;
             let covers = |other: &Patch| {
-                matches!(other.test, Test::Prediction | Test::Opening)
-                    && other.is_shoal()
+                matches!(
+                    (test, other.test),
+                    (Test::LastSurvey, Test::Prediction | Test::Opening) | (Test::Opening, Test::Prediction)
+                ) && other.is_shoal()
                     && other.extent.gap(&self.0[index].extent) == 0.0
             };
-            if self.0[index].test == Test::LastSurvey && !self.0[index].told && self.0.iter().any(covers) {
+            if !self.0[index].told && self.0.iter().any(covers) {
                 self.0[index].eclipsed = true;
             }
         }

@@ -71,7 +71,7 @@ impl Tracker {
 
         let mut echo = Echo::new(sounding);
         let offset = self.level.rise();
-        let (mut outlying, mut level) = (false, f32::MAX);
+        let (mut outlying, mut here) = (false, [f32::MAX; 2]);
         if let Some(bed) = bed {
             self.judge(&mut echo, &bed, setup.threshold);
             let rise = echo.rise(Test::Prediction);
@@ -81,8 +81,8 @@ impl Tracker {
             outlying =
                 self.scatter.learn(rise - offset.unwrap_or(0.0), one.map(|one| rise - one), bed.variance);
             if let (Some(one), Some(two)) = (one, two) {
-                level = rise.max(one).max(two);
                 let median = rise.min(one).max(rise.max(one).min(two));
+                here = [median, rise.max(one).max(two)];
                 self.level.add(sounding.position, median, bed.variance, self.sweep.beams());
             }
         }
@@ -111,7 +111,7 @@ impl Tracker {
             if offset.zip(self.level.rise()).is_some_and(|(old, new)| new - old > setup.threshold / 2.0) {
                 self.shoals.doubt(setup.threshold);
             }
-            self.shoals.review(&sounding, self.sweep.beams(), level, setup.threshold, tell);
+            self.shoals.review(&sounding, self.sweep.beams(), here, setup.threshold, tell);
             if self.level.is_settled() || self.level.is_overdue() {
                 self.end_opening(setup, tell);
             }
@@ -139,7 +139,8 @@ impl Tracker {
         let (rise, change) = (rise - offset, change - offset);
         let changed = beyond(change, PROOF, bed.last_variance);
         let suspect = beyond(change, SUSPICION, bed.last_variance);
-        echo.mark(Test::LastSurvey, suspect, changed);
+        // A rise that was foretold needs less proof.
+        echo.mark(Test::LastSurvey, suspect, changed || suspect && bed.last - bed.expected > threshold);
         // Where the bed is lively the prediction is wide, but a sure change that it did not foresee is still news.
         let unforeseen = !bed.moving && rise > 0.75 * change && beyond(rise, MISSED, bed.variance);
         echo.mark(
