@@ -59,7 +59,7 @@ fn four_hours_of_spikes_and_tide_error_raise_nothing() {
 }
 
 #[test]
-#[ignore = "needs half a minute"]
+#[ignore = "needs a quarter of a minute"]
 fn finds_99_shoals_in_100_with_at_most_one_false_alarm_a_day() {
     let (found, wrong) = (found_in_time(50), false_alarms(240));
     println!("shoals found: {found} of 500; false alarms in 240 h: {wrong}");

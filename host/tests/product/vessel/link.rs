@@ -11,9 +11,9 @@ use super::{Running, kinds, watch_in};
 
 /// Out, back beside the first line, and along the grid lines; with shoals, a limit and a wrong tide.
 pub fn eventful() -> String {
-    let mut track = line(100.0, 1000);
-    track.extend(line(104.0, 1000).into_iter().rev());
-    track.extend((0..1200).map(|ping| [0.94, 0.34].map(|part| 20.0 + part * sea::STEP * f64::from(ping))));
+    let mut track = line(100.0, 1850);
+    track.extend(line(104.0, 1850).into_iter().rev());
+    track.extend((0..300).map(|ping| [0.94, 0.34].map(|part| 20.0 + part * sea::STEP * f64::from(ping))));
     let shoals = (1..8).map(|at| Shoal::at([110.0 * f64::from(at), 100.0])).collect();
     nmea(&Voyage { seed: 5, shoals, tide_error: 0.5 }.sound(&track)).concat()
 }
@@ -26,7 +26,9 @@ pub fn agrees(log: &str, device: SocketAddr) -> String {
     // A busy machine can hold the link up for long enough to be reported.
     let checked: Vec<_> = far.stdout.lines().filter(|line| !line.contains("no link")).collect();
     assert_eq!(checked, near.stdout.lines().collect::<Vec<_>>());
-    assert!(["unexpected", "shoaling", "limit", "offset"].iter().all(|kind| near.stdout.contains(kind)));
+    for kind in ["unexpected", "shoaling", "limit", "offset"] {
+        assert!(near.stdout.contains(kind), "no {kind}");
+    }
     for name in ["nodes", "lines", "findings"] {
         let [near, far] = ["near", "far"].map(|out| {
             std::fs::read_to_string(folder.path().join(format!("{out}/results/{name}.csv"))).unwrap()
