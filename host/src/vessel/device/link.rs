@@ -123,11 +123,9 @@ impl<'a> Link<'a> {
                         session,
                         sequence,
                         payload,
-                    })) => {
-                        if (session, sequence) == (self.session, self.sequence) && answered.is_none() {
-                            answer.extend_from_slice(payload);
-                            answered = Some(kind);
-                        }
+                    })) if (session, sequence) == (self.session, self.sequence) && answered.is_none() => {
+                        answer.extend_from_slice(payload);
+                        answered = Some(kind);
                     }
                     Some(Ok(frame)) => damaged |= frame.kind == Kind::Garbled,
                     Some(Err(Damage::Version(version))) => {
