@@ -103,18 +103,6 @@ fn prepare(series: &Series, input: &Input, options: &Options, progress: &dyn Pro
 }
 
 fn source(survey: &Survey, date: crate::Date) -> Result<SurveySource> {
-    let (mut content, mut bytes) = (blake3::Hasher::new(), Vec::new());
-    survey.for_each_tile(|soundings| {
-        bytes.clear();
-        for sounding in soundings {
-            bytes.extend(
-                [sounding.x, sounding.y, sounding.depth, sounding.sigma.map_or(-1.0, f64::from)]
-                    .map(f64::to_le_bytes)
-                    .as_flattened(),
-            );
-        }
-        content.update(&bytes);
-    })?;
     let files = survey
         .files
         .iter()
@@ -124,7 +112,7 @@ fn source(survey: &Survey, date: crate::Date) -> Result<SurveySource> {
         date,
         soundings: survey.count,
         files: files.collect(),
-        content: content.finalize().into(),
+        content: survey.fingerprint()?.into(),
     })
 }
 

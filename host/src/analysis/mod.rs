@@ -41,4 +41,4 @@ pub use job::run;
 pub use merge::merge;
 pub use options::{Method, Options};
 pub use summary::Summary;
-pub(crate) use {areas::Area, job::in_turn, stack::Layer, stack::Stack, study::Study};
+pub(crate) use {areas::Area, job::in_turn, stack::Stack, study::Study};

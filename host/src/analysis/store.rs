@@ -39,7 +39,7 @@ pub(super) struct SurveySource {
     pub(super) soundings: u64,
     /// Path, format and hash of each file.
     pub(super) files: Vec<[String; 3]>,
-    /// Of the soundings as they were read, which a flag or a side file can change while the files stay the same.
+    /// See [`Survey::fingerprint`](crate::survey::Survey::fingerprint).
     pub(super) content: [u8; 32],
 }
 

@@ -127,13 +127,6 @@ fn run_record(
 ) -> Result<serde_json::Value> {
     let mut inputs = Vec::new();
     for survey in &series.surveys {
-        // A project file can change the soundings without changing the files.
-        let mut soundings = blake3::Hasher::new();
-        survey.for_each_tile(|tile| {
-            let values =
-                tile.iter().flat_map(|one| [one.x, one.y, one.depth, one.sigma.map_or(-1.0, f64::from)]);
-            soundings.update(&values.flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
-        })?;
         let files = survey
             .files
             .iter()
@@ -142,7 +135,7 @@ fn run_record(
             "name": survey.name,
             "date": survey.date.map(|date| date.to_string()),
             "files": files.collect::<Vec<_>>(),
-            "soundings_blake3": soundings.finalize().to_hex().as_str(),
+            "soundings_blake3": survey.fingerprint()?.to_hex().as_str(),
         }));
     }
     let mut forecast = json!(options);

@@ -145,7 +145,16 @@ mod tests {
             let trend = loess.at(node).unwrap();
             assert!((trend.depth - bed(node)).abs() < 2e-3 && !trend.masked, "{trend:?}");
         }
-        assert!(loess.at([ORIGIN[0] - 45.0, ORIGIN[1] + 300.0]).unwrap().masked);
+        // Between the soundings and where the window finds none lies a band that is masked.
+        let outside =
+            (1..20).filter_map(|step| loess.at([ORIGIN[0] - 10.0 * f64::from(step), ORIGIN[1] + 300.0]));
+        assert!(
+            outside
+                .map(|trend| trend.masked)
+                .collect::<Vec<_>>()
+                .windows(2)
+                .any(|pair| pair == [false, true])
+        );
         assert_eq!(loess.at([ORIGIN[0] - 500.0, ORIGIN[1]]), None);
     }
 

@@ -85,6 +85,21 @@ impl Survey {
         self.tiles.within(bounds)
     }
 
+    /// A hash of the soundings as they were read, which a flag or a side file can change while the files stay the same.
+    pub(crate) fn fingerprint(&self) -> Result<blake3::Hash> {
+        let (mut hasher, mut bytes) = (blake3::Hasher::new(), Vec::new());
+        self.for_each_tile(|soundings| {
+            bytes.clear();
+            for &Sounding { x, y, depth, sigma } in soundings {
+                bytes.extend(
+                    [x, y, depth, sigma.map_or(-1.0, f64::from)].map(f64::to_le_bytes).as_flattened(),
+                );
+            }
+            hasher.update(&bytes);
+        })?;
+        Ok(hasher.finalize())
+    }
+
     /// Visits every sounding once, some neighbouring tiles at a time.
     pub(crate) fn for_each_tile(&self, visit: impl FnMut(&[Sounding])) -> Result<()> {
         self.tiles.visit(visit)

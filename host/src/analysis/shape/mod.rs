@@ -30,7 +30,7 @@ use self::rates::TakenOut;
 pub(super) use self::scatter::{Scatter, level};
 pub(super) use self::surface::Surface;
 use self::whole::Whole;
-use super::dynamics::{Dynamics, Site, is_event};
+use super::dynamics::{Dynamics, Site};
 use super::indicators::detectable;
 use super::quality::Quality;
 use super::result::Migration;
@@ -75,7 +75,8 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
     lines::analyse(site, quality, &surface, whole.as_ref(), &cleaned, &mut dynamics);
 
     // A trend of the whole area is known far better than any node could know it.
-    let common = whole.as_ref().and_then(|whole| common_course(&nodes, whole)).unwrap_or_default();
+    let mut common = whole.as_ref().and_then(|whole| common_course(&nodes, whole)).unwrap_or_default();
+    common.rate_variance += whole.as_ref().map_or(0.0, |whole| whole.ambiguous.powi(2));
     nodes
         .depths
         .iter_mut()
@@ -83,8 +84,7 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         .for_each(|(depth, &level)| depth.values.iter_mut().for_each(|depth| *depth -= level as f32));
     let mut accepted = nodes.test()?;
     consensus::settle(&nodes, &mut accepted);
-    let area_trends =
-        whole.iter().flat_map(|whole| whole.verdict.changes(LEVEL)).filter(|&change| !is_event(change));
+
     // A survey that was not tested may lie before a step, and would turn it into a trend.
     let real = depths
         .iter()
@@ -92,7 +92,7 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         .map(|(depth, tested)| if tested.known().next().is_some() { depth.clone() } else { tested.clone() });
     let taken_out = TakenOut {
         real: nodes.with_depths(real.collect()),
-        trends: area_trends.chain(moving.then_some(Change::Trend)).collect(),
+        rate: (!common.levels.is_empty()).then_some(-common.rate),
         waves: moving,
     };
     dynamics.changes = rates::changes(&nodes, &taken_out, &accepted);
@@ -111,6 +111,12 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         .level_trend
         .filter(|(rate, accepted)| *accepted && rate.value > 0.0)
         .map(|trend| (trend.0, None));
+    // Where the least depth simply rises with the whole area, it is known as well as that.
+    if let (Some(sldr), Some((area, _))) = (&mut dynamics.sldr, area_rate)
+        && (sldr.value - area.value).abs() < area.u95
+    {
+        sldr.u95 = sldr.u95.min(area.u95);
+    }
     if let Some((rate, node)) = fastest
         .into_iter()
         .chain(area_rate)
@@ -138,11 +144,13 @@ pub(super) fn without_waves(depths: &[Raster], surface: &Surface) -> Vec<Raster>
     depths.iter().enumerate().map(less).collect()
 }
 
-/// The area's accepted trends of the level, sized by its median node, so that a local shoal does not raise all.
+/// The area's accepted trend of the level, sized by its median node, so that a local shoal does not raise all.
 fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
     let (site, verdict) = (nodes.site, &whole.verdict);
-    let reference =
-        nodes.depths.iter().max_by_key(|depth| depth.known().count()).filter(|_| verdict.has_trend(LEVEL))?;
+    // A trend after a step belongs to the nodes that stepped.
+    let steady = verdict.has_trend(LEVEL)
+        && !verdict.changes(LEVEL).any(|change| matches!(change, Change::TrendAfter(_)));
+    let reference = nodes.depths.iter().max_by_key(|depth| depth.known().count()).filter(|_| steady)?;
     let median_of = |depth: &Raster| {
         median(
             (0..depth.values.len())
@@ -159,13 +167,10 @@ fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
     let model =
         NodeTest::fit(&series, Parameters::LEVEL, &verdict.changes(LEVEL).map(level).collect::<Vec<_>>())
             .ok()?;
-    let rises = site.times.windows(2).scan(0.0, |level, pair| {
-        *level += model.rate(pair[0]).mean[0] * (pair[1] - pair[0]);
-        Some(*level)
-    });
+    let rate = model.rate(site.last_time()).mean[0];
     Some(Common {
-        levels: std::iter::once(0.0).chain(rises).collect(),
-        rate: model.rate(site.last_time()).mean[0],
+        levels: site.times.iter().map(|time| rate * time).collect(),
+        rate,
         rate_variance: verdict.model.rate(site.last_time()).covariance[LEVEL][LEVEL],
     })
 }

@@ -19,8 +19,8 @@ pub(super) const OF_MANY: f64 = 1.5;
 pub(super) struct TakenOut<'a> {
     /// The nodes with it still in them.
     pub(super) real: Nodes<'a>,
-    /// The trends that it gives every node.
-    pub(super) trends: Vec<Change>,
+    /// The shoaling rate that all nodes share.
+    pub(super) rate: Option<f64>,
     /// Whether it is sand waves, whose passing no line fits.
     pub(super) waves: bool,
 }
@@ -31,7 +31,7 @@ pub(super) fn changes(
     accepted: &[Vec<Hypothesis>],
 ) -> Vec<NodeChange> {
     let (site, mut series) = (residual.site, Vec::new());
-    let times = site.times;
+    let (times, shared) = (site.times, taken_out.waves || taken_out.rate.is_some());
     let spread =
         times.iter().map(|time| (time - times.iter().sum::<f64>() / times.len() as f64).powi(2)).sum::<f64>();
     let mut change = |node: usize| {
@@ -40,11 +40,8 @@ pub(super) fn changes(
         let change = NodeChange::new(site, &model, &series, None, residual.offset_variance);
         let has_trend = accepted[node].iter().any(|hypothesis| !is_event(hypothesis.change));
         let mut hypotheses = accepted[node].clone();
-        let untested = (!has_trend && taken_out.trends.is_empty()).then_some(Change::Trend);
-        for trend in taken_out.trends.iter().copied().chain(untested).map(level) {
-            if !hypotheses.contains(&trend) {
-                hypotheses.push(trend);
-            }
+        if (!has_trend || shared) && !hypotheses.contains(&level(Change::Trend)) {
+            hypotheses.push(level(Change::Trend));
         }
         taken_out.real.tested_series(node, &mut series);
         residual.restore_offsets(&mut series);
@@ -63,15 +60,22 @@ pub(super) fn changes(
     let mut changes: Vec<NodeChange> = (0..site.stack.grid.nodes())
         .map(|node| site.stack.testable(node).then(|| change(node)).flatten().unwrap_or_default())
         .collect();
-    if !taken_out.trends.is_empty() {
+    if shared {
         // The area is known to change, so the nodes' mean rates over the series are a family of their own.
         let significance = |rate: &Estimate| chi_square_tail((Z95 * rate.value / rate.u95).powi(2), 1);
         let alpha =
             family::level(changes.iter().filter_map(|change| Some(significance(&change.trend?.0))).collect());
-        changes
-            .iter_mut()
-            .filter_map(|change| change.trend.as_mut())
-            .for_each(|trend| trend.1 = significance(&trend.0) <= alpha);
+        for (node, (rate, stands)) in
+            changes.iter_mut().enumerate().filter_map(|(node, change)| Some((node, change.trend.as_mut()?)))
+        {
+            *stands = significance(rate) <= alpha;
+            // A node too noisy to show the area's rate has it all the same, unless it says otherwise.
+            if let Some(common) = taken_out.rate.filter(|common| {
+                !*stands && !taken_out.waves && accepted[node].is_empty() && common.abs() > rate.u95 / 2.0
+            }) {
+                (rate.value, *stands) = (common, true);
+            }
+        }
     }
     changes
 }

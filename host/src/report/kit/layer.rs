@@ -8,13 +8,15 @@ use super::sheet::Sheet;
 use super::{Colour, Scale, image};
 use crate::survey::{Azimuth, Raster};
 
+type Path = Vec<[f64; 2]>;
+
 /// A raster or coloured places, with lines, arrows and markers over it.
 pub(crate) struct Layer {
     pub(super) name: String,
     pub(super) ground: Ground,
     about: String,
     keys: Vec<(Colour, String)>,
-    lines: Vec<(String, Colour, Vec<Vec<[f64; 2]>>)>,
+    lines: Vec<(String, Colour, Vec<Path>)>,
     arrows: Vec<Arrow>,
     markers: Vec<([f64; 2], String)>,
     notes: Vec<([f64; 2], String)>,

@@ -33,7 +33,10 @@ fn serve(handle: impl Fn(TcpStream) + Send + 'static) -> SocketAddr {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
     std::thread::spawn(move || {
-        listener.incoming().flatten().inspect(|stream| stream.set_nodelay(true).unwrap()).for_each(handle)
+        for stream in listener.incoming().flatten() {
+            stream.set_nodelay(true).unwrap();
+            handle(stream);
+        }
     });
     address
 }
