@@ -145,17 +145,15 @@ mod tests {
             let trend = loess.at(node).unwrap();
             assert!((trend.depth - bed(node)).abs() < 2e-3 && !trend.masked, "{trend:?}");
         }
-        // Between the soundings and where the window finds none lies a band that is masked.
-        let outside =
-            (1..20).filter_map(|step| loess.at([ORIGIN[0] - 10.0 * f64::from(step), ORIGIN[1] + 300.0]));
-        assert!(
-            outside
-                .map(|trend| trend.masked)
-                .collect::<Vec<_>>()
-                .windows(2)
-                .any(|pair| pair == [false, true])
-        );
+
         assert_eq!(loess.at([ORIGIN[0] - 500.0, ORIGIN[1]]), None);
+        // A single track's cloud is as wide as a block, 12.5 m, and the mask begins at three times that.
+        let track: Vec<_> = (0..60).map(|step| [ORIGIN[0] + 10.0 * f64::from(step), ORIGIN[1]]).collect();
+        let beside = self::loess(&track, bed, 0.0, 200.0);
+        assert_eq!(
+            [20.0, 45.0].map(|north| beside.at([ORIGIN[0] + 300.0, ORIGIN[1] + north]).unwrap().masked),
+            [false, true]
+        );
     }
 
     #[test]

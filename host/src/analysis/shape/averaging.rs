@@ -1,5 +1,7 @@
 //! Means over the surveys that pits, shoals and banks do not spoil.
 
+use shoalwatch_core::deformation::{Parameters, Reduced};
+
 use crate::analysis::dynamics::Site;
 use crate::robust::{mean, median};
 use crate::survey::{Grid, Raster};
@@ -64,4 +66,32 @@ pub(super) fn static_relief(
         }
     };
     (size > 0.05).then(|| Raster::from_fn(fixed.grid, step))
+}
+
+/// Whether taking the sand waves out leaves clearly less change. A bar in the surf has a pattern, but explains little.
+pub(super) fn explains(site: &Site, depths: &[Raster], residuals: &[Raster]) -> bool {
+    /// Of the change beyond the noise.
+    const LEAST_SHARE: f64 = 0.3;
+    /// A pit counts for no more than this many times the noise's variance.
+    const CAP: f64 = 25.0;
+    let unrest = |surveys: &[Raster], node: usize| {
+        let mut all = Reduced::<1>::new(0.0);
+        for (survey, layer) in site
+            .stack
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(survey, _)| residuals[*survey].values[node].is_finite())
+        {
+            all.add([1.0], surveys[survey].values[node].into(), layer.variance(node));
+        }
+        all.solve(Parameters::LEVEL)
+            .ok()
+            .filter(|_| all.count() > 1)
+            .map(|(_, squares)| (squares / f64::from(all.count() - 1)).min(CAP))
+    };
+    let nodes = || (0..site.stack.grid.nodes()).filter(|&node| site.stack.testable(node));
+    let [before, after] = [depths, residuals]
+        .map(|surveys| mean(nodes().filter_map(|node| unrest(surveys, node))).unwrap_or(0.0));
+    before - after > LEAST_SHARE * (before - 1.0).max(0.0)
 }

@@ -43,9 +43,12 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
     let fit = |cleaned: &[Raster]| -> Result<_> {
         let surface = Surface::fit(site, cleaned);
         let whole = Whole::test(site, quality, &surface, cleaned);
-        let moving = surface.pattern.is_some() && whole.as_ref().is_some_and(Whole::waves_change);
-        let mut nodes =
-            Nodes::new(site, quality, if moving { without_waves(&depths, &surface) } else { depths.clone() });
+        let changing = surface.pattern.is_some() && whole.as_ref().is_some_and(Whole::waves_change);
+        let residual = changing
+            .then(|| without_waves(&depths, &surface))
+            .filter(|residual| averaging::explains(site, &depths, residual));
+        let moving = residual.is_some();
+        let mut nodes = Nodes::new(site, quality, residual.unwrap_or_else(|| depths.clone()));
         let events = nodes.first_look()?;
         Ok(((surface, whole, nodes, moving), events))
     };

@@ -20,7 +20,7 @@ const POSITION_ERROR: (f64, f64) = (1.0, 0.01);
 /// Likewise for the height of the waves, which beam width and gridding lower a little in each survey.
 const AMPLITUDE_ERROR: f64 = 0.01;
 /// Moving a steep lee side between nodes errs by about this share of a cell, and of the waves' height, in each survey.
-const INTERPOLATION_ERROR: f64 = 0.0065;
+const INTERPOLATION_ERROR: f64 = 0.008;
 /// Movement along the crests that is not significant still counts if it is known to this share of the speed.
 const ALONG_PRECISION: f64 = 0.2;
 

@@ -60,7 +60,7 @@ fn carolina_beach(year: u32) -> Score {
         median_u95: median(&column(2)),
     };
     println!(
-        "| {year} | {:.3} | {:.3} | {:.1} % | {:.2} |",
+        "| {year} | {:.4} | {:.4} | {:.1} % | {:.2} |",
         score.rmse,
         score.last_rmse,
         100.0 * score.covered,
