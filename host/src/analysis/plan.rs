@@ -48,16 +48,6 @@ impl Plan {
         options: &Options,
         polygons: Option<Vec<(Option<String>, Outline)>>,
     ) -> Result<Self> {
-        Self::with_track_cell(series, options, polygons, USUAL_CELL)
-    }
-
-    /// `track_cell` is the coarsest default cell for tracks over a bed without sand waves.
-    pub(super) fn with_track_cell(
-        series: &Series,
-        options: &Options,
-        polygons: Option<Vec<(Option<String>, Outline)>>,
-        track_cell: f64,
-    ) -> Result<Self> {
         let surveys = &series.surveys;
         let dates = dates(series)?;
         let probes: Vec<Probe> = surveys.par_iter().map(Probe::of).collect::<Result<_>>()?;
@@ -75,7 +65,7 @@ impl Plan {
             probe::wavelength(&surveys[clearest], &probes[clearest], &extent, azimuth, options.wavelength)?;
 
         let mut assumptions = Vec::new();
-        let cell = options.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent, track_cell));
+        let cell = options.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent));
         let grid = lattice(&extent, cell, &surveys[clearest], &probes[clearest])?;
         if options.cell.is_none() {
             let waves = wavelength.map_or("no sand waves".to_owned(), |wavelength| {
@@ -224,7 +214,7 @@ fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
     (extent.width() >= 0.0).then_some(extent)
 }
 
-fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds, track_cell: f64) -> f64 {
+fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds) -> f64 {
     let span = extent.width().max(extent.height());
     let fine = wavelength
         .map_or(USUAL_CELL, |wavelength| wavelength / CELLS_PER_WAVE)
@@ -244,7 +234,7 @@ fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds, trac
         }
         _ => 0.0,
     };
-    round_number(if wavelength.is_none() { fine.min(track_cell) } else { fine.max(between) }.max(spacing))
+    round_number(fine.max(between).max(spacing))
 }
 
 /// The nearest of 1, 2, 2.5 and 5 times a power of ten.

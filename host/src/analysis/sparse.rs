@@ -4,8 +4,6 @@ use crate::geostat::{Cover, Kriged, Model, Sampling, krige};
 use crate::robust::median;
 use crate::survey::{Grid, Raster, Sounding};
 
-/// Far from the tracks, the surface is kriged on cells of up to this size.
-const COARSE_CELL: f64 = 30.0;
 /// Tracks are the same if they typically lie within this share of the gap from each other.
 const SAME_TRACKS: f64 = 0.08;
 
@@ -43,8 +41,7 @@ impl Sparse {
             };
             krige(&self.soundings, model, positions).into_iter().map(|kriged| kriged.map(parts)).collect()
         };
-        let stride =
-            (self.gap().unwrap_or(0.0) / grid.cell / 4.0).min((COARSE_CELL / grid.cell).max(3.0)).floor();
+        let stride = (self.gap().unwrap_or(0.0) / grid.cell / 4.0).floor().min(3.0);
         let is_far = |node: usize| {
             stride >= 2.0 && f64::from(self.distance[node]) > self.near(grid.cell) + 1.5 * grid.cell
         };

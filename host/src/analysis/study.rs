@@ -10,9 +10,6 @@ use crate::baseline::AreaModel;
 use crate::survey::{Series, Survey};
 use crate::{Progress, Result};
 
-/// A depth is read off the cell that holds a place, so on a steep shore a coarser cell errs as much as the bed changes.
-const TRACK_CELL: f64 = 5.0;
-
 pub(crate) struct Study {
     pub(crate) plan: Plan,
     quality: Quality,
@@ -21,7 +18,7 @@ pub(crate) struct Study {
 impl Study {
     pub(crate) fn new(series: &Series, options: &Options, progress: &dyn Progress) -> Result<Self> {
         options.check()?;
-        let mut plan = Plan::with_track_cell(series, options, None, TRACK_CELL)?;
+        let mut plan = Plan::new(series, options, None)?;
         let quality = Quality::estimate(&plan, &series.surveys, progress)?;
         plan.assumptions.extend(quality.assumptions(&plan, &series.surveys));
         Ok(Self { plan, quality })

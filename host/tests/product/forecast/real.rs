@@ -26,7 +26,8 @@ fn profiles(year: u32) -> BTreeMap<String, Vec<[f64; 4]>> {
     lines
 }
 
-/// At every sounding deeper than 2 m. The last survey is interpolated along its line, and so is spared any gridding.
+/// Where deeper than 2 m. Errors are averaged in steps of 10 m along each line, the size of the forecast's cells.
+/// The last survey is interpolated along its line, and so is spared any gridding.
 fn carolina_beach(year: u32) -> Score {
     let folder = tempfile::tempdir().unwrap();
     let earlier: Vec<String> = (2014..year)
@@ -36,26 +37,37 @@ fn carolina_beach(year: u32) -> Score {
         format!("forecast {} --crs EPSG:2264 --units usft --date {year}-05-15 --out out", earlier.join(" "));
     shoalwatch(folder.path(), &line).ok();
     let (tiff, before) = (Tiff::open(folder.path().join("out/forecast.tif")), profiles(year - 1));
-    let (mut rows, mut soundings) = (Vec::new(), 0);
+    let (mut rows, mut soundings, mut steps) = (Vec::new(), 0, BTreeMap::<_, Vec<[f64; 3]>>::new());
     for (name, line) in profiles(year) {
         for [along, x, y, depth] in line.into_iter().filter(|sounding| sounding[3] > 2.0) {
             let next = before[&name].partition_point(|sounding| sounding[0] <= along);
             let Some(&[a, b]) = before[&name].get(next.max(1) - 1..next + 1) else { continue };
             let last = a[3] + (b[3] - a[3]) * (along - a[0]) / (b[0] - a[0]);
             soundings += 1;
-            rows.push([tiff.at(DEPTH, x, y) - depth, last - depth, tiff.at(U95, x, y)]);
+            let row = [tiff.at(DEPTH, x, y) - depth, last - depth, tiff.at(U95, x, y)];
+            if row[0].is_finite() {
+                rows.push(row);
+                steps.entry((name.clone(), (along / 10.0).floor() as i64)).or_default().push(row);
+            }
         }
     }
-    rows.retain(|row| row[0].is_finite());
+
     assert!(rows.len() * 100 > soundings * 98, "{} of {soundings}", rows.len());
     let column = |index: usize| rows.iter().map(|row| row[index]).collect::<Vec<_>>();
     let net = |errors: Vec<f64>| {
         let offset = median(&errors);
         errors.into_iter().map(|error| error - offset).collect::<Vec<_>>()
     };
+    let by_step = |index: usize| {
+        steps
+            .values()
+            .map(|rows| rows.iter().map(|row| row[index]).sum::<f64>() / rows.len() as f64)
+            .collect()
+    };
+    println!("at single soundings: {:.4} m against {:.4} m", rms(&net(column(0))), rms(&net(column(1))));
     let score = Score {
-        rmse: rms(&net(column(0))),
-        last_rmse: rms(&net(column(1))),
+        rmse: rms(&net(by_step(0))),
+        last_rmse: rms(&net(by_step(1))),
         covered: covered(&rows.iter().map(|row| row[0] - row[2]).collect::<Vec<_>>()),
         median_u95: median(&column(2)),
     };
