@@ -74,6 +74,13 @@ pub(super) fn explains(site: &Site, depths: &[Raster], residuals: &[Raster]) -> 
     const LEAST_SHARE: f64 = 0.3;
     /// A pit counts for no more than this many times the noise's variance.
     const CAP: f64 = 25.0;
+    // A change of the whole area's level is no matter of the waves.
+    let usual =
+        weighted_mean(residuals.iter().zip(std::iter::repeat(&Raster::from_fn(site.stack.grid, |_| 1.0))));
+    let levels: Vec<f64> = residuals
+        .iter()
+        .map(|residual| median(residual.combine(&usual, |own, usual| own - usual).known()).unwrap_or(0.0))
+        .collect();
     let unrest = |surveys: &[Raster], node: usize| {
         let mut all = Reduced::<1>::new(0.0);
         for (survey, layer) in site
@@ -83,7 +90,7 @@ pub(super) fn explains(site: &Site, depths: &[Raster], residuals: &[Raster]) -> 
             .enumerate()
             .filter(|(survey, _)| residuals[*survey].values[node].is_finite())
         {
-            all.add([1.0], surveys[survey].values[node].into(), layer.variance(node));
+            all.add([1.0], f64::from(surveys[survey].values[node]) - levels[survey], layer.variance(node));
         }
         all.solve(Parameters::LEVEL)
             .ok()

@@ -44,9 +44,10 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         let surface = Surface::fit(site, cleaned);
         let whole = Whole::test(site, quality, &surface, cleaned);
         let changing = surface.pattern.is_some() && whole.as_ref().is_some_and(Whole::waves_change);
-        let residual = changing
-            .then(|| without_waves(&depths, &surface))
-            .filter(|residual| averaging::explains(site, &depths, residual));
+        // On a site without sand waves, one area's pattern must prove itself.
+        let residual = changing.then(|| without_waves(&depths, &surface)).filter(|residual| {
+            site.plan.wavelength.is_some() || averaging::explains(site, &depths, residual)
+        });
         let moving = residual.is_some();
         let mut nodes = Nodes::new(site, quality, residual.unwrap_or_else(|| depths.clone()));
         let events = nodes.first_look()?;
