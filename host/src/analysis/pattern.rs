@@ -54,7 +54,9 @@ impl Pattern {
             });
         let found = moving.unwrap_or_else(|| Self::find(stack, plan.azimuth, plan.wavelength_range));
         let usual = found.wavelength.zip(plan.wavelength).is_some_and(|(own, usual)| own < 1.5 * usual);
-        if found.periods >= RHYTHM || plan.wavelength_range.is_some() || (usual && !is_lone_form(stack)) {
+        // Along tracks of a site without sand waves, a bar and the shore behind it pass for a few.
+        let rhythmic = found.periods >= RHYTHM && (plan.wavelength.is_some() || stack.along_tracks.is_none());
+        if rhythmic || plan.wavelength_range.is_some() || (usual && !is_lone_form(stack)) {
             found
         } else {
             Self { wavelength: None, periods: 0.0, ..found }
