@@ -13,7 +13,8 @@ use super::parameters::{self, ALIGNED, LONGEST, MIN_VARIANCE, NUGGET, SHORTEST, 
 use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
 use super::search::{Prior, cost, minimise};
 use super::solver::{Law, Problem, System};
-use super::{Cover, Drift, Layer, Model, Plane, Sampling, quantile, z_sorted};
+use super::{Cover, Drift, Layer, Model, Plane, Sampling, z_sorted};
+use crate::robust::quantile;
 
 /// With fewer soundings than this, noise cannot be told from the bed.
 const FEW: usize = 8;
@@ -57,13 +58,13 @@ impl Fit {
         let densest = samplings.min_by(|a, b| a.spacing.total_cmp(&b.spacing))?;
         let soundings: Vec<_> = layers.iter().flat_map(|layer| &layer.soundings).copied().collect();
         let count = soundings.len();
-        let sigmas: Vec<_> = soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)).collect();
-        let (is_stated, sigma) = (!sigmas.is_empty(), quantile(sigmas, 0.5));
+        let stated = quantile(soundings.iter().filter_map(|sounding| sounding.sigma), 0.5);
+        let sigma = stated.unwrap_or(0.0);
         let points = layers.iter().map(|layer| points(&layer.soundings, layer.footprint, 0.0)).collect();
         let pyramid = Pyramid::new(points, 0.1 * sigma * sigma);
-        let noise = match is_stated {
-            true => Noise::Stated { typical_sigma: sigma },
-            false => Noise::Unknown {
+        let noise = match stated {
+            Some(typical_sigma) => Noise::Stated { typical_sigma },
+            None => Noise::Unknown {
                 variance_bound: variance_bound(&soundings, &pyramid.index).unwrap_or(f64::INFINITY),
             },
         };

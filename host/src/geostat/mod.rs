@@ -38,6 +38,6 @@ pub(crate) use model::Model;
 pub use variogram::Estimator;
 
 pub(crate) use plane::Plane;
-pub(crate) use sampling::{Cover, Sampling, quantile};
+pub(crate) use sampling::{Cover, Sampling};
 pub(crate) use solver::Drift;
 pub(crate) use variogram::Variogram;

@@ -4,7 +4,7 @@
 //! noise would promise that they average out.
 
 use super::Index;
-use super::sampling::quantile;
+use crate::robust::quantile;
 use crate::survey::Sounding;
 
 const SAMPLES: usize = 1500;
@@ -21,7 +21,7 @@ pub(super) fn variance_bound(soundings: &[Sounding], index: &Index) -> Option<f6
         pairs.push((next.distance, (soundings[next.item].depth - here.depth).powi(2) / 2.0));
         rows.extend(fourth_difference(soundings, index, here, &soundings[next.item]));
     }
-    let close = quantile(pairs.iter().map(|pair| pair.0).collect(), 0.15) * 1.001;
+    let close = quantile(pairs.iter().map(|pair| pair.0), 0.15)? * 1.001;
     let pairs = pairs.iter().filter(|pair| pair.0 <= close).map(|pair| pair.1).collect();
     let mean = |squares: &Vec<f64>| squares.iter().sum::<f64>() / squares.len() as f64;
     // The lower of the two, unless it may be so by chance.

@@ -2,6 +2,7 @@
 
 use super::index::{Index, Neighbour};
 use super::plane::Tensor;
+use crate::robust::quantile;
 use crate::survey::{Azimuth, Sounding};
 
 /// The soundings whose surroundings are looked at.
@@ -57,7 +58,7 @@ impl Sampling {
         let spacing_at = |rank: usize| {
             let distances =
                 around.iter().filter_map(|near| near.get(rank).or(near.last()).map(|n| n.distance));
-            Some(quantile(distances.collect(), 0.5)).filter(|&spacing| spacing > 0.0).unwrap_or(1.0)
+            quantile(distances, 0.5).filter(|&spacing| spacing > 0.0).unwrap_or(1.0)
         };
         let (_, whole) = Tensor::of_cloud(positions.iter().copied());
         let [length, width] = whole.axes();
@@ -125,7 +126,7 @@ fn gap_beside(piece: &Piece, side: f64, spacing: f64, index: &Index) -> Option<f
 fn typical_gap(mut gaps: Vec<f64>) -> f64 {
     gaps.sort_by(f64::total_cmp);
     // Nor may the sea between two separate blocks of tracks decide.
-    let cap = quantile(gaps.clone(), 0.8);
+    let cap = quantile(gaps.iter().copied(), 0.8).unwrap_or(0.0);
     let mut left = gaps.iter().map(|gap| gap.min(cap)).sum::<f64>() / 2.0;
     let median = gaps.into_iter().find(|gap| {
         left -= gap.min(cap);
@@ -144,15 +145,6 @@ fn main_azimuth(pieces: &[Piece]) -> Azimuth {
             .fold(Tensor::default(), |sum, &other| sum.plus(other))
     };
     axes.iter().map(bundle).max_by(|a, b| a.axes()[0].total_cmp(&b.axes()[0])).unwrap_or_default().azimuth()
-}
-
-/// The value below which `share` of the values lie; zero without any.
-pub(crate) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let rank = ((values.len() - 1) as f64 * share).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 
 #[cfg(test)]

@@ -13,7 +13,8 @@ use super::model::reach;
 use super::nested::Stretch;
 use super::parameters::MIN_VARIANCE;
 use super::variogram::{Lag, Pair};
-use super::{Covariance, Estimator, Index, Model, Sampling, Shape, Variogram, quantile};
+use super::{Covariance, Estimator, Index, Model, Sampling, Shape, Variogram};
+use crate::robust::quantile;
 use crate::survey::Sounding;
 
 const SECTORS: usize = 8;
@@ -60,7 +61,7 @@ impl Model {
                 variogram.lags.into_iter().filter(|lag| lag.pairs >= MIN_PAIRS).map(|lag| (lag, share)),
             );
         }
-        let noise = quantile(residuals.iter().filter_map(|s| s.sigma.map(f64::from)).collect(), 0.5).powi(2);
+        let noise = quantile(residuals.iter().filter_map(|s| s.sigma), 0.5).unwrap_or(0.0).powi(2);
         let variance =
             residuals.iter().map(|s| s.depth * s.depth).sum::<f64>() / residuals.len().max(1) as f64;
         let azimuth = field.overall.azimuth();

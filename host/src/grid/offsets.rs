@@ -7,7 +7,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::source::Source;
 use crate::Result;
-use crate::geostat::{Cover, Index, Kriging, Model, Neighbourhood, quantile};
+use crate::geostat::{Cover, Index, Kriging, Model, Neighbourhood};
+use crate::robust::quantile;
 use crate::survey::{Bounds, Sounding, Z95};
 
 /// The most positions at which one source is kriged for comparison with another.
@@ -91,8 +92,7 @@ pub(super) fn remove(sources: &mut [Source]) -> Result<Vec<Offset>> {
 fn references(sources: &[Source], ties: &[Tie]) -> Vec<usize> {
     let all_stated = sources.iter().all(|source| source.stated);
     let rank = |source: &Source| {
-        let sigma =
-            quantile(source.layer.soundings.iter().filter_map(|s| s.sigma.map(f64::from)).collect(), 0.5);
+        let sigma = quantile(source.layer.soundings.iter().filter_map(|s| s.sigma), 0.5).unwrap_or(0.0);
         // In coarse steps, so that a trifle does not outrank what comes next.
         let step = |value: f64| (2.0 * value.max(1e-6).log2()).round() as i32;
         (if all_stated { step(sigma * sigma + source.shared.level) } else { 0 }, step(area_each(source)))
@@ -162,7 +162,8 @@ fn differences(kriging: &Kriging, dense: &Source, other: &Source, around: &Bound
     let most = (MAX_PROBES / (across * across)).min(MAX_SOUNDINGS);
     // Where tracks cross there are few comparisons, but they are the best.
     let share = (most as f64 / near.len() as f64).min(1.0);
-    let close = quantile(near.iter().map(|near| near.0).collect(), share).max(dense.layer.sampling.spacing);
+    let close =
+        quantile(near.iter().map(|near| near.0), share).unwrap_or(0.0).max(dense.layer.sampling.spacing);
     near.retain(|near| near.0 <= close);
     let chosen: Vec<_> =
         Index::new(near.iter().map(|near| near.1.position())).sample(most).map(|item| near[item].1).collect();
@@ -191,11 +192,11 @@ fn differences(kriging: &Kriging, dense: &Source, other: &Source, around: &Bound
 /// Huber's weighted mean of values with variances, and its variance from their actual scatter.
 fn robust_mean(values: &[(f64, f64)]) -> Option<(f64, f64)> {
     let count = values.len() as f64;
-    let mut mean = quantile(values.iter().map(|value| value.0).collect(), 0.5);
+    let mut mean = quantile(values.iter().map(|value| value.0), 0.5).unwrap_or(0.0);
     let mut result = None;
     for _ in 0..values.len().min(20) {
         let misfit = |(value, variance): &(f64, f64)| (value - mean).abs() / variance.sqrt();
-        let scatter = quantile(values.iter().map(misfit).collect(), 0.5) / 0.6745;
+        let scatter = quantile(values.iter().map(misfit), 0.5).unwrap_or(0.0) / 0.6745;
         // The stated variances count for two values.
         let scale = ((scatter * scatter * (count - 1.0) + 2.0) / (count + 1.0)).sqrt();
         let weight = |value: &(f64, f64)| (HUBER * scale / misfit(value)).min(1.0) / value.1;
