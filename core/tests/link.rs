@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use shoalwatch_core::link::{Command, Damage, Device, Fault, Frame, Kind, List, Receiver, Report};
-use shoalwatch_core::monitor::{BedNode, Lattice, Setup, Sounding, TileId};
+use shoalwatch_core::monitor::{BedNode, Event, Lattice, Setup, Sounding, TileId};
 
 fn setup() -> Setup {
     Setup { lattice: Lattice::new(10.0), threshold: 0.25, limit: Some(19.5), allowed_offset: 0.5 }
@@ -115,6 +115,81 @@ fn golden_commands_and_alarm() {
         bench.ask(&encode([Command::Begin(setup())].into_iter().chain(shoal).chain([Command::Pause])));
     let (ready, limit, extent) = ("0002", "01000200a01f0000009841000000003f", "00a01f000000d00f00d00f0000");
     assert_eq!(hex(&answer), [ready, limit, extent, "010200000000009841"].concat());
+}
+
+fn singles(values: &[f32]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+fn doubles(values: &[f64]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+fn list(bytes: Vec<u8>) -> Vec<u8> {
+    let length = bytes.len();
+    [if length < 128 { vec![length as u8] } else { vec![length as u8 | 128, (length >> 7) as u8] }, bytes]
+        .concat()
+}
+
+#[test]
+fn golden_sums_offset_and_faults() {
+    let sounding = encode([Command::Sounding(Sounding { time: 0, position: [0, 0], depth: 19.75 })]);
+    let put = [vec![2, 0], list([vec![0, 1], singles(&[0.75, 0.0])].concat())].concat();
+    let answer = Bench::watching().ask(&[put, sounding, vec![3, 0]].concat());
+    assert_eq!(answer, [vec![2, 0, 2], singles(&[0.5, 0.125])].concat());
+
+    let offset = Event::Offset { at: Sounding { time: 1, position: [2, -2], depth: 9.0 }, rise: 0.5 };
+    assert_eq!(encode([Report::Event(offset)]), [vec![1, 1, 2, 4, 3], singles(&[9.0, 0.5])].concat());
+    let faults = [Fault::Unreadable, Fault::TooLong, Fault::NotBegun, Fault::NoSuchPlace];
+    assert_eq!(hex(&encode(faults.map(Report::Fault))), "0700070107020703");
+}
+
+/// The bytes are spelt out, since they hold types of `deformation` that must keep their layout too.
+///
+/// Four yearly surveys read 20 m and the new one 12 m, each node with a variance of 1.
+#[test]
+fn golden_tests_of_a_node_and_a_line() {
+    let years = || (0..4u8).map(f32::from);
+    let strict = |parameters: u8| [vec![parameters, 1], doubles(&[10.0; 3])].concat();
+    let measured = [singles(&[20.0]), vec![4], singles(&[8.0, 0.0, 0.999])].concat();
+    let history = years().flat_map(|year| singles(&[year, 20.0, 1.0])).collect();
+    let node = [vec![9], strict(1), list(history), doubles(&[4.0, 5.0]), measured.clone()];
+
+    // Three nodes, 1 m apart.
+    let normal = doubles(&[&[3.0, 60.0, 0.0, 2.0, 0.0][..], &[0.0; 9], &[1200.0]].concat());
+    let history = years().flat_map(|year| [doubles(&[year.into()]), vec![3, 0, 15], normal.clone()].concat());
+    let nodes = [-1.0, 0.0, 1.0].map(|along| [singles(&[along]), measured.clone()].concat()).concat();
+    let line = [
+        vec![10],
+        strict(3),
+        list(history.collect()),
+        doubles(&[4.0, 5.0]),
+        list(nodes),
+        vec![0],
+        doubles(&[0.0; 7]),
+    ];
+
+    for (message, variance) in [(node.concat(), 1.0f32), (line.concat(), 1.0 / 3.0)] {
+        let answer = Bench::new().ask(&message);
+        // The level of survey 4 is an outlier; then the verdict.
+        assert_eq!((answer.len(), &answer[..4], &answer[16..18]), (42, &[5, 1, 4, 1][..], &[6, 1][..]));
+        let sigma = |share: f32| (share * variance).sqrt();
+        let expected = [
+            -8.0,
+            sigma(1.25),
+            64.0 / (1.25 * variance) / 10.0,
+            12.0,
+            sigma(1.0),
+            0.0,
+            0.0,
+            20.0,
+            sigma(0.25),
+        ];
+        for (bytes, expected) in [&answer[4..16], &answer[18..]].concat().chunks(4).zip(expected) {
+            let value = f32::from_le_bytes(bytes.try_into().unwrap());
+            assert!((value - expected).abs() < 1e-3, "{value}, not {expected}");
+        }
+    }
 }
 
 #[test]

@@ -14,7 +14,7 @@ pub struct List<'a, T> {
     item: PhantomData<T>,
 }
 
-impl<'a, T: DeserializeOwned> List<'a, T> {
+impl<'a, T> List<'a, T> {
     /// From the encoded values.
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, item: PhantomData }
@@ -25,7 +25,10 @@ impl<'a, T: DeserializeOwned> List<'a, T> {
     }
 
     /// The values, up to the first that cannot be read.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = T> + Clone + use<'a, T> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = T> + Clone + use<'a, T>
+    where
+        T: DeserializeOwned,
+    {
         let mut rest = self.bytes;
         core::iter::from_fn(move || {
             let (item, after) = postcard::take_from_bytes(rest).ok()?;

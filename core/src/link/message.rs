@@ -1,4 +1,4 @@
-//! What host and device say to each other. Variants are only ever added at the end.
+//! What host and device say to each other.
 
 use serde::{Deserialize, Serialize};
 

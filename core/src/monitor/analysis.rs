@@ -6,12 +6,14 @@ use serde::{Deserialize, Serialize};
 use super::Sums;
 use crate::Error;
 use crate::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT};
-use crate::deformation::{Hypothesis, Model, Node, Reduced, Rules, Shape};
+use crate::deformation::{Hypothesis, Model, Node, Parameters, Reduced, Rules, Shape};
 use crate::link::List;
 
 /// The variance of a sounding where a cell has too few to show it.
 const USUAL_NOISE: f32 = 0.1 * 0.1;
-const SURVEYS: usize = Verdict::MOST_SURVEYS + 1;
+/// The most earlier surveys that a test takes.
+pub const MOST_SURVEYS: usize = 16;
+const SURVEYS: usize = MOST_SURVEYS + 1;
 
 type NodeModel = Model<1, 5, 6>;
 type LineModel = Model<4, 12, 8>;
@@ -83,13 +85,8 @@ pub struct Verdict {
     pub measured: [f32; 2],
     /// Its change a year; zero if no trend was accepted.
     pub rate: [f32; 2],
-    /// At the time to predict for, outliers aside.
+    /// At the time to predict for, outliers aside. A fresh shoal is an outlier, so this alone is no safe depth.
     pub predicted: [f32; 2],
-}
-
-impl Verdict {
-    /// The most earlier surveys that a test takes.
-    pub const MOST_SURVEYS: usize = 16;
 }
 
 impl Measured {
@@ -175,7 +172,7 @@ fn conclude<const U: usize, const N: usize, const H: usize>(
         let count = hypothesis.parameters.count();
         for p in hypothesis.parameters.iter() {
             found(Finding {
-                hypothesis: Hypothesis { parameters: crate::deformation::Parameters::one(p), ..hypothesis },
+                hypothesis: Hypothesis { parameters: Parameters::one(p), ..hypothesis },
                 estimate: [extension.estimate.mean[p] as f32, extension.estimate.sigma(p) as f32],
                 quotient: (extension.statistic / rules.critical(hypothesis.change, count)) as f32,
             });

@@ -2,7 +2,8 @@
 //!
 //! The monitor holds a few tiles of the baseline. It tests each sounding against the prediction at the sounding's own
 //! position, follows the water level's error, gathers shallow soundings into shoals, and sums the new survey by
-//! node. It is driven through a [`Device`](crate::link::Device); these are the types that the messages carry.
+//! node. It is driven through a [`Device`](crate::link::Device); these are the types that the messages carry. Firmware
+//! needs none of them.
 //!
 //! # Units
 //! Positions are centimetres east and south of the baseline's first node. Depths are metres, positive down; a rise
@@ -21,7 +22,7 @@ mod tracker;
 
 use serde::{Deserialize, Serialize};
 
-pub use analysis::{Finding, LineTest, Measured, NodeTest, Verdict};
+pub use analysis::{Finding, LineTest, MOST_SURVEYS, Measured, NodeTest, Verdict};
 pub use extent::Extent;
 pub use tile::{BedNode, Cell, Lattice, Sums, TileId};
 
@@ -105,7 +106,7 @@ pub enum Event {
 }
 
 /// How the watch stands.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Status {
     /// Soundings tested against the baseline.

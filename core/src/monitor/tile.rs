@@ -19,7 +19,7 @@ pub struct Lattice {
 pub struct TileId(pub [i32; 2]);
 
 /// The surroundings of one node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cell {
     /// Its tile.
     pub tile: TileId,
@@ -41,7 +41,7 @@ pub struct BedNode {
 }
 
 /// The new survey within a cell, as rises over the prediction.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Sums {
     count: u32,
     mean: f32,
@@ -234,7 +234,7 @@ mod tests {
 
     #[test]
     fn a_thousand_pings_in_a_cell_are_not_a_thousand_times_better() {
-        let mut sums = Sums::default();
+        let mut sums = Sums::EMPTY;
         (0..1000).for_each(|ping| sums.add(if ping % 2 == 0 { 0.4 } else { 0.6 }));
         let [rise, variance] = sums.rise(0.01);
         assert!((rise - 0.5).abs() < 1e-4 && (variance - 0.01 / 4.0).abs() < 1e-4);
