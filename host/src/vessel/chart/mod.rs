@@ -2,6 +2,7 @@
 
 mod tile;
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -27,8 +28,11 @@ pub(super) struct Chart {
 }
 
 pub(super) struct Area {
+    pub(super) name: String,
     pub(super) model: AreaModel,
     pub(super) prediction: Prediction,
+    /// The prediction for the date of the nodes' outlook, once that is needed.
+    pub(super) later: OnceCell<Prediction>,
     /// The lattice's `[column, row]` of its first node.
     corner: [i32; 2],
 }
@@ -89,7 +93,9 @@ impl Chart {
             None => {
                 let model = self.baseline.area(index)?;
                 Rc::new(Area {
+                    name: self.header().areas[index].0.clone(),
                     prediction: model.predict(self.date),
+                    later: OnceCell::new(),
                     corner: self.corner(&model.grid),
                     model,
                 })

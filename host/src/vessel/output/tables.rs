@@ -8,7 +8,7 @@ use crate::Result;
 use crate::format::{Cell, write_csv};
 use crate::output::replace_file;
 use crate::survey::{Frame, Z95};
-use crate::vessel::deformation::{Analyst, LEAD, Outcome};
+use crate::vessel::deformation::{Analyst, LEAD, Outcome, Outlook};
 
 const CHANGES: [&str; 4] = ["new_shoaling_m", "new_shoaling_u95", "shoaling_m_per_yr", "shoaling_u95"];
 
@@ -16,21 +16,20 @@ pub(in crate::vessel) fn write_tables(folder: &Folder, frame: &Frame, analyst: &
     let write = |name: &str, header: &[&[&str]], rows: &mut dyn Iterator<Item = Vec<Cell>>| {
         replace_file(&folder.path(name), &[], |draft| write_csv(draft, &header.concat(), rows))
     };
-    let newest = analyst.dates.len() - 1;
-    let predicted_for = analyst.dates[newest].plus_years(LEAD).day();
+    let newest = analyst.dates().len() - 1;
+    let predicted_for = analyst.dates()[newest].plus_years(LEAD).day();
     let place = |outcome: &Outcome| {
         let [x, y] = frame.to_crs(outcome.position).map(Cell::Coordinate);
         [x, y, outcome.size.into()]
     };
 
-    let mut nodes = analyst.nodes.values().map(|node| {
-        let [depth, sigma] = node.verdict.predicted.map(f64::from);
+    let mut nodes = analyst.nodes.values().map(|&(ref node, Outlook { depth, u95 })| {
         [
             &[node.area.as_str().into()][..],
             &place(node),
             &pair(node.verdict.measured, 1.0),
             &changes(node, newest),
-            &[predicted_for.into(), depth.into(), (Z95 * sigma).into(), (depth - Z95 * sigma).into()],
+            &[predicted_for.into(), depth.into(), u95.into(), (depth - u95).into()],
         ]
         .concat()
     });
@@ -85,7 +84,7 @@ fn finding_cells(finding: &Finding, analyst: &Analyst) -> Vec<Cell> {
         Some(parameter::AMPLITUDE) => ("amplitude", 1.0),
         _ => ("migration", 1.0),
     };
-    let date = survey.and_then(|survey| analyst.dates.get(usize::from(survey)).copied());
+    let date = survey.and_then(|survey| analyst.dates().get(usize::from(survey)).copied());
     let [estimate, u95] = pair(finding.estimate, sign);
     vec![kind.into(), name.into(), date.into(), estimate, u95, f64::from(finding.quotient).into()]
 }
