@@ -29,6 +29,7 @@ mod table;
 mod text;
 mod xml;
 
+pub(crate) use crs::to_wkt;
 pub(crate) use geojson::{Geometry, read_polygons, write_geojson};
 pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
 pub(crate) use hdf::write_bag;

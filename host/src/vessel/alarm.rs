@@ -132,6 +132,7 @@ pub(super) enum Missing {
     Link,
     Input,
     WaterLevel,
+    Neighbours,
 }
 
 impl Missing {
@@ -143,6 +144,7 @@ impl Missing {
             Self::Link => "no link to the device",
             Self::Input => "no soundings are coming in",
             Self::WaterLevel => "no water level for this time",
+            Self::Neighbours => "the soundings lie too far apart to show a shoal",
         }
     }
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::navigator::{Heard, Navigator};
 use super::nmea::{self, Skip};
+use super::spacing::Spacing;
 use super::{Item, Tally, Tide, xyz};
 use crate::survey::{Frame, Projection};
 use crate::vessel::alarm::Missing;
@@ -29,6 +30,7 @@ pub(in crate::vessel) struct Decoder {
     is_nmea: bool,
     line: Vec<u8>,
     empty_rows: u32,
+    spacing: Spacing,
     /// What has been said to be missing, and the good soundings since it last was.
     blind: Vec<(Missing, u32)>,
     last: Option<Ping>,
@@ -49,6 +51,7 @@ impl Decoder {
             is_nmea: false,
             line: Vec::new(),
             empty_rows: 0,
+            spacing: Spacing::default(),
             blind: Vec::new(),
             last: None,
             tally: Tally::default(),
@@ -111,10 +114,19 @@ impl Decoder {
     }
 
     fn row(&mut self, row: &xyz::Row, row_time: i64) {
-        if !std::mem::replace(&mut self.tally.understood, true) && row.time.is_none() && !self.date_given {
-            self.tally.note(Some("the stream gives no date, so today's is taken; --date sets another"));
+        if !std::mem::replace(&mut self.tally.understood, true) {
+            if row.time.is_none() && !self.date_given {
+                self.tally.note(Some("the stream gives no date, so today's is taken; --date sets another"));
+            }
+            let by_the_clock = row.time.is_none() && self.row_time.is_none();
+            if !row.timed && !by_the_clock && matches!(self.tide, Tide::Series(..)) {
+                self.tally.note(Some(
+                    "warning: the rows have no time of day, so all get the water level of one moment; add a column \
+                     such as 2020-02-18T10:20:05",
+                ));
+            }
         }
-        let time = match row.time {
+        let time = match row.time.filter(|_| row.timed || !self.date_given) {
             Some(time) if self.date_given => {
                 row_time - row_time.rem_euclid(crate::vessel::DAY) + time.rem_euclid(crate::vessel::DAY)
             }
@@ -163,6 +175,9 @@ impl Decoder {
         self.tally.soundings += 1;
         self.items.push(Item::Ping(ping));
         self.last = Some(ping);
+        if self.spacing.is_too_wide(position) {
+            self.blind(Missing::Neighbours, Some(time), Some(position));
+        }
         self.blind.retain_mut(|(_, good)| {
             *good += 1;
             *good < SEEING_AFTER

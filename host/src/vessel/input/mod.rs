@@ -5,6 +5,7 @@ mod navigator;
 pub(super) mod nmea;
 mod sounder;
 pub(super) mod source;
+mod spacing;
 mod tide;
 mod track;
 pub(super) mod xyz;

@@ -39,6 +39,8 @@ pub(super) struct Navigator {
     /// When times count from, since 1970.
     midnight: Option<i64>,
     date_given: bool,
+    /// The talker that last gave the date.
+    calendar: Option<[u8; 2]>,
     /// The time of the last bottom, and how long before it the one before was.
     bottom: Option<[i64; 2]>,
     /// Successive depths without a fix, void fixes, and depth sentences without a bottom.
@@ -56,6 +58,7 @@ impl Navigator {
             clock: None,
             midnight: date.map(|date| date.day().seconds() * 1000),
             date_given: date.is_some(),
+            calendar: None,
             bottom: None,
             runs: [0; 3],
             heard: Vec::new(),
@@ -68,7 +71,13 @@ impl Navigator {
         if *checksums && !sentence.checked {
             return tally.skip("without their checksum");
         }
-        let time = sentence.time.map(|time| self.set_clock(time, sentence.date));
+        // A plotter or a logger may have another date, and dates that alternate would break the survey at each.
+        let talker = sentence.talker;
+        let trusted = self.calendar.is_none_or(|calendar| calendar == talker)
+            || self.receiver.is_none_or(|(receiver, _)| receiver == talker);
+        let date = sentence.date.filter(|_| trusted);
+        self.calendar = date.map(|_| talker).or(self.calendar);
+        let time = sentence.time.map(|time| self.set_clock(time, date));
         match sentence.content {
             Content::Clock => tally.used += 1,
             Content::Fix(Some(place)) => self.fix(sentence.talker, time, place, arrival, tally),

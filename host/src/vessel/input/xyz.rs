@@ -10,6 +10,8 @@ pub(in crate::vessel) struct Row {
     pub(in crate::vessel) depth: Option<f64>,
     /// From a later column in ISO 8601, as milliseconds since 1970.
     pub(in crate::vessel) time: Option<i64>,
+    /// Whether that has a time of day, and is no bare date.
+    pub(in crate::vessel) timed: bool,
 }
 
 pub(in crate::vessel) fn parse(line: &[u8]) -> Option<Row> {
@@ -38,16 +40,28 @@ fn row<'a>(mut fields: impl Iterator<Item = &'a [u8]>) -> Option<Row> {
     let position = [number(fields.next()?)?, number(fields.next()?)?];
     let depth =
         fields.next().and_then(|field| if field.is_empty() { Some(f64::NAN) } else { number(field) })?;
-    let mut time = None;
+    let (mut time, mut timed) = (None, false);
     for field in fields {
         // The tail of an NMEA sentence can begin with three numbers too.
         if field.contains(&b'*') {
             return None;
         }
-        time = time.or_else(|| moment(field));
+        match time {
+            None => {
+                time = moment(field);
+                timed = time.is_some() && field.contains(&b':');
+            }
+            // A blank between date and time makes them two fields.
+            Some(midnight) if !timed && field.get(2) == Some(&b':') => {
+                if let Some(of_day) = moment(&[b"1970-01-01T", field].concat()) {
+                    (time, timed) = (Some(midnight + of_day), true);
+                }
+            }
+            Some(_) => {}
+        }
     }
     let depth = Some(depth).filter(|depth| depth.abs() < 12_000.0 && depth.abs() != 9999.0);
-    position.iter().all(|along| along.abs() < 1e9).then_some(Row { position, depth, time })
+    position.iter().all(|along| along.abs() < 1e9).then_some(Row { position, depth, time, timed })
 }
 
 fn moment(field: &[u8]) -> Option<i64> {
@@ -71,11 +85,17 @@ mod tests {
         for line in ["1.5 2.5\t3.5", "1.5, 2.5, 3.5,0.2", "1,5;2,5;3,5", "1,5 2,5 3,5", "1.5;2.5;3.5;beam"] {
             assert_eq!(
                 parse(line.as_bytes()),
-                Some(Row { position: [1.5, 2.5], depth: Some(3.5), time: None }),
+                Some(Row { position: [1.5, 2.5], depth: Some(3.5), time: None, timed: false }),
                 "{line}"
             );
         }
-        assert_eq!(parse(b"1,2,3,0.2,1970-01-01T00:00:01.250Z").unwrap().time, Some(1250));
+        for line in [
+            "1,2,3,0.2,1970-01-02T00:00:01.250Z",
+            "1 2 3 1970-01-02 00:00:01.25",
+            "1,2,3,1970-01-02,01:00:01.25+01",
+        ] {
+            assert_eq!(parse(line.as_bytes()).unwrap().time, Some(86_401_250), "{line}");
+        }
         assert_eq!([b"1,2,,0.2".as_slice(), b"1 2 NaN"].map(|line| parse(line).unwrap().depth), [None; 2]);
         assert_eq!([b"x y depth".as_slice(), b"1 2", b"12,0.8,3.0,M,,*4B"].map(parse), [None; 3]);
     }

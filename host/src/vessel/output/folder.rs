@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::format::to_wkt;
 use crate::output::ResultDir;
 use crate::survey::Frame;
 use crate::vessel::input::xyz;
@@ -51,20 +52,18 @@ impl Folder {
     ) -> Result<Self> {
         ResultDir::check(path, inputs)?;
         let state = State { version: VERSION, crs: frame.label(), live, finished: false };
-        let earlier: Option<State> =
-            fs::read(path.join(STATE)).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        if let Some(earlier) = earlier {
-            let lock = lock(path)?;
+        if let Ok(text) = fs::read(path.join(STATE)) {
+            let (lock, earlier) = (lock(path)?, serde_json::from_slice::<State>(&text).ok());
             let age = fs::metadata(path.join(SURVEY))
                 .and_then(|file| file.modified())
                 .ok()
                 .and_then(|at| at.elapsed().ok());
-            if live && earlier == state && age.is_none_or(|age| age < SAME_SURVEY) {
+            if live && earlier.as_ref() == Some(&state) && age.is_none_or(|age| age < SAME_SURVEY) {
                 progress.note(&format!("going on with the survey that was cut off in {}", path.display()));
                 return Ok(Self { path: path.to_owned(), state, _lock: lock });
             }
             drop(lock);
-            if earlier.live && fs::metadata(path.join(RAW)).is_ok_and(|raw| raw.len() > 0) {
+            if fs::metadata(path.join(RAW)).is_ok_and(|raw| raw.len() > 0) {
                 move_aside(path, progress)?;
             }
         }
@@ -75,7 +74,7 @@ impl Folder {
         if live {
             dir.write(RAW, "")?;
         }
-        dir.write("survey.prj", frame.label())?;
+        dir.write("survey.prj", to_wkt(frame).unwrap_or_else(|| frame.label()))?;
         dir.commit()?;
         Ok(Self { path: path.to_owned(), state, _lock: lock(path)? })
     }

@@ -27,7 +27,7 @@ fn append(path: &Path) -> Result<File> {
         let mut tail = Vec::new();
         file.seek(SeekFrom::Start(from))?;
         file.read_to_end(&mut tail)?;
-        file.set_len(from + memchr::memrchr(b'\n', &tail).map_or(0, |end| end as u64 + 1))?;
+        file.set_len(from + memchr::memrchr2(b'\n', b'\r', &tail).map_or(0, |end| end as u64 + 1))?;
         file.seek(SeekFrom::End(0))?;
         Ok(file)
     };

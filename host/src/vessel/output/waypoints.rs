@@ -18,7 +18,9 @@ pub(super) fn write_gpx<'a>(path: &Path, alarms: impl Iterator<Item = &'a Alarm>
     );
     for (alarm, number) in alarms.zip(1..) {
         let Some((lat, lon)) = alarm.lat.zip(alarm.lon) else { continue };
-        let depth = alarm.depth_m.map(|depth| format!(" {depth:.1} m")).unwrap_or_default();
+        // Rounded to the shallow side, as on a chart.
+        let charted = alarm.depth_m.map(|depth| (10.0 * depth + 1e-6).floor() / 10.0);
+        let depth = charted.map(|depth| format!(" {depth:.1} m")).unwrap_or_default();
         // A `String` takes all that is written to it.
         let _ = writeln!(
             text,

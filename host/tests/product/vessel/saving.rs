@@ -38,6 +38,20 @@ fn nodes_and_lines_are_analysed_with_the_new_survey() {
         on_top.iter().filter(|row| row.maybe("new_shoaling_m").is_some_and(|rise| (rise - 1.5).abs() < 0.6));
     assert!(on_top.len() >= 3 && 2 * risen.count() > on_top.len(), "{on_top:?}");
 
+    // A year on the waves have moved, and the shoal may still be there.
+    let later = |row: &Row| sea::bed(place(row), 10.0) - shoal.rise(place(row));
+    let missed = nodes
+        .iter()
+        .filter(|row| (later(row) - row.number("predicted_m")).abs() > row.number("predicted_u95"));
+    let (missed, margin) = (missed.count(), nodes.iter().map(|row| row.number("predicted_u95")).sum::<f64>());
+    println!(
+        "a year on, {missed} of {} are missed; mean u95 {:.2} m",
+        nodes.len(),
+        margin / nodes.len() as f64
+    );
+    assert!(missed < nodes.len() / 20 && margin < 0.6 * nodes.len() as f64);
+    assert!(on_top.iter().all(|row| row.number("shallowest_likely_m") < later(row)), "{on_top:?}");
+
     let findings = table(folder.path().join("new/results/findings.csv"));
     let lines = table(folder.path().join("new/results/lines.csv")).len();
     let moving = |row: &&Row| {
@@ -59,6 +73,8 @@ fn the_saved_survey_goes_into_the_next_analysis_without_its_spikes() {
     let info: serde_json::Value =
         serde_json::from_str(&shoalwatch(folder.path(), "info new --json").ok().stdout).unwrap();
     assert_eq!((&info["crs"], &info["soundings"]), (&"EPSG:32631".into(), &survey.len().into()));
+    let prj = std::fs::read_to_string(folder.path().join("new/survey.prj")).unwrap();
+    assert!(prj.starts_with(r#"PROJCS["WGS 84 / UTM zone 31N""#), "{prj}");
     assert!(info["date"].as_str().unwrap().starts_with(DATE));
     sea::write_surveys(folder.path());
     shoalwatch(
@@ -112,6 +128,11 @@ fn a_killed_watch_keeps_its_survey_and_goes_on_without_doubling_an_alarm() {
         table(folder.join("new.1/survey.csv")).len() > 1800
             && table(folder.join("new/survey.csv")).len() <= 100
     );
+
+    // Nor is one whose state is damaged.
+    std::fs::write(folder.join("new.1/watch.json"), "").unwrap();
+    watch_in(folder, &pings[..100].concat(), "--out new.1").ok();
+    assert!(table(folder.join("new.1.1/survey.csv")).len() > 1800);
 }
 
 #[test]

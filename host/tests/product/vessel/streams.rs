@@ -66,6 +66,37 @@ fn a_water_level_is_interpolated_to_each_ping() {
     assert!(!reduced.stderr.contains("warning"));
     assert!(kinds(&super::alarms(&run(""))).contains(&Offset));
     assert!(run("--water-level tide.csv --date 2021-01-02").stdout.contains("no water level"));
+
+    let rows =
+        watch_in(folder.path(), &sea::xyz(&soundings), "--water-level tide.csv --date 2021-01-01T09:00");
+    assert!(rows.ok().stderr.contains("warning: the rows have no time of day"));
+}
+
+#[test]
+fn a_plotter_with_another_date_changes_nothing() {
+    let pings = over_a_shoal();
+    let with_plotter = |ping: &String| match ping.strip_prefix("$GPRMC,") {
+        Some(rest) => ping.clone() + &sentence(&format!("IIZDA,{},17,05,2001,,", &rest[..6])),
+        None => ping.clone(),
+    };
+    let log: String = pings.iter().map(with_plotter).collect();
+    assert_eq!(watch(&log, ""), watch(&pings.concat(), ""));
+}
+
+#[test]
+fn soundings_too_far_apart_to_show_a_shoal_are_blindness() {
+    let every = |metres: u32| {
+        let track: Vec<_> = (1..1500 / metres).map(|count| [f64::from(count * metres), 100.0]).collect();
+        let bank = Shoal { centre: [900.0, 100.0], height: 3.0, width: 400.0 };
+        watch(&sea::xyz(&Voyage::over(&[bank]).sound(&track)), &format!("--date {}", sea::DATE))
+    };
+    assert!(
+        kinds(&every(35)).contains(&Unexpected) && !kinds(&every(35)).contains(&NoData),
+        "{:?}",
+        every(35)
+    );
+    let alarms = every(50);
+    assert!(kinds(&alarms) == [NoData] && alarms[0].message.contains("too far apart"), "{alarms:?}");
 }
 
 #[test]
