@@ -15,6 +15,8 @@ const KEPT: usize = 40;
 const SETTLING: usize = 15;
 /// So many will do if the survey ends sooner, or if they put an offset back to nothing.
 const FEW: usize = 5;
+/// So many in a row, straying to one side, are a bank or a pit and no scatter.
+const LASTING: usize = 3;
 /// Stretches this close to each other agree, however good the baseline.
 const AGREEMENT: f32 = 0.2;
 /// No offset at all counts as one stretch of this variance; that decides where the baseline is vague.
@@ -73,6 +75,13 @@ impl Level {
     /// Whether it should have settled by now, but the stretches disagree.
     pub(super) fn is_overdue(&self) -> bool {
         !self.settled && self.agreeing.len() >= SETTLING
+    }
+
+    /// Whether the latest stretches all stray to one side.
+    pub(super) fn is_left_behind(&self) -> bool {
+        self.straying.last_chunk::<LASTING>().is_some_and(|latest| {
+            latest.iter().all(|stretch| (stretch.rise > self.rise) == (latest[0].rise > self.rise))
+        })
     }
 
     /// Settles on what there is, if that is uniform.

@@ -38,14 +38,17 @@ impl Scatter {
     }
 
     /// Learns from a rise net of the offset and the step from the one before; true if the rise is outlying.
-    pub(super) fn learn(&mut self, rise: f32, step: Option<f32>, bed: f32) -> bool {
+    ///
+    /// A `lasting` rise teaches only the noise. Else the margins would grow along with a gentle bank, and never be
+    /// exceeded however high it came.
+    pub(super) fn learn(&mut self, rise: f32, step: Option<f32>, bed: f32, lasting: bool) -> bool {
         self.count = (self.count + 1.0).min(MEMORY);
         if let Some(step) = step {
             let square = (step * step / 2.0).min(9.0 * self.noise);
             self.noise = (self.noise + (square - self.noise) / self.count).max(LEAST_NOISE);
         }
         let outlying = rise * rise > OUTLYING * OUTLYING * self.of_one(bed);
-        if !outlying {
+        if !outlying && !lasting {
             self.ratio += (rise * rise / (bed + self.noise) - self.ratio) / self.count;
         }
         outlying

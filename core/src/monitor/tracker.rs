@@ -78,8 +78,8 @@ impl Tracker {
             let mut earlier = self.echoes.newest_first().map(|echo| echo.rise(Test::Prediction));
             let [one, two] = [(); 2].map(|()| earlier.next().filter(|rise| rise.is_finite()));
             drop(earlier);
-            outlying =
-                self.scatter.learn(rise - offset.unwrap_or(0.0), one.map(|one| rise - one), bed.variance);
+            let (step, lasting) = (one.map(|one| rise - one), self.level.is_left_behind());
+            outlying = self.scatter.learn(rise - offset.unwrap_or(0.0), step, bed.variance, lasting);
             if let (Some(one), Some(two)) = (one, two) {
                 let median = rise.min(one).max(rise.max(one).min(two));
                 here = [median, rise.max(one).max(two)];

@@ -98,6 +98,24 @@ fn a_wide_bank_is_told_while_on_it_and_is_no_offset() {
 }
 
 #[test]
+fn a_gentle_slope_is_not_learnt_as_scatter() {
+    let track = line(100.0, 1850);
+    let sloping = |voyage: &Voyage, rise: &dyn Fn(f64) -> f64| {
+        let mut soundings = voyage.sound(&track);
+        soundings.iter_mut().zip(&track).for_each(|(sounding, [x, _])| sounding[2] -= rise(*x));
+        of_kind(&watch(&nmea(&soundings).concat(), ""), Unexpected)
+    };
+    for metres in [300.0, 600.0, 900.0] {
+        let alarms = sloping(&Voyage::default(), &|x| (x - 400.0).max(0.0) / metres);
+        assert!(alarms.first().is_some_and(|alarm| alarm.rise_m < Some(1.2)), "1 in {metres}: {alarms:?}");
+    }
+    // Nor does a gentle hollow hide the shoal behind it.
+    let shoal = Shoal::at([1400.0, 100.0]);
+    let alarms = sloping(&Voyage::over(&[shoal]), &|x| ((x - 850.0).abs() - 450.0).min(0.0) / 400.0);
+    assert!(alarms.len() == 1 && shoal.is_at(&alarms[0]), "{alarms:?}");
+}
+
+#[test]
 fn a_shoal_under_the_very_first_pings_is_found() {
     let shoal = Shoal { centre: [25.0, 100.0], height: 1.2, width: 80.0 };
     let alarms = watch(&passage(&Voyage::over(&[shoal])).concat(), "");
