@@ -1,4 +1,6 @@
-//! The report of `analyse`.
+//! The reports.
 
 mod browser;
 mod chromium;
+#[cfg(unix)]
+mod names;
