@@ -26,7 +26,7 @@ pub(crate) fn page(study: &Study) -> String {
     let headline = match lengths.len() {
         _ if study.scales.is_empty() => no_bedforms(study),
         0 => "The bed was split as asked, but no whole bedform was found.".to_owned(),
-        _ => format!("The bed has bedforms of about {}.", words::list(&lengths)),
+        _ => format!("The bed has bedforms about {} long.", words::list(&lengths)),
     };
     let scales = || (1..).zip(&study.scales);
     Page::new("Bedforms", &format!("{surveys}, separated by {method}"))
@@ -57,7 +57,7 @@ pub(crate) fn sentence(study: &Study, scale: &Scale) -> String {
     };
     if let Some(least) = scale.newest().least() {
         let place = words::position(&study.frame, study.surface.position(least.position));
-        text += &format!(" The least depth on a crest is {} m, at {place}.", words::fixed(least.depth, 2));
+        text += &format!(" The least depth on a crest is {}, at {place}.", words::least_depth(least.depth));
     }
     match scale.migration(&scale.intervals) {
         Some(Migration { speed, u95: Some(u95), .. }) if speed <= u95 => {
@@ -101,9 +101,10 @@ fn map(study: &Study) -> Map<'_> {
             Colour::RED,
             paths(&field.crests),
         );
-        depth = field.least().into_iter().fold(depth, |layer, least| {
-            layer.marker(least.position, &format!("{} m", words::fixed(least.depth, 2)))
-        });
+        depth = field
+            .least()
+            .into_iter()
+            .fold(depth, |layer, least| layer.marker(least.position, &words::least_depth(least.depth)));
     }
     let mut map = Map::new(&study.frame, &study.surface.depth).layer(depth);
     for ((number, scale), component) in (1..).zip(&study.scales).zip(&study.components[1..]) {
@@ -114,7 +115,10 @@ fn map(study: &Study) -> Map<'_> {
         let layer = Layer::raster(&format!("Scale {number}"), "m", &height, colours).about(about);
         map = map.layer(layer.lines("crest", Colour::INK, paths(&scale.newest().crests)));
     }
-    map.layer(Layer::depth("Base", &study.components[0]).about("The bed without its bedforms."))
+    map.layer(
+        Layer::depth("Base", &study.components[0])
+            .about("The bed without its bedforms. The shading and the contours are those of the whole bed."),
+    )
 }
 
 /// The fullest transect of a scale, over at most some twenty bedforms.
@@ -151,7 +155,11 @@ fn profile(study: &Study, number: usize, scale: &Scale) -> Markup {
 
 fn spectrum(study: &Study) -> Plot {
     let rings = study.spectrum.rings.iter().map(|ring| [ring.wavelength, ring.variance]);
-    let plot = Plot::new("Variance by wavelength", Axis::log("Wavelength (m)"), Axis::log("m² an octave"));
+    let plot = Plot::new(
+        "Variance by wavelength",
+        Axis::log("Wavelength (m)"),
+        Axis::log("Variance (m² an octave)"),
+    );
     study.scales.iter().fold(plot.wide().line("", Colour::BLUE, rings), |plot, scale| {
         plot.upright(&format!("cut-off {}", metres(scale.band.longest)), Colour::RED, scale.band.longest)
     })

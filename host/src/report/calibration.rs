@@ -2,9 +2,10 @@
 
 use maud::{Markup, html};
 
-use super::kit::{Axis, Cell, Colour, Page, Plot, Table, words};
+use super::kit::{Axis, Cell, Colour, Layer, Map, Page, Plot, Scale, Table, words};
 use crate::archive::{Pair, result::Comparison};
-use crate::survey::Order;
+use crate::robust::mean;
+use crate::survey::{Bounds, Grid, Order, Raster, Z95};
 
 /// The HTML file.
 pub(crate) fn page(found: &Comparison) -> String {
@@ -42,13 +43,16 @@ fn differences(found: &Comparison) -> Markup {
         .rule("bias", Colour::BLUE, bias);
     html! {
         (plot)
-        p.note { "Rounding shows as slanting stripes. The worst outliers may lie off the plot; differences.csv has all." }
+        p.note {
+            @if found.rounding.is_some() { "The slanting stripes come from rounding. " }
+            "The worst outliers may lie off the plot; differences.csv has all."
+        }
     }
 }
 
 fn by_depth(found: &Comparison) -> Markup {
     let (classes, order) = (found.classes(), found.order().unwrap_or(Order::Two));
-    let margin = |error: f64, count: usize| 1.96 * error / (2.0 * count as f64).sqrt();
+    let margin = |error: f64, count: usize| Z95 * error / (2.0 * count as f64).sqrt();
     let measured = classes.iter().map(|class| [class.depth, class.error, margin(class.error, class.count)]);
     let plot = Plot::new(
         "Error at 95 %, net of the reference's",
@@ -58,7 +62,8 @@ fn by_depth(found: &Comparison) -> Markup {
     .dashes(&format!("S-44 order {order}"), Colour::RED, depths(found).map(|z| [z, order.allowance(z)]))
     .line("fitted", Colour::BLUE, depths(found).map(|depth| [depth, found.fit.error(depth)]))
     .estimates("measured", Colour::INK, measured);
-    let mut table = Table::new(&["Depth|m", "Soundings", "Bias|m", "Error at 95 %|m", "Fitted|m"]);
+    let mut table =
+        Table::new(&["Depth|m", "Soundings", "Bias|m, shallower", "Error|m, at 95 %", "Fitted|m"]);
     for class in &classes {
         let [from, to] = class.range.map(|depth| words::fixed(depth, 1));
         table.row([
@@ -72,17 +77,37 @@ fn by_depth(found: &Comparison) -> Markup {
     html! { div.columns { (plot) (table) } }
 }
 
+/// The soundings lie in squares of a few pixels, each of which shows the mean or the worst of its own.
 fn places(found: &Comparison) -> Markup {
-    let beyond = |side: f64| {
-        let far = move |pair: &&Pair| {
-            found.fit.is_outlier(pair) && side * (pair.difference() - found.bias.metres) > 0.0
-        };
-        found.pairs.iter().filter(far).map(|pair| found.frame.to_crs(pair.position))
+    let bounds = Bounds::around(found.pairs.iter().map(|pair| pair.position));
+    let cell = (bounds.width() / 150.0).max(bounds.height() / 110.0).max(0.01);
+    let grid = Grid::covering(&bounds.grown(cell / 2.0), cell);
+    let mut squares = vec![Vec::new(); grid.nodes()];
+    for pair in &found.pairs {
+        grid.index(pair.position).into_iter().for_each(|square| squares[square].push(pair));
+    }
+    let raster = |of: &dyn Fn(&[&Pair]) -> Option<f64>| Raster {
+        grid,
+        values: squares.iter().map(|pairs| of(pairs).map_or(f32::NAN, |value| value as f32)).collect(),
     };
-    let plot = Plot::new("The soundings that were compared", Axis::linear("x"), Axis::linear("y"))
-        .wide()
-        .points("sounding", Colour::GREY, found.pairs.iter().map(|pair| found.frame.to_crs(pair.position)))
-        .points("far deeper in the archive", Colour::BLUE, beyond(-1.0))
-        .points("far shallower in the archive", Colour::RED, beyond(1.0));
-    html! { (plot) p.note { "Outliers that lie together are more likely a change of the bed than blunders." } }
+    let excess = |pair: &Pair| pair.difference() - found.bias.metres;
+    let depth = raster(&|pairs| mean(pairs.iter().map(|pair| pair.reference)));
+    let differences = raster(&|pairs| mean(pairs.iter().map(|pair| excess(pair))));
+    let outliers = raster(&|pairs| {
+        let sizes = pairs.iter().map(|pair| if found.fit.is_outlier(pair) { excess(pair) } else { 0.0 });
+        sizes.max_by(|a, b| a.abs().total_cmp(&b.abs()))
+    });
+    // Against the archive's own error, so that mere noise is pale.
+    let by_error = Scale::change(&[2.5 * found.fit.error(found.depths()[1]) as f32]);
+    let map = Map::new(&found.frame, &depth)
+        .layer(Layer::raster("Difference", "m", &differences, by_error).about(
+            "How the archive reads against the reference, once its bias is taken off. A track or a patch of one \
+             colour has an error of its own, or a bed that has changed.",
+        ))
+        .layer(
+            Layer::raster("Outliers", "m", &outliers, Scale::change(&outliers.values).zero("none"))
+                .about("Outliers that lie together are more likely a change of the bed than blunders."),
+        )
+        .layer(Layer::depth("Depth", &depth).about("Of the reference, where soundings were compared."));
+    html! { (map) }
 }

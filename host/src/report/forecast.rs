@@ -23,10 +23,11 @@ pub(crate) fn findings(forecast: &Forecast) -> Vec<String> {
         spot(forecast, SpotKind::Shallowest).and_then(|spot| Some((spot, spot.predicted.last()?)))
     {
         findings.push(format!(
-            "On {} the shallowest likely depth is {} m, at {}.",
+            "On {} the shallowest likely depth is {}, at {}, where {} m is expected.",
             pace.date(forecast.date),
-            words::fixed(((then.depth - then.u95) * 100.0).floor() / 100.0, 2),
-            place(spot)
+            words::least_depth(then.depth - then.u95),
+            place(spot),
+            words::estimate(then.depth, then.u95)
         ));
     }
     if let Some(spot) = spot(forecast, SpotKind::MostShoaling)
@@ -46,10 +47,15 @@ pub(crate) fn findings(forecast: &Forecast) -> Vec<String> {
             "Predicting each past survey from those before it, the {} model missed by {} m{against}; {} of the bed was no shallower than promised.",
             forecast.model,
             words::number(own.rmse()),
-            words::percent(own.covered())
+            kept(own.covered())
         ));
     }
     findings
+}
+
+/// With the decimal that tells it from the promised 97.5 %, and never rounded up.
+fn kept(share: f64) -> String {
+    format!("{}\u{a0}%", words::fixed((share * 1000.0 + 1e-6).floor() / 10.0, 1))
 }
 
 fn limit_findings(forecast: &Forecast) -> Vec<String> {
@@ -63,14 +69,17 @@ fn limit_findings(forecast: &Forecast) -> Vec<String> {
             "Until {date}, the chance of being shallower than {limit} m stays under 2.5 % at every node."
         )];
     };
-    let when = if first > last_survey {
+    let mut today = forecast.spots.iter().filter_map(|spot| spot.predicted.first());
+    let when = if today.any(|bed| Some(bed.depth + bed.u95) < forecast.limit) {
+        format!("In places the bed is already shallower than {limit} m.")
+    } else if first > last_survey {
         format!("The bed may rise through {limit} m from {} on.", pace.deadline(first))
     } else {
         format!("In places the bed may already be shallower than {limit} m.")
     };
     let [low, median, high] = exceedance.volume().map(amount);
     let how_much = format!(
-        "On {date}, {median} m³ lie above that limit ({low} to {high} m³ at 95 %), and the chance is over 2.5 % on {} m².",
+        "On {date}, {median} m³ lie above that limit ({low} to {high} m³ at 95 %), and {} m² have more than a 2.5 % chance of being too shallow.",
         amount(exceedance.area)
     );
     vec![when, how_much]
@@ -116,7 +125,8 @@ fn map(forecast: &Forecast) -> Map<'_> {
     let mut layers = vec![
         Layer::depth("Depth", &maps.depth)
             .about(format!("The most likely depth on {date}, if nobody dredges.")),
-        Layer::depth("Shallowest likely", &maps.shallowest_likely)
+        // On the same scale, so that switching between the two shows the margin.
+        Layer::raster("Shallowest likely", "m", &maps.shallowest_likely, Scale::depth(&maps.depth.values))
             .about("At any one node, the chance of less water than this is 2.5 %."),
         Layer::raster("Change", "m", &maps.shoaling, Scale::change(&maps.shoaling.values))
             .about(format!("From the last survey to {date}.")),
@@ -132,7 +142,7 @@ fn map(forecast: &Forecast) -> Map<'_> {
         layers.insert(
             0,
             Layer::raster("Chance above the limit", "%", &chance, scale)
-                .about(format!("Of being shallower than {limit} m on {date}.")),
+                .about(format!("The chance that the bed is shallower than {limit} m on {date}.")),
         );
         let (pace, last_survey) = (pace(forecast), forecast.dates[forecast.dates.len() - 1]);
         if pace == Pace::Year && maps.year.known().next().is_some() {
@@ -140,9 +150,9 @@ fn map(forecast: &Forecast) -> Map<'_> {
                 if year.is_nan() { 0.0 * depth } else { (year - last_survey.decimal_year() as f32).max(1e-3) }
             });
             let span = forecast.date.years_since(last_survey) as f32;
-            let scale = Scale::amount(&[0.0, span]).ends("sooner", "later").zero("not by then");
+            let scale = Scale::amount(&[0.0, span]).reversed().ends("sooner", "later").zero("not by then");
             let about = format!(
-                "Years from the last survey, of {}, until that chance passes 2.5 %.",
+                "Years from the last survey, of {}, until the chance of less than {limit} m passes 2.5 %.",
                 pace.date(last_survey)
             );
             layers.insert(1, Layer::raster("Time left", "years", &wait, scale).about(about));
@@ -197,10 +207,13 @@ fn hindcasts(forecast: &Forecast) -> Markup {
         let weight = crate::robust::mean(areas().filter_map(|area| area.shares.get(model as usize).copied()));
         let share = |share: f64| Cell::figure(share, words::percent(share));
         let figures = [score.rmse(), score.bias(), score.mean_u95()].map(|metres| Cell::number(metres, 3));
-        let shares = [share(score.covered()), weight.map_or(Cell::number(None, 0), share)];
+        let shares = [
+            Cell::figure(score.covered(), kept(score.covered())),
+            weight.map_or(Cell::number(None, 0), share),
+        ];
         models.row([Cell::text(model.to_string())].into_iter().chain(figures).chain(shares));
     }
-    let kept = format!("Promise kept|{}", forecast.model);
+    let promise = format!("Promise kept|{}", forecast.model);
     let mut each = Table::new(&[
         "Survey",
         "Predicted from",
@@ -209,7 +222,7 @@ fn hindcasts(forecast: &Forecast) -> Markup {
         "migration|m",
         "kalman|m",
         "auto|m",
-        &kept,
+        &promise,
     ]);
     for (hindcast, score) in
         forecast.hindcasts.iter().filter(|(hindcast, _)| hindcast.model == forecast.model)
@@ -221,10 +234,7 @@ fn hindcasts(forecast: &Forecast) -> Markup {
             Cell::number(forecast.hindcasts.get(&same).map(|score| score.rmse()), 3)
         });
         each.row(
-            dates
-                .into_iter()
-                .chain(errors)
-                .chain([Cell::figure(score.covered(), words::percent(score.covered()))]),
+            dates.into_iter().chain(errors).chain([Cell::figure(score.covered(), kept(score.covered()))]),
         );
     }
     html! {
@@ -236,6 +246,10 @@ fn hindcasts(forecast: &Forecast) -> Markup {
                 "The promise is that 97.5 % of the bed is no shallower than the shallowest likely depth."
             }
             h3 { "One survey ahead" } (models)
+            p.note {
+                "“Last” keeps the last survey, “trend” carries each place's rate on, “migration” moves the sand waves, "
+                "“kalman” follows level and rate with a filter, and “auto” weighs those four by their record."
+            }
             h3 { "The RMS error of every hindcast" } (each)
         }
     }
@@ -248,9 +262,11 @@ fn probability_plots(forecast: &Forecast) -> Markup {
         .filter(|(points, _)| !points.is_empty())
         .map(|(points, ahead)| {
             let title = format!("{} ahead", words::count(ahead, "survey"));
+            // A dredging would squeeze the shallow side, which matters, into a corner.
+            let shallowest = points.iter().map(|point| point[1]).fold(4.0, f64::max);
             Plot::new(
                 &title,
-                Axis::linear("Error ÷ its standard deviation (+ shallower)"),
+                Axis::linear("Error ÷ its standard deviation (+ shallower)").range(-5.0, 1.05 * shallowest),
                 Axis::linear("Normal quantile"),
             )
             .dashes("as promised", Colour::GREY, [[-3.0, -3.0], [3.0, 3.0]])
@@ -265,7 +281,8 @@ fn probability_plots(forecast: &Forecast) -> Markup {
         @if !plots.is_empty() {
             p {
                 "Normal probability plots of the " (forecast.model) " model's errors. The upper right matters to a ship: "
-                "dots below the diagonal there mean a bed that was shallower than the margins allowed."
+                "dots below the diagonal there mean a bed that was shallower than the margins allowed. "
+                "A far deeper bed, as after dredging, lies off the plots."
             }
             div.columns { @for plot in &plots { (plot) } }
         }

@@ -77,7 +77,7 @@ impl Layer {
         self
     }
 
-    /// Lines of one kind, such as crests. Beyond a megabyte the shortest are left out, and the map says so.
+    /// Lines of one kind, such as crests. Where they take too many bytes the shortest are left out, and the map says so.
     pub(crate) fn lines(
         mut self,
         label: &str,
@@ -108,9 +108,12 @@ impl Layer {
         self
     }
 
-    /// What lies over the relief. The longest arrow takes `room` pixels.
-    pub(super) fn marks(&self, sheet: &Sheet, room: f64) -> Markup {
-        const MOST_BYTES: usize = 1_000_000;
+    pub(super) fn kinds_of_line(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// What lies over the relief. The longest arrow takes `room` pixels, and each kind of line about `most_bytes`.
+    pub(super) fn marks(&self, sheet: &Sheet, room: f64, most_bytes: usize) -> Markup {
         let largest = self.arrows.iter().map(|arrow| arrow.size).fold(f64::MIN_POSITIVE, f64::max);
         let arrow = |arrow: &Arrow| {
             let half = trim(room.clamp(14.0, 56.0) / 2.0 * (arrow.size / largest).max(0.3), 1);
@@ -124,7 +127,7 @@ impl Layer {
         let mut complete = true;
         let mut data = |lines: &[Vec<[f64; 2]>]| {
             let (mut data, mut rest) = (String::new(), lines.iter());
-            while data.len() < MOST_BYTES
+            while data.len() < most_bytes
                 && let Some(line) = rest.next()
             {
                 data += &sheet.line(line, 0.1);
@@ -133,7 +136,7 @@ impl Layer {
             data
         };
         html! {
-            @for (_, colour, lines) in &self.lines { path.line color=(colour) d=(data(lines)) {} }
+            @for (_, colour, lines) in &self.lines { path.line.dense[is_dense(lines, sheet)] color=(colour) d=(data(lines)) {} }
             @for each in &self.arrows { (sheet.pin(each.position, arrow(each))) }
             (sheet.markers(&self.markers))
             @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label.word y="12" { (word) } })) }
@@ -150,4 +153,12 @@ impl Layer {
             @if !self.about.is_empty() { p { (self.about) } }
         }
     }
+}
+
+/// Whether lines lie so close that, until the reader zooms in, they would hide all beneath them.
+fn is_dense(lines: &[Path], sheet: &Sheet) -> bool {
+    const CLOSEST_PIXELS: f64 = 15.0;
+    let steps = lines.iter().flat_map(|line| line.windows(2));
+    let length: f64 = steps.map(|step| (step[1][0] - step[0][0]).hypot(step[1][1] - step[0][1])).sum();
+    length / sheet.metres_per_pixel * CLOSEST_PIXELS > sheet.size[0] * sheet.size[1]
 }

@@ -12,6 +12,8 @@ use crate::survey::{Frame, Raster};
 
 /// Of the values that the pointer reads off, for all layers together.
 const MOST_READING_BYTES: usize = 1_500_000;
+/// Of their lines.
+const MOST_LINE_BYTES: usize = 2_500_000;
 
 /// The first layer and the first place show first.
 pub(crate) struct Map<'a> {
@@ -79,6 +81,7 @@ impl<'a> Map<'a> {
 
     fn world(&self, sheet: &Sheet, room: f64) -> Markup {
         let mut spare = MOST_READING_BYTES;
+        let line_bytes = MOST_LINE_BYTES / self.layers.iter().map(Layer::kinds_of_line).sum::<usize>().max(1);
         let short = |name: &str| match name.char_indices().nth(16) {
             Some((cut, _)) => format!("{}…", &name[..cut]),
             None => name.to_owned(),
@@ -99,7 +102,7 @@ impl<'a> Map<'a> {
             }
             @for (index, layer) in self.layers.iter().enumerate() {
                 g.marks.on[index == 0] data-layer=(index) {
-                    (layer.marks(sheet, 0.7 * room))
+                    (layer.marks(sheet, 0.7 * room, line_bytes))
                     @if let Ground::Places(fills) = &layer.ground {
                         @for (number, place) in self.choices() {
                             @if let Some(Some((_, label))) = fills.get(number) {
@@ -163,6 +166,7 @@ impl Render for Map<'_> {
                     p.status {
                         output { "Drag to pan. Scroll with Ctrl, or double-click, to zoom." }
                         span.widened { "Tracks are drawn wider than they are." }
+                        span.denser { "Zoom in to see the lines." }
                         span { (crs) ", in " (unit) }
                     }
                     figcaption {

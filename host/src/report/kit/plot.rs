@@ -207,22 +207,25 @@ impl Render for Plot {
     fn render(&self) -> Markup {
         let [width, height] = self.size;
         let [across, up] = &self.axes;
-        let (left, right, top) = (58.0, width - 14.0, 6.0);
+        let (right, top) = (width - 14.0, 6.0);
         let bottom = height - if across.label.is_empty() { 22.0 } else { 38.0 };
-        let x = across.fit(self.series.iter().flat_map(Series::reach), [left, right]);
         let y = up.fit(
             self.series.iter().flat_map(|series| &series.data).flat_map(|at| [at[1], at[2]]),
             [bottom, top],
         );
-        let (columns, rows) = (x.ticks((width / 65.0) as usize), y.ticks(6));
+        let rows = y.ticks(6);
+        let left =
+            rows.iter().map(|(_, label)| 22.0 + 7.5 * label.chars().count() as f64).fold(58.0, f64::max);
+        let x = across.fit(self.series.iter().flat_map(Series::reach), [left, right]);
+        let columns = x.ticks((width / 65.0) as usize);
         let uprights = columns.iter().map(|(x, _)| format!("M{x:.1} {top}V{bottom}"));
         let grid: String =
             uprights.chain(rows.iter().map(|(y, _)| format!("M{left} {y:.1}H{right}"))).collect();
         let (inner_width, inner_height) = (right - left, bottom - top);
         html! {
-            figure.plot style={ "max-width:" (1.25 * width) "px" } {
+            figure.plot.long[width > 1000.0] style={ "max-width:" (1.25 * width) "px" } {
                 figcaption { (self.title) }
-                svg viewBox={ "0 0 " (width) " " (height) } role="img" aria-label=(self.title) {
+                div.scroll { svg viewBox={ "0 0 " (width) " " (height) } role="img" aria-label=(self.title) {
                     path.grid d=(grid) {}
                     @for (x, label) in &columns { text x=(trim(*x, 0)) y=(bottom + 15.0) { (label) } }
                     g.ends { @for (y, label) in &rows { text x=(left - 5.0) y=(trim(y + 4.0, 0)) { (label) } } }
@@ -232,7 +235,7 @@ impl Render for Plot {
                         viewBox=(format!("{left} {top} {inner_width} {inner_height}")) {
                         @for series in &self.series { (series.draw(&x, &y)) }
                     }
-                }
+                } }
                 div.legend {
                     @for series in self.series.iter().filter(|series| !series.label.is_empty()) {
                         span.key { i class=(series.class()) style={ "color:" (series.colour) } {} (series.label) }

@@ -72,6 +72,12 @@ impl Scale {
         }
     }
 
+    /// Dark to light, where the small values are the urgent ones.
+    pub(crate) fn reversed(mut self) -> Self {
+        self.colours.reverse();
+        self
+    }
+
     /// Words for the low and the high end of the legend.
     pub(crate) fn ends(self, low: &'static str, high: &'static str) -> Self {
         Self { ends: [low, high], ..self }

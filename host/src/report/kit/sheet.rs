@@ -58,18 +58,40 @@ impl Sheet {
         html! { @if (x + y).is_finite() { g transform={ "translate(" (x) " " (y) ")" } { g.pin { (symbol) } } } }
     }
 
-    /// Rings with a few words each, which face away from each other and keep inside the sheet.
+    /// Rings with a few words each, which face away from the nearest other, keep inside the sheet, and do not overlap.
     pub(super) fn markers(&self, markers: &[([f64; 2], String)]) -> Markup {
-        let middle = Bounds::around(markers.iter().map(|marker| marker.0)).centre();
-        let marker = |index: usize, position: [f64; 2], label: &str| {
-            let below = position[1] < middle[1] || (position[1] == middle[1] && index % 2 == 1);
-            let (x, half) = (self.pixel(position)[0], 3.5 * label.chars().count() as f64);
-            let shift = trim(x.min(self.size[0] - half).max(half) - x, 0);
-            self.pin(
-                position,
-                html! { circle r="4" {} text x=(shift) y=(if below { 18 } else { -9 }) { (label) } },
-            )
+        const LINE: f64 = 17.0;
+        // The middle and half the width of each label so far.
+        let mut taken = Vec::<[f64; 3]>::new();
+        let mut marker = |position: [f64; 2], label: &str| {
+            let ([x, y], half) = (self.pixel(position), 3.5 * label.chars().count() as f64);
+            let inside = x.min(self.size[0] - half).max(half);
+            let is_free = |drop: &f64| {
+                taken.iter().all(|other| {
+                    (other[0] - inside).abs() > other[2] + half || (other[1] - y - drop).abs() >= LINE
+                })
+            };
+            let away = |other: &[f64; 2]| (other[0] - position[0]).hypot(other[1] - position[1]);
+            let others = markers.iter().map(|marker| marker.0).filter(|other| *other != position);
+            let below =
+                others.min_by(|a, b| away(a).total_cmp(&away(b))).is_some_and(|next| next[1] > position[1]);
+            let drops = if below { [18.0, -9.0, 36.0, -27.0] } else { [-9.0, 18.0, -27.0, 36.0] };
+            let drop = drops.into_iter().find(is_free).unwrap_or(drops[0]);
+            taken.push([inside, y + drop, half]);
+            self.pin(position, html! { circle r="4" {} text x=(trim(inside - x, 0)) y=(drop) { (label) } })
         };
-        html! { @for (index, (position, label)) in markers.iter().enumerate() { (marker(index, *position, label)) } }
+        html! { @for (position, label) in markers { (marker(*position, label)) } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_labels_of_three_markers_at_one_place_lie_apart() {
+        let sheet = Sheet::around(&Bounds::around([[0.0, 0.0], [1000.0, 500.0]]));
+        let svg = sheet.markers(&["one", "two", "three"].map(|label| ([500.0, 250.0], label.to_owned()))).0;
+        assert!(["-9", "18", "-27"].iter().all(|drop| svg.contains(&format!("y=\"{drop}\""))), "{svg}");
     }
 }

@@ -71,6 +71,12 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}\u{a0}%", fixed(whole, 0))
 }
 
+/// A least depth, rounded to the shallow side: `10.25 m`, `−4.50 m (above the datum)`.
+pub(crate) fn least_depth(metres: f64) -> String {
+    let shown = (metres * 100.0 + 1e-3).floor() / 100.0;
+    format!("{} m{}", fixed(shown, 2), if shown < 0.0 { " (above the datum)" } else { "" })
+}
+
 /// `1 area`, `3 areas`, for a noun whose plural adds an s.
 pub(crate) fn count(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", fixed(count as f64, 0), if count == 1 { "" } else { "s" })
@@ -192,6 +198,14 @@ mod tests {
         assert_eq!(plain(estimate(0.62, 0.52)), "0.62 ± 0.52");
         assert_eq!(plain(estimate(8.07, 0.11)), "8.07 ± 0.11");
         assert_eq!(plain(estimate(2.4, 1e-9)), "2.400 ± 0.001");
+    }
+
+    #[test]
+    fn a_least_depth_is_never_rounded_deeper() {
+        assert_eq!(
+            [10.259, 0.29, -4.501].map(least_depth),
+            ["10.25 m", "0.29 m", "−4.51 m (above the datum)"]
+        );
     }
 
     #[test]
