@@ -1,6 +1,7 @@
 #!/bin/bash
 # Usage: fuzz/run.sh [SECONDS [PARSER...]]
-# Fuzzes the parsers side by side, ten minutes by default. Needs cargo-fuzz and a C++ compiler; stable Rust will do.
+# Fuzzes each parser on a core of its own, for ten minutes by default; JOBS limits the cores used.
+# Needs cargo-fuzz and a C++ compiler; stable Rust will do.
 # Findings go to fuzz/artifacts/PARSER/, and make the exit status 1.
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -13,11 +14,12 @@ cargo fuzz build --fuzz-dir . --dev --sanitizer none --codegen-units 16 parser
 binary=target/$(rustc --print host-tuple)/debug/parser
 
 for parser in "${parsers[@]}"; do
+  while [ "$(jobs -pr | wc -l)" -ge "${JOBS:-$(nproc)}" ]; do wait -n || true; done
   mkdir -p "corpus/$parser" "artifacts/$parser"
   seeds=$shared
   [ -d "$seeds/$parser" ] || seeds=seeds
   SHOALWATCH_PARSER=$parser RAYON_NUM_THREADS=1 "$binary" "corpus/$parser" "$seeds/$parser" \
-    -max_total_time="$seconds" -timeout=120 -rss_limit_mb=4096 -print_final_stats=1 \
+    -max_total_time="$seconds" -timeout=30 -rss_limit_mb=4096 -print_final_stats=1 \
     -artifact_prefix="artifacts/$parser/" >"artifacts/$parser.log" 2>&1 &
 done
 wait
