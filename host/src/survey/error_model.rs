@@ -5,10 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Calibration;
-
-/// Standard deviations in the half-width of a 95 % interval.
-pub(crate) const Z95: f64 = 1.959_963_984_540_054;
+use super::{Calibration, Z95};
 
 /// The slow error of the water-level reduction, one sigma (Dorst 2009, appendix 4.B.1).
 pub(crate) const WATER_LEVEL_SIGMA: f64 = 0.1;
