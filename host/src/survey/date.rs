@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use jiff::civil::DateTime;
-use jiff::{SignedDuration, civil};
+use jiff::{SignedDuration, Timestamp, civil};
 use serde::{Deserialize, Serialize};
 
 const YEAR: f64 = 365.25 * 86_400.0;
@@ -71,8 +71,22 @@ impl FromStr for Date {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> crate::Result<Self> {
-        text.parse().map(Self::from_civil).map_err(|_| {
+        // A civil time would drop the offset of 10:29+02:00.
+        let zoned = text.parse().map(|moment: Timestamp| Self::from_seconds(moment.as_second()));
+        zoned.or_else(|_| text.parse().map(Self::from_civil)).map_err(|_| {
             crate::Error::input(format!("\"{text}\" is no date; write it as 2019-05-14 or 2020-02-18T10:29"))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offset_is_taken_out() {
+        for text in ["2020-02-18T10:29", "2020-02-18T10:29Z", "2020-02-18T12:29+02:00"] {
+            assert_eq!(text.parse::<Date>().unwrap().seconds(), 1_582_021_740, "{text}");
+        }
     }
 }
