@@ -11,6 +11,7 @@ static PARSER: LazyLock<String> =
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "nmea" => vessel::sentence(bytes),
+    "rows" => vessel::row(bytes),
     "frames" => vessel::frames(bytes),
     other => shoalwatch::exercise(other, bytes),
 });

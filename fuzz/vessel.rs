@@ -1,10 +1,19 @@
-//! What arrives on board: NMEA sentences, and the frames of the link.
+//! What arrives on board: NMEA sentences, lines of x y depth, and the frames of the link.
 
 use shoalwatch_core::link::{Device, Frame, Kind, Receiver};
 
-/// Private to the library, but it needs only `std`.
+// Private to the library, but they need nothing else of it.
 #[path = "../host/src/vessel/input/nmea.rs"]
 mod nmea;
+#[path = "../host/src/vessel/input/xyz.rs"]
+mod xyz;
+
+pub fn row(bytes: &[u8]) {
+    if let Some(row) = xyz::parse(bytes) {
+        assert!(row.position.iter().chain(&row.depth).all(|value| value.is_finite()));
+        assert!(row.time.is_none_or(|time| time.abs() < 1 << 49));
+    }
+}
 
 pub fn sentence(bytes: &[u8]) {
     if let Ok(nmea::Sentence { content, .. }) = nmea::parse(bytes) {

@@ -20,6 +20,7 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
             // A first line that starts with "--" is the option --columns.
             let columns = words.strip_prefix("--").and_then(|rest| rest.lines().next());
             sound(text::read_soundings(bytes, &Context { columns, ..context }));
+            text::foreign_header(bytes);
             if let Ok(points) = text::points(bytes, context.path, &Frame::local()) {
                 assert!(points.as_flattened().iter().all(|value| value.is_finite()));
             }

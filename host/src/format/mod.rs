@@ -36,7 +36,7 @@ pub(crate) use hdf::write_bag;
 pub(crate) use input::Input;
 pub(crate) use series::{read_series, read_sources};
 pub(crate) use table::{Cell, write_csv};
-pub(crate) use text::{read_points, read_water_levels};
+pub(crate) use text::{foreign_header, read_points, read_water_levels};
 
 /// What the crate's root exports.
 pub(crate) mod public {

@@ -26,6 +26,11 @@ impl Columns {
         self.names[role as usize] = name.map(str::to_owned);
     }
 
+    /// Moves a role, which keeps its name.
+    pub(super) fn place(&mut self, role: Role, column: Option<usize>) {
+        self.at[role as usize] = column;
+    }
+
     pub(super) fn has_all(&self, content: Content) -> bool {
         content.numbers().iter().all(|&role| self.of(role).is_some())
     }

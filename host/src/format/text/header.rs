@@ -8,6 +8,9 @@ use super::lines::to_string;
 use crate::format::dates;
 use crate::format::names::{Name, Role};
 
+/// More columns of numbers than this, with no header, are the rows of a grid.
+const MATRIX: usize = 16;
+
 /// Between blanks, a date and its time are two fields under one name.
 pub(super) fn part_date_and_time(names: &mut Vec<String>, row: &Line) {
     let timed = |at: &usize| {
@@ -20,9 +23,9 @@ pub(super) fn part_date_and_time(names: &mut Vec<String>, row: &Line) {
 }
 
 /// A line as a header. Between blanks, the "(ft)" of "Depth (ft)" is no column of its own.
-pub(super) fn names(line: &Line, separator: u8) -> Vec<String> {
+pub(super) fn names(fields: &[&[u8]], separator: u8) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
-    for field in line.fields.iter().map(|field| to_string(field)) {
+    for field in fields.iter().map(|field| to_string(field)) {
         match names.last_mut() {
             Some(last)
                 if separator == b' '
@@ -105,6 +108,7 @@ pub(super) fn by_position(rows: &[&Line], numbers: &[usize], content: Content) -
             && first.windows(2).all(|pair| (0.0..=1.0).contains(&(pair[1] - pair[0])));
         let unlike = !all(numbers[1], &whole) || first.windows(2).all(|pair| pair[1] > pair[0]);
         if (counts && unlike)
+            || numbers.len() > MATRIX
             || (numbers.len() >= 2 * roles.len() && numbers.iter().all(|&at| all(at, &whole)))
         {
             return Err(format!("there is no header, and {} columns of numbers", numbers.len()));
@@ -145,8 +149,8 @@ pub(super) fn find_dates(columns: &mut Columns, rows: &[&Line], unnamed: bool) {
     let surely = columns.name(Role::Date).is_some_and(|name| name.to_lowercase().contains("date"));
     date = date.filter(|at| surely || dated(at)).or(time.filter(dated));
     time = time.filter(timed).or(date.map(|at| at + 1).filter(|at| unnamed && timed(at)));
-    columns.set(Role::Date, date, None);
-    columns.set(Role::Time, time, None);
+    columns.place(Role::Date, date);
+    columns.place(Role::Time, time);
 }
 
 pub(super) fn gives_units(line: &Line) -> bool {

@@ -103,7 +103,7 @@ impl Layout {
         // The header is the last line before the data that names the columns, else one that is as wide as they are.
         let before = || {
             lines[..first].iter().enumerate().rev().map(|(at, line)| {
-                let mut names = names(line, separator);
+                let mut names = names(&line.fields, separator);
                 if separator == b' ' {
                     part_date_and_time(&mut names, rows[0]);
                 }
@@ -112,9 +112,13 @@ impl Layout {
         };
         let wordy = |at: usize| lines[at].numbers.len() < need;
         let aligned = |at: usize, names: &[String]| !lines[at].commented || names.len() == usual_width;
-        let known = before().find(|(at, names)| {
-            wordy(*at) && aligned(*at, names) && Columns::from_names(names).0.has_all(content)
-        });
+        let names_all = |columns: Columns| {
+            let timed = columns.of(Role::Date).or(columns.of(Role::Time)).is_some();
+            columns.has_all(content)
+                || content == Content::WaterLevels && timed && columns.of(Role::WaterLevel).is_some()
+        };
+        let known = before()
+            .find(|(at, names)| wordy(*at) && aligned(*at, names) && names_all(Columns::from_names(names).0));
         let header = known.or_else(|| {
             before().find(|(at, names)| {
                 let roles = names.iter().filter(|name| Name::read(name).role.is_some()).count();
@@ -166,7 +170,8 @@ impl Layout {
                 && if header.is_some() {
                     filled > 0 || !gives_units(line)
                 } else {
-                    filled > 1 && (line.numbers.contains(&places[0]) || line.fields.len() == usual_width)
+                    filled > usize::from(content != Content::Points)
+                        && (line.numbers.contains(&places[0]) || line.fields.len() == usual_width)
                 }
         };
         let start = (after_header..first).find(|&at| is_data(&lines[at])).unwrap_or(first);

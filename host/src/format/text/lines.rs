@@ -131,14 +131,15 @@ impl<'a> Iterator for Records<'a> {
         self.lines += 1;
         let odd = |bytes: &[u8]| memchr::memchr_iter(b'"', bytes).count() % 2 == 1;
         let opens = |line: &[u8]| line.windows(2).any(|pair| b",;\t|".contains(&pair[0]) && pair[1] == b'"');
-        if self.quotes && odd(&self.rest[..end]) && opens(&self.rest[..end]) && self.rest[0] != b'#' {
+        let begun = |line: &[u8]| odd(line) && (opens(line) || line[0] == b'"') && line[0] != b'#';
+        if self.quotes && begun(&self.rest[..end]) {
             let mut start = next;
             for extra in 1..=QUOTED_LINES as u64 {
                 let (line_end, after) = self.line(start);
                 let line = &self.rest[start..line_end];
                 if odd(line) {
                     // A second stray quote that opens a field closes nothing.
-                    if !opens(line) || line.ends_with(b"\"") {
+                    if !begun(line) || line.ends_with(b"\"") {
                         (end, next, self.lines) = (line_end, after, self.lines + extra);
                     }
                     break;

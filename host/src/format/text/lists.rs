@@ -1,14 +1,17 @@
-//! Lists that come with surveys: points to estimate at, and water levels.
+//! Lists that come with surveys: points to estimate at, water levels, and the header of a stream.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::columns::Columns;
+use super::fields::{self, SEPARATORS};
 use super::{Content, Table, unreadable};
 use crate::format::crs::fits_degrees;
 use crate::format::dates::Reading;
+use crate::format::input::{Positive, Unit};
 use crate::format::layer::is_sentinel;
-use crate::format::names::{Name, Role};
+use crate::format::names::{Name, Role, words};
 use crate::survey::{Bounds, Date, Frame};
 use crate::{Error, Result};
 
@@ -59,6 +62,12 @@ pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<
     if table.layout.columns.of(Role::Date).is_none() {
         return Err(Error::in_file(path, "has no column of dates; write rows such as 2020-02-18T10:20,1.35"));
     }
+    let clocks = [Role::Date, Role::Time].map(|role| table.layout.columns.name(role));
+    if let Some(name) = clocks.into_iter().flatten().find(|name| names_local_time(name)) {
+        let cure =
+            "give UTC, or head the column \"time\" and write each offset, as in 2020-02-18T10:20+01:00";
+        return Err(Error::in_file(path, format!("\"{name}\" is not in UTC; {cure}")));
+    }
     let unit = table
         .layout
         .columns
@@ -98,7 +107,42 @@ pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<
     }
     levels.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     levels.dedup();
+    // As when the times of day were not understood, or several gauges share the file.
+    if let Some(pair) = levels.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[1].1 - pair[0].1 > 0.1) {
+        let cure = "give one gauge, with times such as 2020-02-18T10:20";
+        return Err(Error::in_file(path, format!("has different levels for {}; {cure}", pair[0].0)));
+    }
     Ok(levels)
+}
+
+/// Whether the name of a column of times gives a zone other than UTC, as "Time (LST)" and "Tijd UTC+1" do.
+fn names_local_time(name: &str) -> bool {
+    const ZONES: &str = "local lst ldt met cet cest mez mesz bst eet eest est edt cst cdt mst mdt pst pdt akst akdt \
+                         hst jst aest aedt nzst nzdt";
+    let words = words(name);
+    let shifted = |pair: &[String]| {
+        matches!(pair[0].as_str(), "utc" | "gmt") && pair[1].parse().is_ok_and(|hours: u16| hours > 0)
+    };
+    words.iter().any(|word| ZONES.split_whitespace().any(|zone| zone == word))
+        || words.windows(2).any(shifted)
+}
+
+/// Whether a line is a header of soundings that are not x, y and depth in that order, in metres and positive down.
+pub(crate) fn foreign_header(line: &[u8]) -> bool {
+    let line = fields::comment(line).unwrap_or(line);
+    let found = SEPARATORS.iter().find_map(|&separator| {
+        let mut fields = Vec::new();
+        fields::split(line, separator, &mut fields);
+        let names = super::header::names(&fields, separator);
+        Some(Columns::from_names(&names).0).filter(|columns| columns.has_all(Content::Soundings))
+    });
+    found.is_some_and(|columns| {
+        let depth = Name::read(columns.name(Role::Z).unwrap_or_default());
+        [Role::X, Role::Y, Role::Z].map(|role| columns.of(role)) != [0, 1, 2].map(Some)
+            || columns.degrees()
+            || depth.positive == Some(Positive::Up)
+            || depth.unit.is_some_and(|unit| unit != Unit::Metre)
+    })
 }
 
 #[cfg(test)]
@@ -123,6 +167,7 @@ mod tests {
             "Pegel Köln 2020\n\nDatum;Zeit;Waterstand (cm)\n18.02.2020;10:20;125\n18.02.2020;10:30;-50\n",
             "# gauge 7\n\"HEIGHT\"\t\"DATE\"\n\"1,25\"\t\"2/18/2020 10:20 AM\"\n\n\"-0,5\"\t\"2/18/2020 10:30 AM\"\n",
             "Date Time, Water Level, Sigma\n2020-02-18 10:20,1.25,0.1\n2020-02-18 10:25,-9999,0\n2020-02-18 10:30,-0.5,0.1\n",
+            "Date,Time (GMT),Water level\n,,cm\n2020-02-18,10:10,n/a\n2020-02-18,10:20,125\n2020-02-18,10:30,-50\n",
             "time,wl\n2020-02-18T11:20+01:00,1.25\n2020-02-18T10:25,\n2020-02-18T11:30+01:00,-0.5\n",
         ] {
             let utf16: Vec<u8> =
@@ -143,6 +188,9 @@ mod tests {
         for (text, word) in [
             ("time,level\n03/04/2019 10:20,1\n", "ambiguous"),
             ("time,level\n10:20,1\n", "dates"),
+            ("Date,Time (LST),Verified (m)\n2020/02/18,10:20,1\n", "UTC"),
+            ("Tijd UTC+1;Waterstand\n2020-02-18T10:20;1\n", "UTC"),
+            ("date,time,level\n2020-02-18,1020,1\n2020-02-18,1120,1.5\n", "different levels"),
             ("time,level\n2020-02-18T10:20,1\n2020-02-18T10:30,high\n", "line 3"),
             ("time,level\n2020-02-18T10:20,12\n2020-02-18T10:30,125\n", "(cm)"),
         ] {
@@ -156,10 +204,23 @@ mod tests {
         for text in [
             "name,y,x,depth\nb,2000,9000,\na,1000,500,3\n",
             "9000 2000\n500 1000\n",
+            "name,x,y\n\"north\nbuoy\",9000,2000\na,500,1000\nTotal,9500,3000\n",
             "9000,2000,1\n500,1000,2",
         ] {
             let read = points(text.as_bytes(), Path::new("at.csv"), &Frame::local()).unwrap();
             assert_eq!(read, [[9000.0, 2000.0], [500.0, 1000.0]]);
+        }
+        let first_damaged = points(&b"9o00,2000\n500,1000\n"[..], Path::new("at.csv"), &Frame::local());
+        assert!(first_damaged.unwrap_err().to_string().contains("line 1"));
+    }
+
+    #[test]
+    fn a_stream_with_other_columns_is_told_by_its_header() {
+        for line in ["y,x,depth", "# x y tide z", "x;y;elevation", "x y Depth (ft)", "lon,lat,depth"] {
+            assert!(foreign_header(line.as_bytes()), "{line}");
+        }
+        for line in ["x,y,depth_m,u95_m,time", "# East (m) North (m) Z (m)", "Harbour, spring survey", ""] {
+            assert!(!foreign_header(line.as_bytes()), "{line}");
         }
     }
 }

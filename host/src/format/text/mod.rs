@@ -17,9 +17,9 @@ use std::path::Path;
 
 use layout::{Layout, Unfit};
 use lines::Blocks;
+pub(crate) use lists::{foreign_header, read_points, read_water_levels};
 #[cfg(any(test, fuzzing))]
 pub(super) use lists::{points, water_levels};
-pub(crate) use lists::{read_points, read_water_levels};
 use rows::{Rows, Skipped};
 
 use super::dates::{self, Reading};

@@ -102,6 +102,10 @@ fn parse(block: &[u8], skip: u64, layout: &Layout, content: Content) -> Rows {
             }
         }
         fields::split(bytes, layout.separator, &mut fields);
+        if is_total(&fields) {
+            rows.skipped.words += 1;
+            continue;
+        }
         let outcome = numbers(bytes, &fields, layout, content).and_then(|numbers| {
             let Some(numbers) = numbers else { return Ok(None) };
             Ok(Some((numbers, date(&fields, layout, content, &mut last_date)?)))
@@ -131,6 +135,17 @@ fn parse(block: &[u8], skip: u64, layout: &Layout, content: Content) -> Rows {
     }
     rows.lines = records.lines;
     rows
+}
+
+/// Whether a row is a spreadsheet's sum or mean of the others.
+#[inline]
+fn is_total(fields: &[&[u8]]) -> bool {
+    const LABELS: [&str; 7] = ["total", "totals", "totaal", "sum", "summe", "mean", "average"];
+    fields.first().filter(|first| first.first().is_some_and(u8::is_ascii_alphabetic)).is_some_and(|first| {
+        LABELS
+            .iter()
+            .any(|label| first.strip_suffix(b":").unwrap_or(first).eq_ignore_ascii_case(label.as_bytes()))
+    })
 }
 
 /// Whether a line that is no row reads like "End of data" or "Total: 12 rows", not like a damaged row.
@@ -211,7 +226,12 @@ fn date<'a>(
     let reading = match *last {
         Some((same, reading)) if same == text => reading,
         _ => dates::parse(&to_string(text)).ok_or_else(|| {
-            format!("\"{:.60}\" is no date (FILE@2019-05-14 would overrule the column)", to_string(text))
+            let way_out = if content == Content::Soundings {
+                " (FILE@2019-05-14 would overrule the column)"
+            } else {
+                ""
+            };
+            format!("\"{:.60}\" is no date{way_out}", to_string(text))
         })?,
     };
     *last = Some((text, reading));

@@ -9,7 +9,7 @@ use super::{Item, Tally, Tide, xyz};
 use crate::survey::{Frame, Projection};
 use crate::vessel::alarm::Missing;
 use crate::vessel::{Options, Ping, now};
-use crate::{Error, Result};
+use crate::{Error, Result, format};
 
 /// Anything longer is no sentence and no row.
 const LONGEST_LINE: usize = 1024;
@@ -81,6 +81,13 @@ impl Decoder {
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii();
         match line.first() {
             None => {}
+            _ if !self.tally.understood && line.len() <= LONGEST_LINE && format::foreign_header(line) => {
+                return Err(Error::input(format!(
+                    "the input is headed \"{:.80}\"; give lines of x y depth, in that order, in the baseline's CRS, \
+                     with depths in metres, positive down",
+                    String::from_utf8_lossy(line)
+                )));
+            }
             Some(b'#') => self.tally.skip("comments"),
             _ if line.len() > LONGEST_LINE => self.tally.skip("unreadable"),
             Some(b'!' | b'\\') => self.sentence(line, arrival)?,

@@ -1,6 +1,6 @@
 //! One line of `x y depth`, as multibeam software writes it.
 
-use crate::Date;
+use jiff::tz::Offset;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::vessel) struct Row {
@@ -72,8 +72,7 @@ fn moment(field: &[u8]) -> Option<i64> {
     if let Ok(zoned) = text.parse::<jiff::Timestamp>() {
         return Some(zoned.as_millisecond());
     }
-    let civil: jiff::civil::DateTime = text.parse().ok()?;
-    Some(Date::from_civil(civil).seconds() * 1000 + i64::from(civil.millisecond()))
+    Some(Offset::UTC.to_timestamp(text.parse().ok()?).ok()?.as_millisecond())
 }
 
 #[cfg(test)]

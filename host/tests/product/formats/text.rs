@@ -45,6 +45,7 @@ fn every_layout() {
         "Easting (m) Northing (m) Depth (m)\n--- --- ---\n500000.5 5800000 12.5\n500010 5800020.25 14\n",
         "x,y,depth,remark\n500000.5,5800000,12.5,\"wreck, or\nrock\"\n500010,5800020.25,14\n",
         "sounding,x,y,tide,z,altitude\n1,500000.5,5800000,0.4,12.5,3\n2,500010,5800020.25,0.5,14,3\n",
+        "name,x,y,depth\n\"old\nwreck\",500000.5,5800000,12.5\nb,500010,5800020.25,14\nTotal,1000010.5,11600020.25,26.5\n",
         "x,y,depth\n500000.5,5800000,12.5\nx,y,depth\n500010,5800020.25,14\n",
         "500000.5 5800000 12.5 0.3 good\n500010 5800020.25 14 0.3 good\n",
         "x,y,z\n1,2,\n500000.5,5800000,12.5\n1,2,-9999\n1,2,NaN\n1,2,999.99\n1,2,3.4e38\n500010,5800020.25,14\n",
@@ -72,6 +73,8 @@ fn columns_settles_the_rest() {
     }
     let counted = folder(&[("a.xyz", "1 500000.5 5800000 12.5\n2 500010 5800020.25 14\n")]);
     shoalwatch(counted.path(), "info a.xyz").refused(&["--columns"]);
+    let matrix = folder(&[("a.txt", ("12.5 ".repeat(30) + "\n").repeat(20))]);
+    shoalwatch(matrix.path(), "info a.txt").refused(&["30 columns"]);
 }
 
 #[test]
