@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
+use super::band::Band;
 use super::decode::Context;
 use super::layer::{Lattice, Layer, MAX_DENSE_CELLS};
 use super::text::fields::{self, Mark};
@@ -46,6 +47,7 @@ fn value(word: &[u8]) -> Option<f64> {
 pub(super) fn read(source: impl Read, context: &Context) -> Result<Layer> {
     let mut blocks = Blocks::new(source);
     let mut layer = Layer::new("ESRI ASCII", context.spill);
+    let band = Band::new(0, &context.aux()?, |_| None);
     let (mut header, mut open_key) = (BTreeMap::new(), None);
     let (mut grid, mut count, mut line) = (None, 0, 1);
     let cut = |block: &[u8]| block.iter().rposition(u8::is_ascii_whitespace).map(|at| at + 1);
@@ -81,8 +83,8 @@ pub(super) fn read(source: impl Read, context: &Context) -> Result<Layer> {
             }
             count += 1;
             // The header may give the mark with more digits than the cells.
-            if number as f32 != no_data as f32 {
-                layer.push(cells.position(column as f64, row as f64), number, f64::NAN)?;
+            if [Some(no_data), band.no_data].iter().flatten().all(|&mark| number as f32 != mark as f32) {
+                layer.push(cells.position(column as f64, row as f64), band.unpack(number), f64::NAN)?;
             }
         }
     }
@@ -91,6 +93,7 @@ pub(super) fn read(source: impl Read, context: &Context) -> Result<Layer> {
         return Err(context.corrupt(format!("{count} values for {} × {} cells", cells.columns, cells.rows)));
     }
     (layer.stated.lattice, layer.stated.marks_no_data) = (Some(cells), !no_data.is_nan());
+    band.state(&mut layer.stated);
     Ok(layer)
 }
 

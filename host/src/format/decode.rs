@@ -10,9 +10,13 @@ use std::sync::{Arc, Once};
 use super::layer::Layer;
 use super::sources::{extension, side_file};
 use super::text::{lines, read_small, unreadable};
+use super::xml::Element;
 use super::{ascii, geotiff, hdf, lidar, netcdf, packed, text};
 use crate::survey::Spill;
 use crate::{Error, Result};
+
+/// The cure for a grid in an encoding that we do not read.
+pub(super) const CONVERT: &str = "convert it with gdal_translate -ot Float32 -co COMPRESS=DEFLATE";
 
 /// What a reader needs besides the bytes.
 #[derive(Clone, Copy)]
@@ -21,6 +25,8 @@ pub(super) struct Context<'a> {
     pub(super) path: &'a Path,
     /// Where side files are looked for; inside an archive, that is not `path`.
     pub(super) beside: &'a Path,
+    /// Of the content, in bytes.
+    pub(super) length: u64,
     pub(super) spill: &'a Arc<Spill>,
     pub(super) columns: Option<&'a str>,
     /// The user gave the date, so the file's own need not be read.
@@ -33,7 +39,7 @@ pub(super) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub(super) fn new(path: &'a Path, spill: &'a Arc<Spill>) -> Self {
-        Self { path, beside: path, spill, columns: None, dated: false, found: false, depth: 0 }
+        Self { path, beside: path, length: 0, spill, columns: None, dated: false, found: false, depth: 0 }
     }
 
     pub(super) fn refuse(&self, message: impl std::fmt::Display) -> Error {
@@ -41,7 +47,12 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn corrupt(&self, cause: impl std::fmt::Display) -> Error {
-        self.refuse(format!("is damaged or cut short ({:.200}); copy or export it again", cause.to_string()))
+        let cause = cause.to_string();
+        self.refuse(if cause.to_lowercase().contains("unsupported") {
+            format!("is damaged, or in an encoding that is not read ({cause:.200}); {CONVERT}")
+        } else {
+            format!("is damaged or cut short ({cause:.200}); copy or export it again")
+        })
     }
 
     pub(super) fn world_file(&self) -> Option<PathBuf> {
@@ -50,6 +61,16 @@ impl<'a> Context<'a> {
 
     pub(super) fn prj_file(&self) -> Option<PathBuf> {
         side_file(self.beside, &["prj"])
+    }
+
+    /// Where GDAL and ArcGIS keep what a raster's own format has no room for.
+    pub(super) fn aux_file(&self) -> Option<PathBuf> {
+        side_file(self.beside, &["aux.xml"])
+    }
+
+    /// Empty if there is no such file.
+    pub(super) fn aux(&self) -> Result<Element> {
+        Ok(Element::parse(&self.aux_file().map(|path| read_small(&path)).transpose()?.unwrap_or_default()))
     }
 }
 
@@ -61,10 +82,20 @@ pub(super) fn decode(content: &Path, context: &Context) -> Result<Vec<Layer>> {
         "xyz" | "tif" | "tiff" | "bag" | "las" | "laz" | "nc" | "h5"
     );
     if layers.is_empty() && (surely || !context.found) {
-        return Err(context.refuse("holds no soundings; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, ESRI ASCII or LAS file"));
+        return Err(context.refuse(
+            "holds no soundings that we can read; give rows of x, y and depth, or a GeoTIFF, BAG, S-102, netCDF, \
+             ESRI ASCII or LAS file (gdal_translate converts other grids)",
+        ));
     }
-    if let Some(prj) = context.prj_file() {
-        let (text, name) = (read_small(&prj)?, prj.file_name().unwrap_or_default().display());
+    let beside = match context.prj_file() {
+        Some(prj) => Some((read_small(&prj)?, prj)),
+        None => {
+            let own = context.aux()?.first("SRS").map(|crs| crs.text().to_owned());
+            own.filter(|text| !text.is_empty()).zip(context.aux_file())
+        }
+    };
+    if let Some((text, file)) = beside {
+        let name = file.file_name().unwrap_or_default().display();
         let unplaced = layers
             .iter_mut()
             .map(|layer| &mut layer.stated)
@@ -79,9 +110,11 @@ pub(super) fn decode(content: &Path, context: &Context) -> Result<Vec<Layer>> {
 
 fn by_content(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     let failed = |cause| unreadable(context.path, &cause);
-    if !content.metadata().map_err(failed)?.is_file() {
+    let metadata = content.metadata().map_err(failed)?;
+    if !metadata.is_file() {
         return Err(context.refuse("is no ordinary file; save its content to one first"));
     }
+    let context = &Context { length: metadata.len(), ..*context };
     let mut file = File::open(content).map_err(failed)?;
     let mut head = Vec::new();
     file.by_ref().take(4096).read_to_end(&mut head).and_then(|_| file.rewind()).map_err(failed)?;
@@ -95,6 +128,8 @@ fn by_content(content: &Path, context: &Context) -> Result<Vec<Layer>> {
         [b'L', b'A', b'S', b'F', ..] => guarded(context, || Ok(vec![lidar::read(file, context)?])),
         [0x1f, 0x8b, ..] => guarded(context, || packed::read_gzip(file, context)),
         [b'P', b'K', 3, 4, ..] => guarded(context, || packed::read_zip(file, context)),
+        // A Surfer grid, whose rows of numbers are no soundings.
+        [b'D', b'S', b'A', b'A', ..] => Ok(Vec::new()),
         _ if hdf5 => guarded(context, || {
             hdf::read(content, context)?.map_or_else(|| netcdf::read(content, context), Ok)
         }),

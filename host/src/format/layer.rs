@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::crs;
 use super::input::{Positive, Unit};
-use super::names::Name;
+use super::names::{Name, words};
 use crate::Result;
 use crate::survey::{Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
 
@@ -66,11 +66,15 @@ pub(super) struct Stated {
     pub(super) crs: Option<Result<Crs, String>>,
     /// The coordinates are named as longitude and latitude.
     pub(super) degrees: bool,
+    /// The axes have degrees as their unit, which by the CF conventions is a CRS.
+    pub(super) degree_axes: bool,
     /// By the format's own rules.
     pub(super) positive: Option<Positive>,
     /// The depth column or band.
     pub(super) name: Option<String>,
     pub(super) unit: Option<Unit>,
+    /// Why metres cannot be assumed, if there is no `unit`.
+    pub(super) unit_doubt: Option<String>,
     pub(super) vertical_datum: Option<String>,
     /// With its source, such as "the median of the date column".
     pub(super) date: Option<(Date, &'static str)>,
@@ -91,6 +95,15 @@ impl Stated {
         self.unit = self.unit.or(name.unit);
         self.vertical_datum = self.vertical_datum.take().or(name.datum);
         self.name = Some(text.to_owned());
+    }
+
+    /// Takes in a unit as a file spells it, such as "feet below MLLW".
+    pub(super) fn measured_in(&mut self, text: &str) {
+        match Name::read(text).unit {
+            Some(unit) => self.unit = Some(unit),
+            None if ["", "1", "none", "unknown"].contains(&words(text).concat().as_str()) => {}
+            None => self.unit_doubt = Some(format!("its unit \"{text:.40}\" is not one that we know")),
+        }
     }
 
     /// Takes in a CRS, and its vertical part if it has one.

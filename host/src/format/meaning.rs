@@ -150,13 +150,14 @@ fn unit(
         }
         (Some(given), _) => (given, "as given".to_owned()),
         (None, Some(own)) => (own, "as the file says".to_owned()),
-        (None, None) if crs.metres_per_unit() < 0.5 => {
-            return Err(format!(
-                "{} is in feet, so the depths may be feet or metres; give --units usft, --units ft or --units m",
-                crs.label()
-            ));
+        (None, None) => {
+            let in_feet = || format!("{} is in feet, so the depths may be feet or metres", crs.label());
+            let doubt = layer.stated.unit_doubt.clone().or((crs.metres_per_unit() < 0.5).then(in_feet));
+            if let Some(doubt) = doubt {
+                return Err(format!("{doubt}; give --units usft, --units ft or --units m"));
+            }
+            (Unit::Metre, "as no unit is named; --units gives another".to_owned())
         }
-        (None, None) => (Unit::Metre, "as no unit is named; --units gives another".to_owned()),
     };
     notes.push(format!("values are in {unit}, {why}"));
     Ok(unit)

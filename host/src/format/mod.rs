@@ -4,6 +4,7 @@
 //! `meaning` settle CRS, sign, unit and date, and `series` makes surveys of them.
 
 mod ascii;
+mod band;
 mod checks;
 mod crs;
 mod dates;

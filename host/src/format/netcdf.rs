@@ -46,7 +46,10 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Vec<Layer>> {
         [.., slow, fast] => Some([coordinate(&slow.name)?, coordinate(&fast.name)?]),
         _ => None,
     };
-    let grids: Vec<_> = variables.iter().filter_map(|variable| Some((variable, axes(variable)?))).collect();
+    let (positions, grids): (Vec<_>, Vec<_>) = variables
+        .iter()
+        .filter_map(|variable| Some((variable, axes(variable)?)))
+        .partition(|(variable, _)| matches!(role(variable), Some(Role::X | Role::Y)));
     let rank = |variable: &NcVariable| {
         let own = Name::read(&variable.name);
         (own.role != Some(Role::Z), own.rank)
@@ -58,7 +61,8 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     let Some(&(depth, [slow, fast])) = named.or(grids.first().filter(|_| grids.len() == 1)) else {
         let listed: Vec<&str> = variables.iter().map(|variable| variable.name.as_str()).collect();
         return Err(context.refuse(format!(
-            "has no grid named depth, elevation or z among \"{:.200}\"; export the one that you mean, as with gdal_translate",
+            "has no grid named depth, elevation or z, with an axis for x and for y, among \"{:.200}\"; \
+             export the one that you mean, as with gdal_translate or gdalwarp",
             listed.join(", ")
         )));
     };
@@ -84,7 +88,12 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     let place = |along: f64, across: f64| if transposed { [across, along] } else { [along, across] };
 
     let mut stated = state(&file, depth, fast);
-    stated.uncertainty_unit = uncertainty.and_then(|variable| text(variable, "units")?.parse().ok());
+    stated.uncertainty_unit = uncertainty.and_then(|variable| Name::read(&text(variable, "units")?).unit);
+    // The axes of a curved or turned grid only count its cells, or are degrees about another pole.
+    let turned = names(fast).any(|name| name.starts_with("grid_l"));
+    if turned || !positions.is_empty() && stated.crs.is_none() && text(fast, "units").is_none() {
+        return Err(context.refuse("is a curved or turned grid, which is not read; convert it with gdalwarp"));
+    }
     let regular = spacing(&along, &fast.dtype).zip(spacing(&across, &slow.dtype));
     let cells = regular.map(|(fast_step, slow_step)| Lattice {
         origin: place(along[0], across[0]),
@@ -112,7 +121,12 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Vec<Layer>> {
                 selections: [&outer[..], &[slice(top, rows.min(top + band)), slice(0, columns)]].concat(),
             };
             let read = |variable: &NcVariable| {
-                file.read_variable_slice_unpacked_masked(&variable.name, &window).map_err(corrupt)
+                let values =
+                    file.read_variable_slice_unpacked_masked(&variable.name, &window).map_err(corrupt);
+                let (fill, step) = default_fill(variable);
+                values.map(|values| {
+                    values.mapv_into(|value| if (value - fill).abs() < step / 2.0 { f64::NAN } else { value })
+                })
             };
             let (depths, errors) = (read(depth)?, uncertainty.map(read).transpose()?);
             let mut errors = errors.iter().flatten();
@@ -129,6 +143,21 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Vec<Layer>> {
     Ok(layers)
 }
 
+/// What unwritten cells of packed integers unpack to if there is no `_FillValue`, and the step between values.
+fn default_fill(variable: &NcVariable) -> (f64, f64) {
+    let fill = match variable.dtype {
+        _ if variable.attribute("_FillValue").or(variable.attribute("_Unsigned")).is_some() => f64::NAN,
+        NcType::Short => -32_767.0,
+        NcType::UShort => u16::MAX.into(),
+        NcType::Int => -2_147_483_647.0,
+        NcType::UInt => u32::MAX.into(),
+        _ => f64::NAN,
+    };
+    let number = |key| variable.attribute(key)?.value.as_f64();
+    let scale = number("scale_factor").unwrap_or(1.0);
+    (fill * scale + number("add_offset").unwrap_or(0.0), scale.abs())
+}
+
 /// The step of evenly spaced coordinates, allowing for their own rounding.
 fn spacing(values: &[f64], kind: &NcType) -> Option<f64> {
     let step = (values.last()? - values[0]) / (values.len() - 1) as f64;
@@ -142,7 +171,7 @@ fn spacing(values: &[f64], kind: &NcType) -> Option<f64> {
 fn state(file: &NcFile, depth: &NcVariable, axis: &NcVariable) -> Stated {
     let mut stated = Stated { marks_no_data: depth.attribute("_FillValue").is_some(), ..Stated::default() };
     stated.positive = text(depth, "positive").and_then(|text| text.parse().ok());
-    stated.unit = text(depth, "units").and_then(|text| text.parse().ok());
+    stated.measured_in(&text(depth, "units").unwrap_or_default());
     // CF's "sea_floor_depth_below_geoid" and the like say what a plain "z" does not.
     stated
         .named(&names(depth).find(|name| Name::read(name).positive.is_some()).unwrap_or(depth.name.clone()));
@@ -151,8 +180,10 @@ fn state(file: &NcFile, depth: &NcVariable, axis: &NcVariable) -> Stated {
         Some(long.split_once(" relative to ")?.1.trim_end_matches(" datum").to_owned())
             .filter(|name| name != "sea level")
     });
-    let units = text(axis, "units").unwrap_or_default().to_lowercase();
-    stated.degrees = units.starts_with("degree") || names(axis).any(|name| Name::read(&name).degrees);
+    // GMT gives the unit of a projected axis as its long name.
+    let units = text(axis, "units").or(text(axis, "long_name")).unwrap_or_default().to_lowercase();
+    stated.degree_axes = units.starts_with("degree");
+    stated.degrees = stated.degree_axes || names(axis).any(|name| Name::read(&name).degrees);
     let mapping =
         text(depth, "grid_mapping").or(Some("crs".into())).and_then(|name| file.variable(&name).ok());
     let own = ["crs_wkt", "spatial_ref", "epsg_code", "EPSG_code", "proj4_params", "proj4", "crs", "epsg"]

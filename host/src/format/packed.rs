@@ -104,7 +104,8 @@ pub(super) fn read_zip(file: File, context: &Context) -> Result<Vec<Layer>> {
             Context { path: &path, beside: content, found: true, depth: context.depth + 1, ..*context };
         let found = if thinned || is_stray(name) { Vec::new() } else { decode(content, &inner)? };
         let name = name.file_name().unwrap_or_default().display().to_string();
-        if found.is_empty() && !name.to_lowercase().ends_with(".prj") {
+        let is_side = [".prj", ".tfw", ".aux.xml"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+        if found.is_empty() && !is_side {
             passed_over.push(if thinned { format!("{name} (a thinned copy)") } else { name.clone() });
         }
         layers.extend(

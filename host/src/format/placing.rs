@@ -63,6 +63,11 @@ fn own_crs(source: &Source, layer: &mut Layer) -> Result<Option<Crs>, String> {
     let fits = fits_degrees(&extent);
     let tiny = fits && extent.width().max(extent.height()) < 1.0;
     let given = source.settings.crs.clone();
+    // Names give no datum, and that of an old survey may lie 100 m off. A projected --crs is for other files.
+    let is_left_to_us = |given: Option<&Crs>| match given {
+        Some(crs) => crs.proj.is_some() && !crs.is_geographic(),
+        None => layer.stated.degree_axes || !tiny,
+    };
     let crs = match (source.own.crs.clone(), layer.stated.crs.clone(), given) {
         (Some(own), ..) => own,
         (None, Some(Ok(own)), given) if own.proj.is_some() || given.is_none() => {
@@ -72,11 +77,7 @@ fn own_crs(source: &Source, layer: &mut Layer) -> Result<Option<Crs>, String> {
             own
         }
         (None, Some(Err(why)), None) => return Err(why),
-        (None, _, given)
-            if layer.stated.degrees
-                && fits
-                && given.as_ref().is_none_or(|crs| crs.proj.is_some() && !crs.is_geographic()) =>
-        {
+        (None, _, given) if layer.stated.degrees && fits && is_left_to_us(given.as_ref()) => {
             layer.notes.push("longitude and latitude are taken to be on WGS 84".into());
             Crs::wgs84()
         }
@@ -134,16 +135,22 @@ pub(super) fn frame(
                 north += longitude.to_radians().cos();
             }
             latitude += extent.centre()[1];
- ends += 2.0;
- }
- // At 10° from the central meridian, UTM stretches lengths by up to 1.5 %.
- if f64::hypot(east, north) < ends * 10_f64.to_radians().cos() {
-  notes.push("warning: the surveys span far more than one UTM zone, which distorts lengths; work on a smaller region".into());
- }
+            ends += 2.0;
+        }
+        // At 10° from the central meridian, UTM stretches lengths by up to 1.5 %.
+        if f64::hypot(east, north) < ends * 10_f64.to_radians().cos() {
+            notes.push("warning: the surveys span far more than one UTM zone, which distorts lengths; work on a smaller region".into());
+        }
         Crs::utm([(f64::atan2(east, north).to_degrees() * 1e9).round() / 1e9, latitude])
     });
     if mercator(&crs) {
         notes.push("warning: Web Mercator stretches lengths by 1/cos(latitude), and so wavelengths and migration; reproject to UTM".into());
+    }
+    if crs.parameter("axis").is_some_and(|axes| axes != "enu") {
+        notes.push(format!(
+            "warning: the axes of {} do not point east and north, so azimuths and maps are turned; reproject to UTM",
+            crs.label()
+        ));
     }
     crs.frame()
 }

@@ -159,8 +159,8 @@ fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String,
         Some(Uncertainty::Calibration(path)) => Some(path.clone()),
         _ => None,
     };
-    let sides = [context.prj_file(), context.world_file(), calibration].into_iter().flatten().collect();
-    Ok((layers, hasher.finalize().to_hex().to_string(), sides))
+    let sides = [context.prj_file(), context.world_file(), context.aux_file(), calibration];
+    Ok((layers, hasher.finalize().to_hex().to_string(), sides.into_iter().flatten().collect()))
 }
 
 /// The notes of all files, each once, with the files that it holds for.

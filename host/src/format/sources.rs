@@ -212,6 +212,12 @@ pub(super) fn side_file(path: &Path, endings: &[&str]) -> Option<PathBuf> {
     let inner = if extension(path) == "gz" { path.with_extension("") } else { path.to_owned() };
     let spellings = endings.iter().flat_map(|ending| [ending.to_lowercase(), ending.to_uppercase()]);
     spellings
-        .flat_map(|ending| [inner.with_extension(&ending), path.with_added_extension(&ending)])
+        .flat_map(|ending| {
+            [
+                inner.with_added_extension(&ending),
+                inner.with_extension(&ending),
+                path.with_added_extension(&ending),
+            ]
+        })
         .find(|side| side.is_file())
 }

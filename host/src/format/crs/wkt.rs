@@ -2,6 +2,7 @@
 
 use super::definition::{DEFAULTS, Definition, METHODS};
 use crate::format::input::Unit;
+use crate::format::names::Name;
 use crate::survey::{Crs, Frame};
 
 /// The deepest nesting that is followed.
@@ -101,7 +102,7 @@ pub(super) fn parse(text: &str) -> Result<Crs, String> {
 pub(in crate::format) fn vertical(text: &str) -> Option<(String, Option<Unit>)> {
     let root = Node::parse(text);
     let node = root.below(&["VERT_CS", "VERTCS", "VERTCRS"])?;
-    Some((node.name().to_owned(), node.unit().and_then(|unit| unit.name().parse().ok())))
+    Some((node.name().to_owned(), node.unit().and_then(|unit| Name::read(unit.name()).unit)))
 }
 
 pub(super) fn definition(root: &Node) -> Option<Definition> {

@@ -130,15 +130,20 @@ impl Keys {
 
     pub(in crate::format) fn state(&self, stated: &mut Stated) {
         stated.crs = self.horizontal();
-        let (datum, own_unit) = match self.code(VERTICAL) {
-            Some(5703 | 6357 | 5103) => (Some("NAVD88"), None),
-            Some(6360 | 6358) => (Some("NAVD88"), Some(Unit::UsFoot)),
-            Some(8228) => (Some("NAVD88"), Some(Unit::Foot)),
-            Some(5714 | 5715) => (Some("MSL"), None),
-            Some(5866) => (Some("MLLW"), None),
-            Some(5861) => (Some("LAT"), None),
-            Some(5709) => (Some("NAP"), None),
-            _ => (self.citation(VERTICAL_CITATION), None),
+        // GeoTIFF 1.1 leaves the unit to the code. These are EPSG's vertical systems that are not in metres.
+        let own_unit = match self.code(VERTICAL) {
+            Some(5702 | 6358..=6360 | 8052 | 8053) => Some(Unit::UsFoot),
+            Some(5614 | 5754 | 6130..=6132 | 8050 | 8051 | 8228) => Some(Unit::Foot),
+            _ => None,
+        };
+        let datum = match self.code(VERTICAL) {
+            Some(5103 | 5703 | 6357 | 6358 | 6360 | 8228) => Some("NAVD88"),
+            Some(5702 | 6359) => Some("NGVD29"),
+            Some(5714 | 5715 | 8050..=8053) => Some("MSL"),
+            Some(5866) => Some("MLLW"),
+            Some(5861) => Some("LAT"),
+            Some(5709) => Some("NAP"),
+            _ => self.citation(VERTICAL_CITATION),
         };
         stated.vertical_datum =
             datum.map(str::to_owned).or(self.code(VERTICAL).map(|code| format!("EPSG:{code}")));

@@ -10,26 +10,20 @@ use super::{
     GDAL_METADATA, GDAL_NO_DATA, KEY_DIRECTORY, KEY_DOUBLES, KEY_TEXT, PIXEL_SCALE, TIE_POINT, TRANSFORMATION,
 };
 use crate::Result;
+use crate::format::band::Band;
 use crate::format::dates;
-use crate::format::decode::Context;
+use crate::format::decode::{CONVERT, Context};
 use crate::format::layer::{Lattice, Layer, MAX_CELLS};
-use crate::format::names::{Name, Role};
-
+use crate::format::names::{Name, Role, words};
+use crate::format::sources::side_file;
 use crate::format::text::read_small;
 use crate::format::xml::Element;
+use crate::survey::Date;
 
 /// The largest strip or tile, in bytes once unpacked.
 const MAX_CHUNK: usize = 1 << 30;
-
-/// What GDAL's metadata says of a band.
-#[derive(Debug, Clone)]
-struct Band {
-    index: usize,
-    name: Option<String>,
-    unit: Option<String>,
-    scale: f64,
-    offset: f64,
-}
+/// The further images that are looked at, for a mask.
+const MAX_IMAGES: usize = 64;
 
 pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Result<Layer> {
     let corrupt = |error| context.corrupt(error);
@@ -37,24 +31,7 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
     (limits.decoding_buffer_size, limits.intermediate_buffer_size, limits.ifd_value_size) =
         (MAX_CHUNK, MAX_CHUNK, 64 << 20);
     let mut file = Decoder::new(BufReader::new(source)).map_err(corrupt)?.with_limits(limits);
-    let mut short = |tag| file.find_tag_unsigned::<u16>(tag).map_err(corrupt);
-    let samples = usize::from(short(Tag::SamplesPerPixel)?.unwrap_or(1));
-    let planar = short(Tag::PlanarConfiguration)? == Some(2) && samples > 1;
-    if !matches!(short(Tag::PhotometricInterpretation)?, None | Some(1)) {
-        return Err(context.refuse("is a picture, not a grid of depths; export the depths themselves"));
-    }
-    let compression = match short(Tag::Compression)?.unwrap_or(1) {
-        1 | 5 | 8 | 32946 | 32773 => None,
-        34887 => Some("LERC".to_owned()),
-        50000 => Some("ZSTD".to_owned()),
-        34925 => Some("LZMA".to_owned()),
-        other => Some(format!("method {other}")),
-    };
-    if let Some(name) = compression {
-        return Err(context.refuse(format!(
-            "is compressed with {name}, which is not read; convert it with gdal_translate -co COMPRESS=DEFLATE"
-        )));
-    }
+    let Encoding { samples, planar, bytes } = Encoding::of(&mut file, context)?;
 
     let mut text = |tag| file.get_tag_ascii_string(Tag::from_u16_exhaustive(tag)).unwrap_or_default();
     let (metadata, no_data, key_text) =
@@ -68,15 +45,20 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
     let mut layer = Layer::new("GeoTIFF", context.spill);
     keys.state(&mut layer.stated);
     layer.stated.lattice = Some(cells);
-    let (depth, uncertainty) = choose_bands(&metadata, samples, &mut layer);
-    layer.stated.marks_no_data = !no_data.is_empty();
-    let no_data = no_data.trim().parse().unwrap_or(f64::NAN);
+    let bands = bands(&metadata, &no_data, &context.aux()?, samples);
+    let (depth, uncertainty) = choose_bands(&bands, &mut layer);
+    layer.stated.date = survey_date(&metadata).map(|date| (date, "its metadata"));
+    if bytes == 1 && !depth.is_scaled() {
+        layer
+            .notes
+            .push("warning: its values are bytes, as in a hillshade; leave it out if it is one".into());
+    }
 
     // A further band may be alpha, whose zeros mean no data.
     let extra = file.get_tag_u16_vec(Tag::ExtraSamples).unwrap_or_default();
     let alpha =
         extra.iter().position(|&kind| kind != 0).and_then(|at| (samples + at).checked_sub(extra.len()));
-    let alpha = alpha.map(|index| Band { index, name: None, unit: None, scale: 1.0, offset: 0.0 });
+    let alpha = alpha.map(|index| Band::new(index, &Element::default(), |_| None));
 
     let tiled = file.get_chunk_type() == ChunkType::Tile;
     let sizes = file
@@ -108,17 +90,15 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
                 return Ok(Vec::new());
             }
             if loaded.replace(index) != Some(index) {
-                raw = file.read_chunk(index as u32).map_err(corrupt)?;
+                // With its padding, in one go: asked for a row at a time, `tiff` 0.11 fails on sound LZW.
+                let row_bytes = width.saturating_mul(step * bytes);
+                file.read_chunk_to_buffer(&mut raw, index as u32, row_bytes).map_err(corrupt)?;
             }
-            let mut values = samples_of(&raw, first, step, no_data);
-            values.iter_mut().for_each(|value| *value = *value * band.scale + band.offset);
-            if values.len() < columns * rows {
-                Err(context.corrupt("a tile is too short"))
-            } else {
-                Ok(values)
-            }
+            let mut values = samples_of(&raw, first, step, band.no_data.unwrap_or(f64::NAN));
+            values.iter_mut().for_each(|value| *value = band.unpack(*value));
+            if values.len() < width * rows { Err(context.corrupt("a tile is too short")) } else { Ok(values) }
         };
-        let mut depths = values(&depth)?;
+        let mut depths = values(depth)?;
         if depths.iter().all(|value| value.is_nan()) {
             empty = stretch;
             continue;
@@ -129,27 +109,75 @@ pub(in crate::format) fn read(source: impl Read + Seek, context: &Context) -> Re
             .zip(opacities)
             .filter(|(_, opacity)| *opacity == 0.0)
             .for_each(|(depth, _)| *depth = f64::NAN);
-        let errors = uncertainty.as_ref().map(&mut values).transpose()?.unwrap_or_default();
-        for (row, line) in depths.chunks(columns).take(rows).enumerate() {
-            for (column, &value) in line.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-                let error = errors.get(row * columns + column).copied().unwrap_or(f64::NAN);
+        let errors = uncertainty.map(&mut values).transpose()?.unwrap_or_default();
+        for (row, line) in depths.chunks(width).take(rows).enumerate() {
+            for (column, &value) in line[..columns].iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+                let error = errors.get(row * width + column).copied().unwrap_or(f64::NAN);
                 layer.push(cells.position((left + column) as f64, (top + row) as f64), value, error)?;
             }
         }
     }
-    if !layer.stated.marks_no_data && has_mask(&mut file) {
+    let further = further_images(&mut file);
+    let masked = further.iter().any(|kind| kind & 4 != 0) || side_file(context.beside, &["msk"]).is_some();
+    // A mask adds nothing where the cells that it hides hold the no-data value.
+    let marked = layer.stated.marks_no_data && layer.points.len() < cells.columns as u64 * cells.rows as u64;
+    if masked && !marked {
         return Err(context.refuse(
             "marks its empty cells with a mask, which is not read; convert it with gdalwarp -dstnodata -9999",
         ));
     }
+    if further.iter().any(|kind| kind & 5 == 0) {
+        layer.notes.push("warning: only the first of its images is read".into());
+    }
     Ok(layer)
 }
 
-/// Whether the second image is a mask of the first, as GDAL writes it.
-fn has_mask(file: &mut Decoder<impl Read + Seek>) -> bool {
-    let next = file.ifd_pointer().and_then(|first| file.read_directory(first).ok()?.next());
-    let Some(second) = next.and_then(|next| file.read_directory(next).ok()) else { return false };
-    file.read_directory_tags(&second).get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & 4 != 0)
+/// How the values are stored.
+struct Encoding {
+    /// Bands.
+    samples: usize,
+    /// Each band has its own strips or tiles.
+    planar: bool,
+    /// Of one value.
+    bytes: usize,
+}
+
+impl Encoding {
+    /// Refuses what is not read.
+    fn of(file: &mut Decoder<impl Read + Seek>, context: &Context) -> Result<Self> {
+        let mut short = |tag| {
+            let values = file.find_tag_unsigned_vec::<u16>(tag).map_err(|error| context.corrupt(error));
+            values.map(|values| values?.first().copied())
+        };
+        if !matches!(short(Tag::PhotometricInterpretation)?, None | Some(1)) {
+            return Err(context.refuse("is a picture, not a grid of depths; export the depths themselves"));
+        }
+        let bits = short(Tag::BitsPerSample)?.unwrap_or(1);
+        let unread = match short(Tag::Compression)?.unwrap_or(1) {
+            1 | 5 | 8 | 32946 | 32773 if matches!(bits, 8 | 16 | 32 | 64) => {
+                let samples = usize::from(short(Tag::SamplesPerPixel)?.unwrap_or(1));
+                let planar = short(Tag::PlanarConfiguration)? == Some(2) && samples > 1;
+                return Ok(Self { samples, planar, bytes: usize::from(bits / 8) });
+            }
+            1 | 5 | 8 | 32946 | 32773 => format!("{bits} bits a value"),
+            34887 => "LERC".to_owned(),
+            50000 => "ZSTD".to_owned(),
+            34925 => "LZMA".to_owned(),
+            other => format!("compression {other}"),
+        };
+        Err(context.refuse(format!("is stored with {unread}, which is not read; {CONVERT}")))
+    }
+}
+
+/// The kind of each image after the first: the bit 1 marks an overview, and 4 a mask.
+fn further_images(file: &mut Decoder<impl Read + Seek>) -> Vec<u32> {
+    let mut next = file.ifd_pointer().and_then(|first| file.read_directory(first).ok()?.next());
+    let kinds = std::iter::from_fn(|| {
+        let image = file.read_directory(next?).ok()?;
+        next = image.next();
+        Some(file.read_directory_tags(&image).get_tag_u32(Tag::NewSubfileType).unwrap_or(0))
+    });
+    kinds.take(MAX_IMAGES).collect()
 }
 
 /// One band of a chunk, with NaN for no data.
@@ -184,55 +212,50 @@ fn samples_of(raw: &DecodingResult, first: usize, step: usize, no_data: f64) -> 
     }
 }
 
-/// The bands of depth and uncertainty. What the metadata says goes into `layer`.
-fn choose_bands(metadata: &Element, samples: usize, layer: &mut Layer) -> (Band, Option<Band>) {
+/// As GDAL's metadata and the side file describe them.
+fn bands(metadata: &Element, no_data: &str, side: &Element, samples: usize) -> Vec<Band> {
     let items = metadata.all("Item");
     let band = |index: usize| {
-        let of_band =
-            |item: &&&Element| item.attribute("sample").and_then(|sample| sample.parse().ok()) == Some(index);
-        let item = |role| {
-            items
-                .iter()
-                .filter(of_band)
-                .find(|item| item.attribute("role") == Some(role))
-                .map(|item| item.text().to_owned())
-        };
-        let number = |role| item(role).and_then(|text| text.parse().ok());
-        Band {
-            index,
-            name: item("description"),
-            unit: item("unittype"),
-            scale: number("scale").unwrap_or(1.0),
-            offset: number("offset").unwrap_or(0.0),
-        }
+        Band::new(index, side, |role| {
+            let fits = |item: &&&Element| {
+                item.attribute("role") == Some(role)
+                    && item.attribute("sample").and_then(|sample| sample.parse().ok()) == Some(index)
+            };
+            if role == "nodatavalue" {
+                Some(no_data)
+            } else {
+                items.iter().find(fits).map(|item| item.text())
+            }
+        })
     };
-    let bands: Vec<Band> = (0..samples.clamp(1, 64)).map(band).collect();
-    let named = |role| {
-        bands.iter().find(|band| band.name.as_ref().is_some_and(|name| Name::read(name).role == Some(role)))
-    };
-    let uncertainty = named(Role::U95);
-    let depth = named(Role::Z).unwrap_or(&bands[0]);
-    let stated = &mut layer.stated;
-    stated.unit = depth.unit.as_ref().and_then(|unit| unit.parse().ok()).or(stated.unit);
-    if let Some(name) = &depth.name {
-        stated.named(name);
-    }
-    if samples > 1 && uncertainty.is_none() {
+    (0..samples.clamp(1, 64)).map(band).collect()
+}
+
+/// The bands of depth and uncertainty. What they say of themselves goes into `layer`.
+fn choose_bands<'a>(bands: &'a [Band], layer: &mut Layer) -> (&'a Band, Option<&'a Band>) {
+    let role = |band: &Band| Name::read(band.name.as_ref()?).role;
+    let depth = bands.iter().find(|band| role(band) == Some(Role::Z));
+    let depth = depth.or(bands.iter().find(|band| role(band) != Some(Role::U95))).unwrap_or(&bands[0]);
+    let uncertainty = bands.iter().find(|band| role(band) == Some(Role::U95) && band.index != depth.index);
+    depth.state(&mut layer.stated);
+    layer.stated.uncertainty_unit = uncertainty.and_then(|band| Name::read(band.unit.as_ref()?).unit);
+    if bands.len() > 1 && uncertainty.is_none() {
         layer.notes.push(format!(
-            "band {} of {samples} is read; none is named u95, uncertainty or tvu",
-            depth.index + 1
+            "band {} of {} is read; none is named u95, uncertainty or tvu",
+            depth.index + 1,
+            bands.len()
         ));
     }
-    // TIFF's own DateTime is when the file was made.
+    (depth, uncertainty)
+}
+
+/// TIFF's own `DateTime` is when the file was made.
+fn survey_date(metadata: &Element) -> Option<Date> {
     let is_date = |name: &str| {
-        matches!(
-            crate::format::names::words(name).concat().as_str(),
-            "surveydate" | "surveydatestart" | "surveystartdate"
-        )
+        matches!(words(name).concat().as_str(), "surveydate" | "surveydatestart" | "surveystartdate")
     };
-    let date = items.iter().find(|item| item.attribute("name").is_some_and(is_date));
-    stated.date = date.and_then(|item| dates::typed(item.text()).ok()).map(|date| (date, "its metadata"));
-    (depth.clone(), uncertainty.filter(|band| band.index != depth.index).cloned())
+    let item = metadata.all("Item").into_iter().find(|item| item.attribute("name").is_some_and(is_date))?;
+    dates::typed(item.text()).ok()
 }
 
 /// From a matrix, a tie point with a scale, or a world file.

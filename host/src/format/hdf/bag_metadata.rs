@@ -22,7 +22,14 @@ pub(in crate::format) fn read(
             _ => {}
         }
     }
-    (stated.positive, stated.unit, stated.marks_no_data) = (Some(Positive::Up), Some(Unit::Metre), true);
+    (stated.positive, stated.marks_no_data) = (Some(Positive::Up), true);
+    match stated.unit.replace(Unit::Metre) {
+        None | Some(Unit::Metre) => {}
+        Some(other) => {
+            let doubt = format!("a BAG holds metres, but its vertical CRS is in {other}");
+            (stated.unit, stated.unit_doubt) = (None, Some(doubt));
+        }
+    }
 
     let end = |name: &str| dates::typed(root.first("TimePeriod")?.first(name)?.text()).ok();
     stated.date = match (end("beginPosition"), end("endPosition")) {

@@ -18,6 +18,10 @@ use crate::Result;
 const NO_DATA: f32 = 1e6;
 /// The most bytes of one chunk, or of a list that is read whole.
 const MAX_PIECE: u64 = 2 << 30;
+/// Deflate packs no tighter, so a larger piece is a damaged size.
+const MAX_RATIO: u64 = 1100;
+/// The bytes of a piece that any file may have, as its empty parts take no room.
+const ALWAYS_ALLOWED: u64 = 256 << 20;
 
 /// `None` for an HDF5 file that is neither.
 pub(super) fn read(content: &Path, context: &Context) -> Result<Option<Vec<Layer>>> {
@@ -30,6 +34,10 @@ pub(super) fn read(content: &Path, context: &Context) -> Result<Option<Vec<Layer
         .ok()
         .map(|coverage| s102::read(&file.root(), &coverage, context))
         .transpose()
+}
+
+fn could_hold(context: &Context, bytes: u64) -> bool {
+    bytes <= context.length.saturating_mul(MAX_RATIO).max(ALWAYS_ALLOWED)
 }
 
 fn known(value: f64) -> f64 {
@@ -69,15 +77,19 @@ impl<'a> Array<'a> {
         };
         let chunk = dataset.chunk_shape().map_err(corrupt)?.unwrap_or_default();
         let row_bytes = columns.saturating_mul(size);
-        if size == 0
-            || row_bytes.max(chunk.iter().fold(size, |bytes, side| bytes.saturating_mul(*side))) > MAX_PIECE
-        {
+        let piece = row_bytes.max(chunk.iter().fold(size, |bytes, side| bytes.saturating_mul(*side)));
+        if size == 0 || piece > MAX_PIECE {
             return Err(context.refuse(format!(
                 "{name} has rows or chunks beyond the limit of 2 GiB; cut the file into parts"
             )));
         }
+        // The crate reserves whatever memory these sizes ask for.
+        let stored = dataset.chunks().unwrap_or_default();
+        if !could_hold(context, piece) || stored.iter().any(|chunk| chunk.storage_size > context.length) {
+            return Err(context.corrupt(format!("{name} is larger than the file")));
+        }
         let chunk_rows =
-            chunk.first().copied().unwrap_or(1).clamp(1, ((256 << 20) / row_bytes.max(1)).max(1));
+            chunk.first().copied().unwrap_or(1).clamp(1, (ALWAYS_ALLOWED / row_bytes.max(1)).max(1));
         let band = (WINDOW as u64 / columns.max(1) / chunk_rows).max(1) * chunk_rows;
         let kind = dataset.datatype().map_err(corrupt)?;
         Ok(Self {
@@ -133,8 +145,12 @@ impl<'a> Array<'a> {
     }
 
     fn read_all(&self) -> Result<Vec<u8>> {
-        if (self.rows as u64).saturating_mul((self.columns * self.size) as u64) > MAX_PIECE {
+        let bytes = (self.rows as u64).saturating_mul((self.columns * self.size) as u64);
+        if bytes > MAX_PIECE {
             return Err(self.context.refuse("has a list beyond the limit of 2 GiB; cut the file into parts"));
+        }
+        if !could_hold(self.context, bytes) {
+            return Err(self.context.corrupt("a list is larger than the file"));
         }
         self.read(0, self.rows)
     }

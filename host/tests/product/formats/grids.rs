@@ -59,6 +59,10 @@ fn a_spike_stays_in_place_through_what_gdal_writes() {
             "d.tif",
             "-ot UInt16 -scale -30 0 0 3000 -a_scale 0.01 -a_offset -30 -co COMPRESS=LZW -co PREDICTOR=2",
         ),
+        ("f.tif", "-co COMPRESS=LZW -co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16"),
+        ("g.tif", "-ot Int16 -scale -30 0 -3000 0 -a_scale 0.01 -co PROFILE=GeoTIFF"),
+        ("h.asc", "-of AAIGrid -ot Int16 -scale -30 0 -3000 0 -a_scale 0.01"),
+        ("i.nc", "-of netCDF -co WRITE_LONLAT=YES"),
         ("e.tif", "-b 1 -b 1 -b 1 -co INTERLEAVE=BAND -co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16"),
     ] {
         let arguments: Vec<&str> = options.split(' ').chain(["source.tif", name]).collect();
@@ -69,11 +73,77 @@ fn a_spike_stays_in_place_through_what_gdal_writes() {
     let wider = "-dstalpha -te 499960 5800000 500120 5800080 source.tif alpha.tif";
     peer(folder.path(), "gdalwarp", &Vec::from_iter(wider.split(' ')));
     has_the_spike(folder.path(), "alpha.tif");
-    let masked = "-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES alpha.tif mask.tif";
-    peer(folder.path(), "gdal_translate", &Vec::from_iter(masked.split(' ')));
-    shoalwatch(folder.path(), "info mask.tif").refused(&["mask.tif", "gdalwarp"]);
-    peer(folder.path(), "gdal_translate", &["-co", "COMPRESS=ZSTD", "source.tif", "z.tif"]);
-    shoalwatch(folder.path(), "info z.tif").refused(&["z.tif", "ZSTD", "gdal_translate"]);
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn what_gdal_writes_is_read_in_its_unit_or_refused_with_the_cure() {
+    let folder = folder(&[("source.tif", samples::geotiff(|_| -20.0, Tie::Corner))]);
+    let translate = |name: &str, options: &str| {
+        peer(
+            folder.path(),
+            "gdal_translate",
+            &Vec::from_iter(options.split(' ').chain(["source.tif", name])),
+        );
+    };
+    // NGVD29 heights and depths below mean sea level, in US feet; then RD with NAP.
+    for (name, options, crs, depth) in [
+        ("a.tif", "-a_srs EPSG:26918+5702", "EPSG:26918", 6.096),
+        ("b.tif", "-a_srs EPSG:26918+8053", "EPSG:26918", 6.096),
+        ("c.asc", "-of AAIGrid -a_srs EPSG:7415", "EPSG:28992", 20.0),
+    ] {
+        translate(name, options);
+        let survey = info(&folder, name);
+        assert_eq!(survey["crs"], crs, "{name}");
+        near(&survey["depth_mean_m"], depth, 1e-4);
+    }
+    for (name, options, cure) in [
+        ("inner.tif", "-mask 1 --config GDAL_TIFF_INTERNAL_MASK YES", "gdalwarp"),
+        ("both.tif", "-mask 1 -a_nodata -9999 --config GDAL_TIFF_INTERNAL_MASK YES", "gdalwarp"),
+        ("outer.tif", "-mask 1 --config GDAL_TIFF_INTERNAL_MASK NO", "gdalwarp"),
+        ("zstd.tif", "-co COMPRESS=ZSTD", "gdal_translate"),
+        ("bits.tif", "-ot UInt16 -scale -30 0 30 0 -co NBITS=12", "gdal_translate"),
+        ("surfer.grd", "-of GSAG", "gdal_translate"),
+        ("feet.bag", "-of BAG -a_srs EPSG:26918+6360", "--units"),
+    ] {
+        translate(name, options);
+        shoalwatch(folder.path(), &format!("info {name}")).refused(&[name, cure]);
+    }
+}
+
+/// GDAL wrote 18 × 18 cells of 12.5, in tiles of 16.
+#[test]
+fn lzw_tiles_that_reach_over_the_edge_are_read() {
+    let survey = info(folder(&[("a.tif", include_bytes!("seeds/geotiff/lzw-tiles.tif"))]), "a.tif");
+    assert_eq!(survey["soundings"], 324);
+    assert_eq!([&survey["depth_min_m"], &survey["depth_max_m"]], [12.5; 2]);
+}
+
+/// The netCDF library wrote 30, 40 and 50 "feet MLLW" as packed integers, and no second row.
+#[test]
+fn unwritten_cells_of_a_packed_netcdf_are_no_data() {
+    let survey = info(folder(&[("a.nc", include_bytes!("seeds/file/unwritten.nc"))]), "a.nc");
+    assert_eq!(survey["soundings"], 3);
+    near(&survey["depth_mean_m"], 12.192, 1e-4);
+}
+
+#[test]
+fn an_aux_file_gives_no_data_scale_unit_and_crs() {
+    let aux = |unit: &str| {
+        let band = format!("<NoDataValue>12</NoDataValue><Scale>0.5</Scale><UnitType>{unit}</UnitType>");
+        format!(
+            r#"<PAMDataset><SRS>EPSG:32631</SRS><PAMRasterBand band="1">{band}</PAMRasterBand></PAMDataset>"#
+        )
+    };
+    for (name, grid) in
+        [("a.tif", samples::geotiff(spike, Tie::Corner)), ("a.asc", samples::ascii(spike, true))]
+    {
+        let with = |unit| folder(&[(name, grid.clone()), (&format!("{name}.aux.xml"), aux(unit).into())]);
+        let survey = info(with("international foot"), name);
+        assert_eq!((survey["soundings"].as_u64(), survey["crs"].as_str()), (Some(599), Some("EPSG:32631")));
+        near(&survey["depth_mean_m"], 3.048, 1e-6);
+        shoalwatch(with("brasses").path(), &format!("info {name}")).refused(&[name, "brasses", "--units"]);
+    }
 }
 
 #[test]
@@ -135,12 +205,18 @@ fn limits_refuse_before_any_work() {
     let mut zip = samples::zip(&[("a.xyz", b"1000 2000 10\n")]);
     let directory = zip.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
     zip[directory + 24..][..4].copy_from_slice(&0xF000_0000_u32.to_le_bytes());
+    // The first key of a tree of chunks is the size of a chunk.
+    let mut bag = include_bytes!("seeds/file/grid.bag").to_vec();
+    let tree = bag.windows(5).position(|bytes| bytes == b"TREE\x01").unwrap();
+    bag[tree + 24..][..4].copy_from_slice(&0xF000_0000_u32.to_le_bytes());
     let folder = folder(&[
+        ("a.bag", bag),
         ("a.asc", b"ncols 1000000\nnrows 1000000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3".to_vec()),
         ("a.zip", zip),
         ("a.gz", samples::gzip(&samples::gzip(&samples::gzip(b"1000 2000 10\n")))),
     ]);
     shoalwatch(folder.path(), "info a.asc").refused(&["a.asc", "limit"]);
+    shoalwatch(folder.path(), "info a.bag").refused(&["a.bag", "larger than the file"]);
     shoalwatch(folder.path(), "info a.zip").refused(&["a.zip", "limit"]);
     shoalwatch(folder.path(), "info a.gz").refused(&["a.gz", "unpack it"]);
 }

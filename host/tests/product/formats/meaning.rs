@@ -43,7 +43,10 @@ fn degrees_are_never_taken_for_metres() {
         ("a.xyz", "3 0 10\n3.01 0.01 11\n"),
         ("b.csv", "survey_id,lat,long,depth\nH1,10,243,10\nH1,12,244,10\n"),
         ("c.xyz", "500000 5800000 10\n"),
+        ("d.csv", "lon,lat,depth\n3,0,10\n3.01,0.01,11\n"),
     ]);
+    shoalwatch(folder.path(), "info d.csv").refused(&["d.csv", "--crs"]);
+    assert_eq!(info(&folder, "c.xyz --crs EPSG:7415")["crs"], "EPSG:28992");
     shoalwatch(folder.path(), "info a.xyz").refused(&["a.xyz", "--crs"]);
     shoalwatch(folder.path(), "info a.xyz --crs EPSG:32631").refused(&["a.xyz", "--crs"]);
     shoalwatch(folder.path(), "info c.xyz --crs EPSG:4326").refused(&["c.xyz", "--crs"]);
