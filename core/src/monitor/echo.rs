@@ -157,4 +157,14 @@ impl Neighbourhood {
             .filter(|&one| shallow().any(|other| !core::ptr::eq(one, other) && self.agree(test, one, other)))
             .collect()
     }
+
+    /// On a wreck or a rock no two soundings agree, but all are far too shallow. Then all count, except the
+    /// shallowest, which may yet be a spike.
+    pub(super) fn ragged(&self, test: Test) -> Option<Vec<&Echo, VOTERS>> {
+        if !self.echoes.is_full() || !self.echoes.iter().all(|echo| echo.proves(test)) {
+            return None;
+        }
+        let top = self.echoes.iter().min_by(|a, b| a.sounding.depth.total_cmp(&b.sounding.depth))?;
+        Some(self.echoes.iter().filter(|&echo| !core::ptr::eq(echo, top)).collect())
+    }
 }

@@ -30,6 +30,8 @@ pub(super) struct Patch {
     foot: f32,
     times: [i64; 2],
     proven: bool,
+    /// Some of its soundings agree with each other. A ragged patch is more likely fish, unless it is wide.
+    pub(super) smooth: bool,
     /// Soundings since the last that belonged to it.
     quiet: u32,
     pub(super) told: bool,
@@ -48,6 +50,7 @@ impl Patch {
             foot,
             times: [echo.sounding.time; 2],
             proven: false,
+            smooth: false,
             quiet: 0,
             told: false,
             eclipsed: false,
@@ -75,6 +78,7 @@ impl Patch {
         self.peak = self.peak.max(other.peak);
         self.times[0] = self.times[0].min(other.times[0]);
         self.proven |= other.proven;
+        self.smooth |= other.smooth;
         self.told |= other.told;
         self.eclipsed |= other.eclipsed;
     }
@@ -92,7 +96,9 @@ impl Patch {
 
     pub(super) fn is_shoal(&self) -> bool {
         let width = (WIDTH_PER_HEIGHT * (self.peak - self.foot)).clamp(WIDTHS.0, WIDTHS.1);
-        self.told || self.proven && (self.extent.length() >= width || self.duration() >= LINGERING)
+        let length = self.extent.length();
+        let enough = length >= WIDTHS.1 || self.smooth && (length >= width || self.duration() >= LINGERING);
+        self.told || self.proven && enough
     }
 
     fn duration(&self) -> u64 {

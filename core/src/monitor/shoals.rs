@@ -23,10 +23,9 @@ impl Shoals {
 
     /// Adds a shallow sounding to its patch, if most of its neighbours are shallow too.
     pub(super) fn offer(&mut self, test: Test, near: &Neighbourhood, [zero, foot]: [f32; 2], tell: Tell) {
-        let witnesses = near.witnesses(test);
-        if witnesses.len() < MAJORITY {
-            return;
-        }
+        let agreeing = near.witnesses(test);
+        let smooth = agreeing.len() >= MAJORITY;
+        let Some(witnesses) = (if smooth { Some(agreeing) } else { near.ragged(test) }) else { return };
         let sounding = near.echoes[0].sounding;
         let (here, reach) = (Extent::at(sounding.position), (2.5 * near.spacing).clamp(REACH.0, REACH.1));
         let joins = |patch: &Patch| patch.test == test && patch.extent.gap(&here) <= reach;
@@ -38,6 +37,7 @@ impl Shoals {
             patch.absorb(&self.0.remove(index));
         }
         patch.grow(&witnesses, sounding.time);
+        patch.smooth |= smooth;
         if self.0.is_full() {
             // The one that has gone longest without growing.
             close(&self.0.remove(0), tell);

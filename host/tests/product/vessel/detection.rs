@@ -134,6 +134,22 @@ fn fish_a_pit_and_a_small_rise_raise_nothing() {
 }
 
 #[test]
+fn a_ragged_wreck_is_a_shoal_and_a_ragged_school_is_not() {
+    // No two heights within five pings agree.
+    let heights = [2.0, 7.0, 4.0, 9.0, 3.0, 6.0, 8.0, 5.0];
+    let over = |pings: usize| {
+        let mut soundings = Voyage::default().sound(&line(100.0, 1200));
+        let ragged = soundings[800..800 + pings].iter_mut().zip(heights.iter().cycle());
+        ragged.for_each(|(sounding, height)| sounding[2] -= height);
+        watch(&nmea(&soundings).concat(), "")
+    };
+    assert_eq!(over(10), []);
+    let alarms = over(36);
+    assert!(kinds(&alarms) == [Unexpected] && alarms[0].extent_m > Some(25.0), "{alarms:?}");
+    assert!(alarms[0].expected_m.unwrap() - alarms[0].depth_m.unwrap() > 6.5, "{alarms:?}");
+}
+
+#[test]
 fn the_threshold_decides_which_rise_counts() {
     let log = passage(&Voyage::over(&[Shoal::at([600.0, 100.0])])).concat();
     assert_eq!(kinds(&watch(&log, "--threshold 0.7")), [Unexpected]);
