@@ -112,8 +112,7 @@ impl Field {
     }
 }
 
-/// For each vertex and trial, −2 ln of the likelihood. It is Student's, so that one rough spot cannot shout
-/// down its neighbours.
+/// For each vertex and trial, −2 ln of the likelihood.
 fn misfits(
     pyramid: &Pyramid,
     law: &Nested,
@@ -122,7 +121,6 @@ fn misfits(
     step: f64,
     trials: &[Stretch],
 ) -> Vec<Vec<f64>> {
-    const FREEDOM: f64 = 8.0;
     let (mut members, mut systems) = (Vec::new(), Vec::new());
     for vertex in vertices {
         let (first, centre) = (members.len(), vertex.map(|part| part as f64 * step));
@@ -147,10 +145,7 @@ fn misfits(
     let misfits: Vec<_> = systems
         .iter()
         .zip(evidence)
-        .map(|(system, evidence)| {
-            evidence.log_determinant
-                + (system.members.len() as f64 - 1.0 + FREEDOM) * (FREEDOM + evidence.squares).ln()
-        })
+        .map(|(system, evidence)| evidence.misfit(system.members.len()))
         .collect();
     misfits.chunks(trials.len()).map(<[f64]>::to_vec).collect()
 }

@@ -106,12 +106,22 @@ impl Index {
     }
 
     pub(crate) fn closest(&self, to: [f64; 2]) -> Option<Neighbour> {
+        self.closest_slot(to).map(|(slot, squared)| self.neighbour(slot, squared))
+    }
+
+    /// The way to the nearest position.
+    pub(super) fn offset(&self, from: [f64; 2]) -> Option<[f64; 2]> {
+        self.closest_slot(from).map(|(slot, _)| [0, 1].map(|axis| self.positions[slot][axis] - from[axis]))
+    }
+
+    /// With its squared distance.
+    fn closest_slot(&self, to: [f64; 2]) -> Option<(usize, f64)> {
         let mut best = None;
         self.visit(to, f64::INFINITY, &mut |slot, squared| {
             best = Some((slot, squared));
             squared
         });
-        best.map(|(slot, squared)| self.neighbour(slot, squared))
+        best
     }
 
     /// To the nearest position; infinite without any.

@@ -1,5 +1,6 @@
 //! Direction, covariance, neighbours and kriging.
 
+mod blend;
 mod choice;
 mod covariance;
 mod direction;
@@ -27,6 +28,7 @@ mod squares;
 mod testing;
 mod variogram;
 
+pub(crate) use blend::ease;
 pub(crate) use covariance::{Covariance, Shape};
 pub(crate) use direction::direction_of_raster;
 pub(crate) use holdout::Holdout;

@@ -110,8 +110,11 @@ impl Model {
     }
 
     /// Leaves it to the caller to add the variance that may be either noise or bed.
+    ///
+    /// Between soundings 50 m apart whole sand waves pass for noise, so there it is all of the estimated noise.
     pub(crate) fn take_doubt(&mut self) -> f64 {
-        std::mem::take(&mut self.doubt)
+        let sparse = (self.spacing / 25.0 - 1.0).clamp(0.0, 1.0);
+        std::mem::take(&mut self.doubt).max(sparse * self.noise_sigma.powi(2))
     }
 
     pub(crate) fn sampling(&self) -> Sampling {

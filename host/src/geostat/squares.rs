@@ -7,6 +7,9 @@ use super::plan::Plan;
 use super::pyramid::{Focus, NEIGHBOURS, Pyramid};
 use super::{Cover, Model};
 
+/// Further from the soundings the surface is smoother, and a square may be larger.
+pub(super) const SIDE_PER_DISTANCE: f64 = 1.5;
+
 struct Squares<'a> {
     pyramid: &'a Pyramid,
     model: &'a Model,
@@ -15,13 +18,30 @@ struct Squares<'a> {
     least_side: f64,
 }
 
+/// The side that a square may have however near the soundings, and the greatest, which is a power of two.
+pub(super) fn sides(model: &Model) -> [f64; 2] {
+    let spacings = if model.sampling.cover == Cover::Full { 4.5 } else { 8.5 };
+    let least = model.grain().min(17.0 * model.spacing).max(spacings * model.spacing);
+    [least, (reach(&model.sampling) / 4.0).log2().floor().exp2()]
+}
+
+/// Plans `nodes` with the neighbourhood of one square.
+pub(super) fn add(
+    pyramid: &Pyramid,
+    model: &Model,
+    (centre, side): ([f64; 2], f64),
+    nodes: &[usize],
+    plan: &mut Plan,
+) {
+    let (reach, stretch) =
+        (reach(&model.sampling).max(3.0 * pyramid.index.distance(centre)), model.field.at(centre));
+    pyramid.surround(&Focus { centre, radius: side / 2.0, reach, stretch }, NEIGHBOURS, &mut plan.members);
+    plan.close(nodes, stretch);
+}
+
 /// Plans the nodes that have a sounding within `limit`.
 pub(super) fn plan(pyramid: &Pyramid, model: &Model, nodes: &[[f64; 2]], limit: f64, plan: &mut Plan) {
-    let side = (reach(&model.sampling) / 4.0).log2().floor().exp2();
-    let least_side = model
-        .grain()
-        .min(17.0 * model.spacing)
-        .max(if model.sampling.cover == Cover::Full { 4.5 } else { 8.5 } * model.spacing);
+    let [least_side, side] = sides(model);
     let square = |node: usize| nodes[node].map(|part| (part / side).floor() as i64);
     let mut order: Vec<_> =
         (0..nodes.len()).filter(|&node| (nodes[node][0] + nodes[node][1]).is_finite()).collect();
@@ -40,7 +60,7 @@ impl Squares<'_> {
         if distance - side > limit {
             return;
         }
-        if side > (1.5 * distance).max(self.least_side) {
+        if side > (SIDE_PER_DISTANCE * distance).max(self.least_side) {
             let quarter = |node: usize| [0, 1].map(|axis| nodes[node][axis] >= centre[axis]);
             group.sort_unstable_by_key(|&node| quarter(node));
             for part in group.chunk_by_mut(|&a, &b| quarter(a) == quarter(b)) {
@@ -53,13 +73,7 @@ impl Squares<'_> {
             |node: &usize| distance + side <= limit || pyramid.index.distance(nodes[*node]) <= limit;
         let group: Vec<_> = group.iter().copied().filter(reached).collect();
         if !group.is_empty() {
-            let (reach, stretch) = (reach(&model.sampling).max(3.0 * distance), model.field.at(centre));
-            pyramid.surround(
-                &Focus { centre, radius: side / 2.0, reach, stretch },
-                NEIGHBOURS,
-                &mut plan.members,
-            );
-            plan.close(&group, stretch);
+            add(pyramid, model, (centre, side), &group, plan);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Full coverage needs no interpolation: a cell takes the mean of its soundings.
 
 use super::node::Node;
+use super::noise::{lost_to_rounding, note_noise};
 use super::pattern::{Pattern, is_whole};
-use super::source::note_noise;
 use crate::geostat::{Cover, Model};
 use crate::survey::{Grid, Sounding, Survey};
 use crate::{Progress, Result};
@@ -16,6 +16,8 @@ pub(super) struct Averages<'a> {
     survey: &'a Survey,
     /// Of soundings that state none.
     sigma: f64,
+    /// The variance that their rounding adds to a mean.
+    rounding: f64,
     /// The usual variance of the bed within a cell.
     relief: f64,
 }
@@ -59,10 +61,11 @@ impl<'a> Averages<'a> {
             "{}: full coverage, so each cell is the mean of its soundings; --method kriging interpolates instead",
             survey.name
         ));
-        let mut averages = Self { survey, sigma: 0.0, relief: 0.0 };
+        let mut averages = Self { survey, sigma: 0.0, rounding: 0.0, relief: 0.0 };
         if pattern.sample.iter().any(|sounding| sounding.sigma.is_none()) {
             averages.sigma = Model::fit(&pattern.sample)?.noise_sigma();
             note_noise(&survey.name, averages.sigma, progress);
+            averages.rounding = lost_to_rounding(&survey.name, &pattern.sample, averages.sigma, progress);
         }
         let cell_of =
             |sounding: &Sounding| grid.fractional(sounding.position()).map(|part| part.round() as i64);
@@ -104,7 +107,8 @@ impl<'a> Averages<'a> {
         let node = |sums: &Sums| {
             // The usual relief counts for two soundings.
             let relief = ((sums.relief() + 2.0 * self.relief) / (sums.count + 1.0)).max(self.relief / 4.0);
-            let interpolation = relief * (1.0 + 1.0 / sums.count) + sums.noise[1] / sums.weight.powi(2);
+            let interpolation =
+                relief * (1.0 + 1.0 / sums.count) + sums.noise[1] / sums.weight.powi(2) + self.rounding;
             Node {
                 depth: sums.mean,
                 interpolation,

@@ -15,6 +15,7 @@ mod cells;
 mod covariance;
 mod gridder;
 mod node;
+mod noise;
 mod offsets;
 mod options;
 mod pattern;
@@ -128,6 +129,9 @@ fn out_of_reach(options: &Options) -> Error {
     let cure = "within reach of a sounding; give them in the surveys' CRS and its unit, or a longer --reach";
     match &options.at {
         Some(points) => Error::in_file(points, format!("none of the points is {cure}")),
+        None if options.bounds.is_none() => {
+            Error::input("no node has soundings near enough; give a smaller --cell or a longer --reach")
+        }
         None => Error::input(format!("nothing inside --bounds is {cure}")),
     }
 }

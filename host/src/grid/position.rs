@@ -91,7 +91,6 @@ impl<'a> MonteCarlo<'a> {
                 (sounding.x, sounding.y) = (sounding.x + east.at(sounding), sounding.y + north.at(sounding));
             }
         }
-        let nodes = Surface::new(&layers, self.recipe).at(positions, f64::INFINITY);
-        nodes.into_iter().map(|node| node.map(|node| node.depth)).collect()
+        Surface::new(&layers, self.recipe).rough_depths(positions)
     }
 }

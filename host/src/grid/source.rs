@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Options;
+use super::noise::{lost_to_rounding, note_noise};
 use super::offsets::{self, Offset};
 use super::pattern::{Pattern, reach};
 use super::recipe::short;
 use crate::geostat::{Cover, Layer, Model};
-use crate::survey::{Bounds, Series, Sounding, Survey, Z95};
+use crate::survey::{Bounds, Series, Sounding, Survey};
 use crate::{Error, Progress, Result};
 
 /// Kriging needs some 400 bytes a sounding. Larger surveys are averaged until they have about this many together.
@@ -29,7 +30,7 @@ pub(super) struct Source {
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(super) struct Shared {
     pub(super) level: f64,
-    /// Small forms that may have been taken for noise.
+    /// Small forms that may have been taken for noise, or that rounding has levelled.
     pub(super) ripples: f64,
 }
 
@@ -172,11 +173,14 @@ impl Source {
             false => Model::of_layers(std::slice::from_ref(&self.layer))?,
         };
         let mut sigma = model.noise_sigma();
-        match options.covariance {
-            Some(given) => sigma = sigma.min(given.function.nugget.sqrt()),
-            None => self.shared.ripples = model.take_doubt(),
+        if let Some(given) = options.covariance {
+            sigma = sigma.min(given.function.nugget.sqrt());
         }
         note_noise(&self.name, sigma, progress);
+        if options.covariance.is_none() {
+            self.shared.ripples =
+                model.take_doubt() + lost_to_rounding(&self.name, &self.layer.soundings, sigma, progress);
+        }
         for sounding in &mut self.layer.soundings {
             sounding.sigma.get_or_insert(sigma as f32);
         }
@@ -213,13 +217,6 @@ fn block_means(
         Sounding { x: x / count, y: y / count, depth: depth / count, sigma }
     };
     Ok(blocks.into_values().map(mean).collect())
-}
-
-pub(super) fn note_noise(name: &str, sigma: f64, progress: &dyn Progress) {
-    progress.note(&format!(
-        "{name}: uncertainty estimated as {:.3} m at 95 %, without any error that all soundings share; --uncertainty states it",
-        Z95 * sigma
-    ));
 }
 
 fn describe(survey: &Survey, pattern: &Pattern) -> String {

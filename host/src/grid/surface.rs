@@ -8,7 +8,7 @@ use crate::geostat::{Kriged, Kriging, Layer, Loess, z_sorted};
 use crate::survey::Sounding;
 
 /// The nodes that a thread takes at a time.
-const BLOCK: usize = 2048;
+const BLOCK: usize = 8192;
 
 pub(super) struct Surface<'a> {
     pub(super) kriging: Kriging<'a>,
@@ -24,14 +24,26 @@ impl<'a> Surface<'a> {
         Self { kriging, trend }
     }
 
-    /// Works on all threads, each with nodes that lie together and so share their neighbours.
     pub(super) fn at(&self, positions: &[[f64; 2]], reach: f64) -> Vec<Option<Node>> {
+        self.nodes(positions, |part| self.kriging.charted(part, reach))
+    }
+
+    /// Quicker, for a surface that is only compared with its like: it has small seams.
+    pub(super) fn rough_depths(&self, positions: &[[f64; 2]]) -> Vec<Option<f64>> {
+        let nodes = self.nodes(positions, |part| self.kriging.at(part));
+        nodes.into_iter().map(|node| node.map(|node| node.depth)).collect()
+    }
+
+    /// Works on all threads, each with nodes that lie together and so share their neighbours.
+    fn nodes(
+        &self,
+        positions: &[[f64; 2]],
+        krige: impl Fn(&[[f64; 2]]) -> Vec<Option<Kriged>> + Sync,
+    ) -> Vec<Option<Node>> {
         let order = z_sorted(positions);
         let parts: Vec<_> = order
             .par_chunks(BLOCK)
-            .map(|part| {
-                self.kriging.within(&part.iter().map(|&node| positions[node]).collect::<Vec<_>>(), reach)
-            })
+            .map(|part| krige(&part.iter().map(|&node| positions[node]).collect::<Vec<_>>()))
             .collect();
         let mut nodes = vec![None; positions.len()];
         for (node, kriged) in order.into_iter().zip(parts.into_iter().flatten()) {

@@ -1,7 +1,8 @@
 //! A sea bed whose depth is known everywhere and always.
 
 use super::SandWaves;
-use super::noise::{ease, mix, turned};
+use super::noise::{mix, turned};
+use crate::geostat::ease;
 use crate::survey::Azimuth;
 
 /// A plane, with bedforms and local features on it. Time is in years from [`super::date`]`(0.0)`.

@@ -1,5 +1,7 @@
 //! Seeded randomness that is the same on every machine and in any order of evaluation.
 
+use crate::geostat::ease;
+
 /// A new seed from a seed and a key (the SplitMix64 finaliser of Steele, Lea and Flood 2014).
 pub(super) fn mix(seed: u64, key: u64) -> u64 {
     let mut bits = (seed ^ key.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -11,12 +13,6 @@ pub(super) fn mix(seed: u64, key: u64) -> u64 {
 /// Uniform between -1 and 1.
 pub(super) fn uniform(seed: u64, key: u64) -> f64 {
     (mix(seed, key) as i64) as f64 / i64::MAX as f64
-}
-
-/// Rises from 0 at 0 to 1 at 1, level at both ends.
-pub(super) fn ease(fraction: f64) -> f64 {
-    let t = fraction.clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
 }
 
 /// A smooth field between -1 and 1 that forgets itself over about one unit.

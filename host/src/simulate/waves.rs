@@ -3,7 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Footprint;
-use super::noise::{ease, mix, smooth, turned, uniform};
+use super::noise::{mix, smooth, turned, uniform};
+use crate::geostat::ease;
 use crate::survey::Azimuth;
 
 /// A field of bedforms that moves and grows as a whole. Its mean level is zero.

@@ -1,6 +1,7 @@
 //! The part of a survey that its spectrum is taken of, and the weights that fade it out.
 
 use super::fill::{coarsened, coarser};
+use crate::geostat::ease;
 use crate::survey::{Grid, Raster};
 
 /// The window without the outermost hundredth of the nodes, if those lie far from the rest. They would leave the
@@ -41,7 +42,6 @@ pub(super) fn taper(sheet: &mut Raster, depth: &Raster) -> f64 {
     let extent = seen.known().sum::<f64>().powf(if rows == 1 { 1.0 } else { 0.5 }) * seen.grid.cell;
     let cover = seen.smoothed(extent / 12.0);
     let fullest = cover.known().fold(0.0, f64::max);
-    let ease = |share: f64| share.clamp(0.0, 1.0).powi(2) * (3.0 - 2.0 * share.clamp(0.0, 1.0));
     // Per column or row of the sheet: the weight, and the two nodes of `cover` around it with the share of the second.
     let axis = |length: usize, first: f64, count: usize| -> Vec<(f64, [usize; 2], f64)> {
         let last = count.div_ceil(factor) - 1;

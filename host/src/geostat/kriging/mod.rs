@@ -1,12 +1,14 @@
 //! Kriges soundings at any nodes.
 
-use super::Model;
+mod chart;
+
 use super::layer::{Layer, joined, points};
 use super::nearest::Nearest;
 use super::plan::Plan;
 use super::pyramid::Pyramid;
 use super::solver::{Datum, Evidence, Law, Problem, System};
 use super::squares;
+use super::{Index, Model};
 use crate::survey::Sounding;
 
 /// How many residuals the model's own variance counts for, against those around a node.
@@ -90,9 +92,13 @@ impl<'a> Kriging<'a> {
 
     /// To the nearest sounding.
     pub(crate) fn distance(&self, node: [f64; 2]) -> f64 {
+        self.index().distance(node)
+    }
+
+    fn index(&self) -> &Index {
         match &self.search {
-            Search::Graded(pyramid) => pyramid.index.distance(node),
-            Search::Nearest(nearest) => nearest.index.distance(node),
+            Search::Graded(pyramid) => &pyramid.index,
+            Search::Nearest(nearest) => &nearest.index,
         }
     }
 
@@ -104,24 +110,29 @@ impl<'a> Kriging<'a> {
     /// The bed at each node that has a sounding within `reach`.
     pub(crate) fn within(&self, nodes: &[[f64; 2]], reach: f64) -> Vec<Option<Kriged>> {
         let mut plan = Plan::default();
-        let data = match &self.search {
-            Search::Graded(pyramid) => {
-                squares::plan(pyramid, self.model, nodes, reach, &mut plan);
-                &pyramid.data
-            }
-            Search::Nearest(nearest) => {
-                nearest.plan(self.model, nodes, reach, &mut plan);
-                &nearest.data
-            }
-        };
+        match &self.search {
+            Search::Graded(pyramid) => squares::plan(pyramid, self.model, nodes, reach, &mut plan),
+            Search::Nearest(nearest) => nearest.plan(self.model, nodes, reach, &mut plan),
+        }
         let positions: Vec<_> = plan.order.iter().map(|&node| nodes[node]).collect();
         let mut kriged = vec![None; nodes.len()];
-        let mut systems = plan.systems;
+        for (&node, (solved, _)) in plan.order.iter().zip(self.solve(&plan.members, plan.systems, &positions))
+        {
+            kriged[node] = solved.finite();
+        }
+        kriged
+    }
+
+    /// The bed at each node, and the misfit of the system that it is in.
+    fn solve(&self, members: &[u32], mut systems: Vec<System>, nodes: &[[f64; 2]]) -> Vec<(Kriged, f64)> {
+        let data = match &self.search {
+            Search::Graded(pyramid) => &pyramid.data,
+            Search::Nearest(nearest) => &nearest.data,
+        };
+        let mut kriged = vec![Default::default(); nodes.len()];
         for pass in 1..=MAX_PASSES {
             let (law, drift) = (self.model.law(), self.model.drift);
-            let problem =
-                Problem { law, drift, data, members: &plan.members, nodes: &positions, systems: &systems };
-            let solution = problem.solve();
+            let solution = Problem { law, drift, data, members, nodes, systems: &systems }.solve();
             let mut again = Vec::new();
             for (system, evidence) in systems.into_iter().zip(&solution.systems) {
                 let roughness = roughness(evidence);
@@ -129,11 +140,11 @@ impl<'a> Kriging<'a> {
                     again.push(System { gain: system.gain * (roughness / ROUGH).powf(1.5), ..system });
                     continue;
                 }
+                let misfit = evidence.misfit(system.members.len());
                 for slot in system.nodes {
                     let node = solution.nodes[slot];
                     let bed = roughness * (node.variance - node.noise_variance) + self.model.doubt;
-                    kriged[plan.order[slot]] =
-                        Kriged { variance: node.noise_variance + bed, ..node }.finite();
+                    kriged[slot] = (Kriged { variance: node.noise_variance + bed, ..node }, misfit);
                 }
             }
             systems = again;

@@ -83,6 +83,27 @@ fn a_node_does_not_depend_on_the_others_nor_jump_with_the_soundings() {
 }
 
 #[test]
+fn a_chart_has_no_seams_and_its_nodes_do_not_depend_on_each_other() {
+    let bed = |p| waves(50.0, 90.0)(p) + waves(170.0, 130.0)(p);
+    let soundings = sound(&tracks(90.0, 150.0, 2.0, 600.0), bed, 0.05);
+    let model = Model::fit(&soundings).unwrap();
+    let kriging = Kriging::new(&soundings, &model);
+    let line: Vec<_> =
+        (0..20_000).map(|i| ORIGIN.map(|origin| origin + 100.0 + f64::from(i) * 0.01)).collect();
+    let steepest = |kriged: &[Option<Kriged>]| {
+        kriged
+            .windows(2)
+            .map(|pair| (pair[0].unwrap().depth - pair[1].unwrap().depth).abs())
+            .fold(0.0, f64::max)
+    };
+    let charted = kriging.charted(&line, f64::INFINITY);
+    // The bed itself changes by up to 3 mm from one node to the next.
+    let [faded, squared] = [steepest(&charted), steepest(&kriging.at(&line))];
+    assert!(faded < 0.003 && squared > 0.003, "{faded} m, and {squared} m without fading");
+    assert_eq!(kriging.charted(&line[7000..7002], f64::INFINITY), charted[7000..7002]);
+}
+
+#[test]
 fn degenerate_surveys_give_sensible_values() {
     let nodes = [ORIGIN, [ORIGIN[0] + 30.0, ORIGIN[1] + 20.0]];
     let few = (1..12).map(|count| scattered(count, 50.0, 1));

@@ -89,6 +89,14 @@ pub(super) struct Evidence {
     pub(super) information: f64,
 }
 
+impl Evidence {
+    /// −2 ln of the likelihood of `count` data. It is Student's, so that one rough spot cannot shout down the rest.
+    pub(super) fn misfit(&self, count: usize) -> f64 {
+        const FREEDOM: f64 = 8.0;
+        self.log_determinant + (count as f64 - 1.0 + FREEDOM) * (FREEDOM + self.squares).ln()
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Solution {
     pub(super) nodes: Vec<Kriged>,

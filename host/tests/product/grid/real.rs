@@ -55,7 +55,7 @@ fn tracks_in_other_directions_and_spacings_beat_the_spline_too() {
         assert_eq!(depths.len(), 3000);
         let spline = (squares / 3000.0).sqrt();
         println!("{azimuth}°, {gap} m: {rmse:.3} m, {held:.3}; spline {spline:.3} m");
-        assert!(rmse < spline && held > 0.85, "{azimuth}°, {gap} m: {rmse} m, {held}; spline {spline} m");
+        assert!(rmse < spline && held > 0.9, "{azimuth}°, {gap} m: {rmse} m, {held}; spline {spline} m");
     }
 }
 

@@ -72,3 +72,43 @@ fn position_error_shows_as_slope_times_error_and_not_on_the_flat() {
         assert_ne!(run("--runs 9"), run("--runs 9 --seed 2"));
     }
 }
+
+/// Grids the soundings of `bed` at random points of the square, and gives the share that `u95` holds.
+fn held(
+    positions: &[[f64; 2]],
+    side: f64,
+    sounded: impl Fn(f64, f64) -> f64,
+    bed: impl Fn(f64, f64) -> f64,
+    sigma: f64,
+) -> f64 {
+    let dir = tempfile::tempdir().unwrap();
+    sound(dir.path().join("s.csv"), positions, sounded, sigma);
+    sound(dir.path().join("p.csv"), &scattered(1000, side, 99), bed, 0.0);
+    shoalwatch(dir.path(), "grid s.csv --reach 5000 --at p.csv --out o.csv").ok();
+    score(dir.path().join("o.csv"), dir.path().join("p.csv")).1
+}
+
+#[test]
+fn margins_hold_between_a_few_scattered_soundings() {
+    for count in [12, 30] {
+        let shares = (0..20).map(|seed| held(&scattered(count, 1000.0, seed), 1000.0, waves, waves, 0.05));
+        let share = shares.sum::<f64>() / 20.0;
+        println!("{count} soundings: {share:.3}");
+        assert!(share > 0.9, "{count} soundings: {share}");
+    }
+}
+
+#[test]
+fn rounding_does_not_average_out_on_a_gentle_bed() {
+    let bed = |x: f64, y: f64| 10.0 + 0.004 * x + 0.001 * y;
+    let in_feet = |x, y| (bed(x, y) / 0.3048_f64).round() * 0.3048;
+    assert!(held(&rows(500.0, 50.0, 2.0), 500.0, in_feet, bed, 0.0) > 0.95);
+
+    let dir = tempfile::tempdir().unwrap();
+    sound(dir.path().join("s.csv"), &rows(300.0, 3.0, 3.0), in_feet, 0.0);
+    let run = shoalwatch(dir.path(), "grid s.csv --out o.csv").ok();
+    assert!(run.stderr.contains("rounded to 0.30 m"), "{}", run.stderr);
+    for row in table(dir.path().join("o.csv")) {
+        assert!((row.number("depth") - bed(row.number("x"), row.number("y"))).abs() <= row.number("u95"));
+    }
+}
