@@ -1,5 +1,7 @@
 //! Summaries that a minority of wild values cannot spoil. Values that are not finite are left out.
 
+use shoalwatch_core::stats::student_critical;
+
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values
         .into_iter()
@@ -57,6 +59,18 @@ pub(crate) fn bulk(values: &[f64]) -> Option<(f64, f64)> {
     Some((centre, variance))
 }
 
+/// The 95 % margin of an estimate whose error is the sum of `parts`: residuals from a row of places, two or more.
+///
+/// Neighbours count together for as far as they agree.
+pub(crate) fn margin_of_sum(parts: &[f64]) -> Option<f64> {
+    let most = u32::try_from(parts.len()).ok()?.checked_sub(1)?;
+    let product = |lag: usize| parts.iter().zip(parts.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
+    let shared: f64 = (1..parts.len() / 4).map(product).take_while(|&product| product > 0.0).sum();
+    let variance = product(0) + 2.0 * shared;
+    let freedom = (((parts.len() as f64 * product(0) / variance) as u32).max(4) - 1).min(most);
+    Some(student_critical(0.05, freedom).ok()? * (variance * (1.0 + 1.0 / f64::from(freedom))).sqrt())
+}
+
 #[cfg(test)]
 mod tests {
     use rand::SeedableRng;
@@ -73,6 +87,21 @@ mod tests {
         let (centre, variance) = bulk(&values).unwrap();
         assert!((centre - 3.0).abs() < 0.02 && (variance - 0.25).abs() < 0.01, "{centre} {variance}");
         assert_eq!((median([4.0, f64::NAN, 1.0, 2.0, 9.0]), median([])), (Some(3.0), None));
+    }
+
+    #[test]
+    fn the_margin_of_a_mean_holds_it_though_neighbours_agree() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+        let held = (0..1000).filter(|_| {
+            let draws: Vec<f64> = Normal::new(0.0, 1.0).unwrap().sample_iter(&mut random).take(72).collect();
+            let values: Vec<f64> = draws.windows(3).map(|three| three.iter().sum()).collect();
+            let centre = mean(values.iter().copied()).unwrap();
+            let parts: Vec<f64> = values.iter().map(|value| (value - centre) / 70.0).collect();
+            centre.abs() <= margin_of_sum(&parts).unwrap()
+        });
+        // Taken as independent, they would hold it three times in four.
+        assert!((920..=980).contains(&held.count()));
+        assert_eq!(margin_of_sum(&[1.0]), None);
     }
 
     #[test]

@@ -1,9 +1,8 @@
 //! The archive's bias, with a margin that allows for errors shared by neighbouring soundings.
 
-use shoalwatch_core::stats::student_critical;
-
 use super::fit::Fit;
 use super::pairs::Pair;
+use crate::robust::margin_of_sum;
 use crate::survey::Z95;
 
 /// Ways to cut the overlap into parts, as counts along x and y. Tide errors follow the tracks, so strips
@@ -60,12 +59,7 @@ fn margin(pairs: &[Pair], influence: impl Fn(&Pair) -> f64) -> f64 {
                 strip.chunks(strip.len().div_ceil(rows)).map(|part| part.iter().map(&influence).sum::<f64>()),
             );
         }
-        // One line may lie in several parts, so neighbours count together for as far as they agree.
-        let product = |lag: usize| parts.iter().zip(parts.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
-        let shared: f64 = (1..parts.len() / 4).map(product).take_while(|&product| product > 0.0).sum();
-        let variance = product(0) + 2.0 * shared;
-        let freedom = ((parts.len() as f64 * product(0) / variance) as u32).max(4) - 1;
-        student_critical(0.05, freedom).unwrap_or(Z95) * (variance * (1.0 + 1.0 / f64::from(freedom))).sqrt()
+        margin_of_sum(&parts)
     });
-    margins.into_iter().fold(0.0, f64::max)
+    margins.into_iter().flatten().fold(0.0, f64::max)
 }

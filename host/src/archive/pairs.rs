@@ -98,6 +98,13 @@ impl Pairs {
             let left = covered - all.len();
             notes.push(format!("{left} soundings are left out, as the reference is too uncertain there"));
         }
+        if limit_the_credit(&mut all) {
+            notes.push(format!(
+                "{}: its uncertainty would explain most of the differences; only half of their variance is put down \
+                 to it, so a and b may be too large",
+                reference.name
+            ));
+        }
         notes.iter().for_each(|note| progress.note(note));
         Ok(Self { all, notes })
     }
@@ -187,4 +194,17 @@ fn keep_the_well_known(pairs: &mut Vec<Pair>) {
     if pairs.iter().filter(|pair| pair.full_variance <= limit).count() >= FEWEST {
         pairs.retain(|pair| pair.full_variance <= limit);
     }
+}
+
+/// Scales the reference's variance down to half that of the differences, and says whether it was more.
+///
+/// Stated uncertainties tend to be generous. Taken off in full, they would leave an archive without any error.
+fn limit_the_credit(pairs: &mut [Pair]) -> bool {
+    let differences: Vec<f64> = pairs.iter().map(Pair::difference).collect();
+    let most = 0.5 * bulk(&differences).map_or(0.0, |bulk| bulk.1);
+    let usual = median(pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0);
+    if usual > most {
+        pairs.iter_mut().for_each(|pair| pair.variance *= most / usual);
+    }
+    usual > most
 }

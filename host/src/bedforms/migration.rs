@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use shoalwatch_core::stats::student_critical;
 
 use super::measure::{Comb, Field, Form, Section, Transect, vertex};
-use crate::robust::mean;
+use crate::robust::{margin_of_sum, mean};
+use crate::survey::{Date, Z95};
 
 /// The least correlation of a bedform's surroundings, and of the bedform itself.
 const ALIKE: [f64; 2] = [0.5, 0.7];
@@ -17,6 +17,8 @@ const ALIKE: [f64; 2] = [0.5, 0.7];
 const GROWTH: [f64; 2] = [1.5, 2.5];
 /// The pattern is correlated over about this many samples.
 const SAMPLES: usize = 200_000;
+/// For the margin of the mean shift, the crest lines are pooled in at most this many strips.
+const STRIPS: usize = 100;
 
 /// What became of one bedform. Shifts are metres along the transect.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +38,7 @@ pub(crate) struct Change {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Interval {
     pub(crate) years: f64,
+    years_u95: f64,
     /// Of the two patterns, at the best shift.
     pub(crate) correlation: Option<f64>,
     /// Whether a shift of a wavelength more or less fits about as well.
@@ -50,11 +53,13 @@ pub(crate) struct Interval {
 pub(super) fn follow(
     comb: &Comb,
     fields: &mut [Field],
-    years: &[f64],
+    dates: &[Date],
     carried: Option<&[Interval]>,
 ) -> Vec<Interval> {
+    let years: Vec<f64> = dates.windows(2).map(|pair| pair[1].years_since(pair[0])).collect();
     let unmatched = |&years| Interval {
         years,
+        years_u95: timing(dates),
         correlation: None,
         ambiguous: false,
         matched: 0,
@@ -86,9 +91,9 @@ pub(super) fn follow(
                 forms.iter_mut().for_each(|form| form.change = change(comb, before, transect, form, shift));
             }
         });
-        let shifts = || later.forms().filter_map(|form| Some((form.line, form.change?.shift)));
-        (interval.matched, interval.shift) = (shifts().count(), mean(shifts().map(|(_, shift)| shift)));
-        interval.shift_u95 = interval.shift.and_then(|centre| margin(shifts(), centre));
+        let shifts = || later.forms().filter_map(|form| Some(form.change?.shift));
+        (interval.matched, interval.shift) = (shifts().count(), mean(shifts()));
+        interval.shift_u95 = interval.shift.and_then(|centre| margin(later, centre));
     }
     intervals
 }
@@ -99,21 +104,34 @@ pub(crate) fn rate(intervals: &[Interval]) -> Option<(f64, Option<f64>)> {
     let years: f64 = matched().map(|interval| interval.years).sum();
     // A bedform that is fast in one interval tends to be so in the next, so the margins add up in full.
     let u95: Option<f64> = matched().map(|interval| interval.shift_u95).sum();
-    (years > 0.0).then(|| {
-        (matched().filter_map(|interval| interval.shift).sum::<f64>() / years, u95.map(|u95| u95 / years))
-    })
+    // In a row of intervals, only the first date and the last matter.
+    let rows = intervals.split(|interval| interval.shift.is_none()).filter_map(<[Interval]>::first);
+    let timing = rows.map(|first| first.years_u95.powi(2)).sum::<f64>().sqrt();
+    let rate = matched().filter_map(|interval| interval.shift).sum::<f64>() / years;
+    (years > 0.0).then(|| (rate, u95.map(|u95| u95.hypot(rate * timing) / years)))
 }
 
-/// Of the mean shift at 95 %. The sections of one crest line count as one observation.
-fn margin(shifts: impl Iterator<Item = (usize, f64)>, centre: f64) -> Option<f64> {
-    let (mut lines, mut count) = (BTreeMap::<usize, f64>::new(), 0.0);
-    for (line, shift) in shifts {
-        *lines.entry(line).or_default() += shift - centre;
+/// Of the mean shift at 95 %. The sections of one crest line count as one observation, and so do neighbouring
+/// lines as far as they agree.
+fn margin(field: &Field, centre: f64) -> Option<f64> {
+    let (mut lines, mut count) = (BTreeMap::<usize, [f64; 2]>::new(), 0.0);
+    for (form, change) in field.forms().filter_map(|form| Some((form, form.change?))) {
+        lines.entry(form.line).or_insert([form.crest, 0.0])[1] += change.shift - centre;
         count += 1.0;
     }
-    let freedom = u32::try_from(lines.len()).ok()?.checked_sub(1).filter(|&freedom| freedom > 0)?;
-    let squares = lines.values().map(|sum| sum * sum).sum::<f64>() * (1.0 + 1.0 / f64::from(freedom));
-    Some(student_critical(0.05, freedom.min(1000)).ok()? * squares.sqrt() / count)
+    let mut lines: Vec<_> = lines.into_values().collect();
+    lines.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let strips = lines.chunks(lines.len().div_ceil(STRIPS).max(1));
+    margin_of_sum(&strips.map(|strip| strip.iter().map(|line| line[1] / count).sum()).collect::<Vec<_>>())
+}
+
+/// The 95 % error, in years, of the time between two dates that are given only to the day or the minute.
+fn timing(dates: &[Date]) -> f64 {
+    let step = [86_400, 60]
+        .into_iter()
+        .find(|step| dates.iter().all(|date| date.seconds() % step == 0))
+        .unwrap_or(1);
+    Z95 * Date::from_seconds(step).years_since(Date::from_seconds(0)) / 6.0_f64.sqrt()
 }
 
 fn twin<'a>(field: &'a Field, transect: &Transect) -> Option<&'a Section> {

@@ -141,6 +141,15 @@ fn first(
                 "bedforms of about {longest:.0} m stay in the base; add a longer --cutoff to measure them"
             ));
         }
+        for (place, &cutoff) in cutoffs.iter().enumerate() {
+            let within = cutoffs.get(place + 1).copied().unwrap_or(0.0)..=cutoff;
+            if !peaks.iter().any(|&peak| within.contains(&spectrum.rings[peak].wavelength)) {
+                notes.push(format!(
+                    "no bedforms stand out in scale {}, below --cutoff {cutoff}; what is measured there may be noise",
+                    place + 1
+                ));
+            }
+        }
         let scale = |((band, comb), field): ((Band, Comb), Field)| {
             let azimuth = surface.axis.map_or(band.azimuth, |axis| axis.azimuth);
             Scale { band, comb, azimuth, fields: vec![field], intervals: Vec::new() }
@@ -168,10 +177,9 @@ fn examine(
 }
 
 fn follow(scales: &mut [Scale], dates: &[Date], notes: &mut Vec<String>) {
-    let years: Vec<f64> = dates.windows(2).map(|pair| pair[1].years_since(pair[0])).collect();
     let mut larger = None;
     for (number, scale) in (1..).zip(scales) {
-        scale.intervals = migration::follow(&scale.comb, &mut scale.fields, &years, larger);
+        scale.intervals = migration::follow(&scale.comb, &mut scale.fields, dates, larger);
         if scale.intervals.iter().any(|interval| interval.ambiguous && interval.matched > 0) {
             notes.push(format!(
                 "scale {number} is so regular that it may have moved whole wavelengths more; the least shift is taken"

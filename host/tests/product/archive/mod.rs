@@ -189,3 +189,12 @@ fn the_noise_of_the_south_falls_tracks_comes_back() {
     let error = found["a_m"].as_f64().unwrap().hypot(31.0 * found["b"].as_f64().unwrap());
     assert!((error - 0.196).abs() < 0.01 && found["biased"] == false, "{found:#}");
 }
+
+#[test]
+fn a_reference_that_overstates_its_uncertainty_does_not_make_the_archive_exact() {
+    let folder = with_reference(0.02);
+    archive(folder.path(), 3, |depth, _, random| depth + 0.1 * normal(random));
+    let (found, said) = calibrate(folder.path(), "--reference-uncertainty 1.5");
+    let error = found["a_m"].as_f64().unwrap().hypot(60.0 * found["b"].as_f64().unwrap());
+    assert!(error > 0.196 / 1.5 && said.contains("only half"), "{error} m: {said}");
+}

@@ -66,3 +66,23 @@ fn the_simulated_scenarios_move_as_they_should() {
     let (_, run) = bedforms(folder.path(), "still/surveys");
     assert!(run.stdout.contains("no migration"), "{}", run.stdout);
 }
+
+#[test]
+fn dates_without_a_time_widen_the_margin_of_a_short_interval() {
+    let (waves, folder) = (Waves::new(11, 60.0, 2.0, 90.0), tempdir().unwrap());
+    // At 5 m a day, from one morning to the evening two days later.
+    for (name, moved) in [("2020-02-01.csv", 0.0), ("2020-02-03.csv", 12.0)] {
+        survey(&folder.path().join(name), [3000.0, 0.0], 1.0, 0.03, |x, y| 20.0 + waves.depth(x - moved, y));
+    }
+    let (scales, _) = bedforms(folder.path(), "2020-02-01.csv 2020-02-03.csv");
+    assert!(
+        (scales[0].number("migration_m_per_yr") - 5.0 * 365.25).abs() < scales[0].number("migration_u95")
+    );
+}
+
+#[test]
+fn a_cutoff_that_holds_only_noise_says_so() {
+    let folder = tempdir().unwrap();
+    survey(&folder.path().join("flat.csv"), [200.0, 200.0], 2.0, 0.05, |_, _| 20.0);
+    assert!(bedforms(folder.path(), "flat.csv --cutoff 50").1.stderr.contains("may be noise"));
+}

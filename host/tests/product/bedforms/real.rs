@@ -48,7 +48,11 @@ fn the_rhine_dunes_move_downstream_and_are_lost_overnight() {
         assert_close("metres an hour", dunes.number("migration_m_per_yr") / HOURS, 1.6, 0.25);
         assert_eq!(dunes.number("migration_azimuth_deg"), 90.0);
         let intervals = table(folder.path().join("out/migration.csv"));
-        // Times are known to the minute, which is too rough for the two intervals of 12 and 24 minutes.
+        // Small forms are fast and short-lived: plain cross-correlation also gives more over 12 and 24 minutes.
+        for (interval, speed) in [(&intervals[1], 2.13), (&intervals[2], 1.99)] {
+            let error = interval.number("migration_m_per_yr") - speed * HOURS;
+            assert!(error.abs() < interval.number("migration_u95"), "{interval:?}");
+        }
         for interval in [0, 3, 4].map(|place| &intervals[place]) {
             assert_close(interval.text("to"), interval.number("migration_m_per_yr") / HOURS, 1.6, 0.25);
         }
