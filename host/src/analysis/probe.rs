@@ -32,18 +32,24 @@ impl Probe {
     pub(super) fn of(survey: &Survey) -> Result<Self> {
         let soundings = survey.within(&sample_window(survey))?;
         let sampling = Sampling::of(&soundings);
-        let fitted = || Model::fit(&soundings).ok().map(|model| model.noise_sigma().max(0.005));
+        let fitted = Model::fit(&soundings).ok().map(|model| model.noise_sigma().max(0.005));
         let stated = median(soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)));
-        let noise = match (stated, fitted()) {
+        let rounding = unblurred_rounding(&soundings, fitted);
+        let noise = match (stated, fitted) {
             (Some(sigma), fitted) if survey.errors != ErrorModel::Unknown => {
                 let own = (sigma * sigma - survey.errors.water_level_variance()).max(0.0);
                 // A standard's limit is no measurement: noise far under it says nothing of what is noise.
                 let believed = fitted.is_some_and(|fitted| own.sqrt() <= 1.25 * fitted);
-                Noise { sigma, instrumental: if believed { own } else { instrumental(fitted, sampling) } }
+                Noise {
+                    sigma,
+                    instrumental: if believed { own } else { instrumental(fitted, sampling) },
+                    rounding,
+                }
             }
             (_, fitted) => Noise {
                 sigma: fitted.unwrap_or(FALLBACK_SIGMA),
                 instrumental: instrumental(fitted, sampling),
+                rounding,
             },
         };
         let filled_cell = matches!(sampling.cover, Cover::Full)
@@ -69,6 +75,18 @@ impl Probe {
 
 fn instrumental(fitted: Option<f64>, sampling: Sampling) -> f64 {
     fitted.filter(|_| sampling.spacing <= RESOLVING_SPACING).map_or(0.0, |sigma| sigma * sigma)
+}
+
+/// The step that the depths were rounded to, unless noise of `sigma` blurs it so that a cell's mean gets past it.
+fn unblurred_rounding(soundings: &[Sounding], sigma: Option<f64>) -> f64 {
+    let mut depths: Vec<f64> = soundings.iter().map(|sounding| sounding.depth).collect();
+    depths.sort_by(f64::total_cmp);
+    let gaps: Vec<f64> = depths.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 1e-5).collect();
+    let step = median(gaps.iter().copied()).unwrap_or(0.0);
+    let even = gaps.iter().filter(|&gap| (gap - step).abs() < 0.01 * step).count();
+    // A bed of a few terraces, without noise, is no rounding.
+    let rounded = 2 * even > gaps.len() && (even >= 3 || step < 0.11);
+    if rounded && sigma.is_none_or(|sigma| sigma < 0.6 * step) { step } else { 0.0 }
 }
 
 /// The tiles nearest to the survey's middle one that together hold enough soundings.

@@ -30,6 +30,8 @@ pub(super) struct Noise {
     pub(super) sigma: f64,
     /// The variance that is surely the sounder's and not small relief; 0 where the two cannot be told apart.
     pub(super) instrumental: f64,
+    /// The step of rounding, where its error does not average out in a cell; else 0.
+    pub(super) rounding: f64,
 }
 
 /// One survey on the grid.

@@ -19,7 +19,7 @@ use super::pattern::Pattern;
 use super::plan::Plan;
 use super::result::Estimate;
 use super::shape::{Surface, without_waves};
-use super::stack::Stack;
+use super::stack::{Noise, Stack};
 use crate::robust::median;
 use crate::survey::{Raster, Survey, WATER_LEVEL_SIGMA, Z95};
 use crate::{Progress, Result};
@@ -65,12 +65,12 @@ impl Quality {
         let found = noise::estimate(&areas, surveys.len());
         let usual =
             median(found.iter().flatten().map(|noise| noise.variance / noise.modelled)).unwrap_or(1.0);
-        let factors: Vec<f64> = found
-            .iter()
-            .map(|noise| {
-                noise.map_or(usual.max(1.0), |noise| noise.variance.max(LEAST_NOISE.powi(2)) / noise.modelled)
-            })
-            .collect();
+        let factor = |(found, stated): (&Option<noise::Noise>, &Noise)| {
+            // Rounded depths mostly repeat exactly, and then differ by a whole step.
+            let least = LEAST_NOISE.powi(2).max(stated.rounding.powi(2) / 12.0);
+            found.map_or(usual.max(1.0), |found| found.variance.max(least) / found.modelled)
+        };
+        let factors: Vec<f64> = found.iter().zip(&plan.noise).map(factor).collect();
         let nodes: Vec<Sample> = areas.into_iter().flat_map(|area| area.0).collect();
         Ok(Self {
             offsets: Offsets::new(&levels::estimate(&nodes, &factors), plan),

@@ -6,9 +6,6 @@ use crate::analysis::dynamics::Site;
 use crate::robust::{mean, median};
 use crate::survey::{Grid, Raster};
 
-/// Relief that stays in place shows faintly in each round, so its steps are lengthened and carry over.
-const STRIDE: f32 = 1.3;
-const MOMENTUM: f32 = 0.65;
 /// Residuals of this many times the usual get half their weight.
 const OUTLYING: f32 = 4.0;
 
@@ -45,27 +42,6 @@ pub(super) fn robust_weights(site: &Site, survey: usize, residual: &Raster) -> R
     Raster::from_fn(residual.grid, |node| {
         1.0 / layer.variance(node) as f32 / (1.0 + (apart(node) / (OUTLYING * usual)).powi(2).max(0.0))
     })
-}
-
-/// The next step of the base towards the `fixed` relief that the pattern wrongly carries along, while that is notable.
-pub(super) fn static_relief(
-    site: &Site,
-    fixed: &Raster,
-    last: Option<&Raster>,
-    wavelength: f64,
-) -> Option<Raster> {
-    let (smooth, layer) = (fixed.smoothed(wavelength / 12.0), site.stack.good_layers().next_back()?);
-    let size = mean(
-        (0..smooth.values.len()).map(|node| f64::from(smooth.values[node]).powi(2) / layer.variance(node)),
-    )?;
-    let step = |node: usize| {
-        if smooth.values[node].is_finite() {
-            STRIDE * smooth.values[node] + MOMENTUM * last.map_or(0.0, |last| last.values[node])
-        } else {
-            0.0
-        }
-    };
-    (size > 0.05).then(|| Raster::from_fn(fixed.grid, step))
 }
 
 /// Whether taking the sand waves out leaves clearly less change. A bar in the surf has a pattern, but explains little.

@@ -8,7 +8,7 @@ use crate::survey::Raster;
 const BEND_AGREEMENT: f64 = 0.7;
 
 /// Unit vectors along the azimuth and to its left.
-type Axes = [[f64; 2]; 2];
+pub(super) type Axes = [[f64; 2]; 2];
 
 /// The pattern at the scale of its waves. Noise must not pose as slope, nor may a bank, which does not move with them.
 pub(super) fn wave_band(pattern: &Raster, wavelength: f64) -> Raster {
@@ -18,17 +18,28 @@ pub(super) fn wave_band(pattern: &Raster, wavelength: f64) -> Raster {
 }
 
 /// The slopes of a raster along the azimuth and to its left.
-fn slopes(axes: Axes, raster: &Raster) -> [Raster; 2] {
+pub(super) fn slopes(axes: Axes, raster: &Raster) -> [Raster; 2] {
     let [east, north] = raster.gradient();
     axes.map(|axis| east.combine(&north, |east, north| east * axis[0] as f32 + north * axis[1] as f32))
 }
 
 /// The bases of amplitude and both shifts. They come from the filtered pattern, scaled back up by what the
-/// filter took from the real one.
-pub(super) fn wave_bases(axes: Axes, waves: &Raster, smooth: &Raster, amplitude: f64) -> Vec<[f64; 3]> {
-    let ([along, left], [smooth_along, smooth_left]) = (slopes(axes, waves), slopes(axes, smooth));
+/// filter took from the real one, and fade where the nodes are not `clear` of a bank's flanks.
+pub(super) fn wave_bases(
+    axes: Axes,
+    waves: &Raster,
+    band: &Raster,
+    clear: Option<&Raster>,
+    amplitude: f64,
+) -> Vec<[f64; 3]> {
+    let ([along, left], [band_along, band_left]) = (slopes(axes, waves), slopes(axes, band));
+    let [smooth, smooth_along, smooth_left] =
+        [band.clone(), band_along, band_left].map(|basis| match clear {
+            Some(clear) => basis.combine(clear, |basis, clear| basis * clear),
+            None => basis,
+        });
     let pairs =
-        [(waves, smooth, 1.0 / amplitude), (&along, &smooth_along, -1.0), (&left, &smooth_left, -1.0)];
+        [(waves, &smooth, 1.0 / amplitude), (&along, &smooth_along, -1.0), (&left, &smooth_left, -1.0)];
     let gains = pairs.map(|(raw, smooth, sign)| {
         let known =
             raw.values.iter().zip(&smooth.values).filter(|(raw, smooth)| (*raw + *smooth).is_finite());

@@ -3,7 +3,9 @@
 //! The area's sand waves are fitted first, as a whole. What they leave is tested node by node, and pits and shoals
 //! that this finds are kept out of a second fit. The lines then have a shape of their own each.
 
+mod adjustment;
 mod averaging;
+mod banks;
 mod bases;
 mod blocks;
 mod consensus;
@@ -16,6 +18,7 @@ mod nodes;
 mod outlook;
 mod rates;
 mod scatter;
+mod speckle;
 mod spline;
 mod surface;
 mod verdict;
@@ -183,13 +186,18 @@ fn notes(site: &Site, surface: &Surface, migration: Migration) -> Vec<String> {
     let first = surface.states.iter().position(Option::is_some).unwrap_or(0);
     let broken = surface.pattern.is_some()
         && site.stack.layers[..first].iter().any(|layer| layer.depth.known().next().is_some());
-    let straight = matches!(migration, Migration::Moving { .. })
+    let across_only = matches!(migration, Migration::Moving { .. })
         && !surface.parameters.has(SHIFT_ALONG)
         && site.stack.along_tracks.is_none();
+    let hidden = if surface.crossed {
+        "A bank or channel crosses the sand waves, and hides any movement along their crests"
+    } else {
+        "The crests are too straight to show movement along them"
+    };
     let notes = [
         surface.lost.then(|| "The sand waves cannot be followed from one survey to the next, so no migration is given.".into()),
         broken.then(|| format!("The sand waves can be followed only from {} on; earlier surveys are left out of their tests.", site.plan.dates[first])),
-        straight.then(|| "The crests are too straight to show movement along them; migration is across the crests.".into()),
+        across_only.then(|| format!("{hidden}; migration is across the crests.")),
     ];
     notes.into_iter().flatten().collect()
 }

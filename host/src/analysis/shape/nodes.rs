@@ -2,8 +2,8 @@
 
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 
-use super::family;
 use super::verdict::confirm;
+use super::{family, speckle};
 use crate::analysis::dynamics::{Site, is_event, survey_of};
 use crate::analysis::quality::Quality;
 use crate::survey::Raster;
@@ -72,11 +72,12 @@ impl<'a> Nodes<'a> {
     pub(super) fn first_look(&mut self) -> Result<Option<Vec<Raster>>> {
         let (grid, times) = (self.site.stack.grid, self.site.times);
         let rules = Rules::strict(0.02, Parameters::LEVEL, times.len()).map_err(Error::failed)?;
+        self.factors = speckle::factors(self.site.stack, &self.depths).values;
         let [mut squares, mut freedom] = [(); 2].map(|()| Raster::unknown(grid));
         let (mut events, mut count, mut series) =
             (vec![Raster::from_fn(grid, |_| 0.0); times.len()], 0, Vec::new());
         for node in 0..grid.nodes() {
-            self.series(node, 1.0, &mut series);
+            self.tested_series(node, &mut series);
             let Ok(model) = FirstLook::select(&series, &rules, &[]) else { continue };
             freedom.values[node] = model.redundancy() as f32;
             squares.values[node] = model.overall_quotient().unwrap_or(0.0) as f32 * freedom.values[node];
@@ -113,7 +114,7 @@ impl<'a> Nodes<'a> {
         for node in 0..grid.nodes() {
             let pooled = freedom.values[node] * present.values[node] * (2 * NEIGHBOURHOOD + 1).pow(2) as f32;
             let quotient = squares.values[node] / freedom.values[node];
-            self.factors[node] = if quotient > 1.0 + 1.5 * (2.0 / pooled).sqrt() { quotient } else { 1.0 };
+            self.factors[node] *= if quotient > 1.0 + 1.5 * (2.0 / pooled).sqrt() { quotient } else { 1.0 };
         }
         Ok((count > 0).then_some(events))
     }

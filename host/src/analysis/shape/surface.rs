@@ -3,18 +3,14 @@
 use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALONG, SLOPE, SLOPE_ALONG};
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
-use super::averaging::{robust_weights, static_relief, weighted_mean};
-use super::bases::{bends_show, wave_band, wave_bases};
-use super::blocks::{Blocks, Scores};
+use super::adjustment::Adjustment;
+use super::averaging::weighted_mean;
+use super::bases::Axes;
 use super::follow;
 use crate::analysis::dynamics::Site;
 use crate::analysis::lines::{Line, lay_out};
-use crate::robust::{mean, median};
+use crate::robust::mean;
 use crate::survey::Raster;
-
-const MOST_ITERATIONS: usize = 14;
-/// Movement along the crests is tried once banks have settled out of the pattern, or else after this many rounds.
-const ACROSS_ONLY: usize = 8;
 
 /// The six parameters of one survey, in the core's order.
 pub(super) type State = [f64; 6];
@@ -26,16 +22,18 @@ pub(in crate::analysis) struct Surface {
     pub(super) pattern: Option<Raster>,
     /// Whether there are sand waves that could not be followed into the last survey.
     pub(super) lost: bool,
+    /// Whether a bank or channel crosses them, and so hides any movement along the crests.
+    pub(super) crossed: bool,
     /// `None` for a survey that is absent, or from before the waves can be followed.
     pub(super) states: Vec<Option<State>>,
     pub(super) parameters: Parameters,
     /// Each survey's parameters, with the spatial correlation of its errors allowed for.
     pub(super) reduced: Vec<Reduced<6>>,
     /// Each survey less the base, its plane and its sand waves.
-    residuals: Vec<Raster>,
+    pub(super) residuals: Vec<Raster>,
     /// From the centre of the area's nodes: along the azimuth, and to its left.
-    places: Vec<[f64; 2]>,
-    axes: [[f64; 2]; 2],
+    pub(super) places: Vec<[f64; 2]>,
+    pub(super) axes: Axes,
 }
 
 impl Surface {
@@ -63,6 +61,7 @@ impl Surface {
             base: weighted_mean(depths.iter().zip(&weights)),
             pattern: None,
             lost: false,
+            crossed: false,
             states: depths
                 .iter()
                 .map(|depth| {
@@ -78,7 +77,7 @@ impl Surface {
         if let Some(wavelength) = site.pattern.wavelength {
             surface.find_waves(site, depths, wavelength);
         }
-        surface.iterate(site, depths, weights, spans[1] > 1.5);
+        Adjustment::new(site, depths, weights).run(&mut surface, spans[1] > 1.5);
         surface
     }
 
@@ -110,115 +109,9 @@ impl Surface {
         }
     }
 
-    /// Gauss–Newton for each survey against the pattern, in turn with the pattern as the mean of the surveys.
-    fn iterate(&mut self, site: &Site, depths: &[Raster], mut weights: Vec<Raster>, wide: bool) {
-        let (blocks, wavelength) = (Blocks::of_area(site.stack), site.pattern.wavelength.unwrap_or(0.0));
-        let mut scores = Scores::new(&blocks, depths.len());
-        let (mut settling, mut along_untried) = (None::<Raster>, wide);
-        for iteration in 0..MOST_ITERATIONS {
-            if let Some(step) = &settling {
-                self.base = self.base.combine(step, |base, step| base + step);
-            }
-            self.regauge();
-            let mut smooth = None;
-            if self.pattern.is_some() {
-                let aligned = self.aligned(depths, &weights);
-                if along_untried && iteration > 1 && (settling.is_none() || iteration == ACROSS_ONLY) {
-                    along_untried = false;
-                    if aligned.len() > 1 && bends_show(self.axes, &aligned, wavelength) {
-                        self.parameters = self.parameters.with(Parameters::one(SHIFT_ALONG));
-                    }
-                }
-                self.pattern = Some(weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight))));
-                smooth = self.pattern.as_ref().map(|pattern| wave_band(pattern, wavelength));
-            }
-            let waves: Vec<Option<Raster>> = (0..depths.len()).map(|survey| self.waves(survey)).collect();
-            self.residuals = (0..depths.len())
-                .map(|survey| self.residual(survey, &depths[survey], waves[survey].as_ref()))
-                .collect();
-            let fixed = weighted_mean(self.residuals.iter().zip(&weights));
-            let mut moved: f64 = 0.0;
-            self.reduced = site.times.iter().map(|&time| Reduced::new(time)).collect();
-            scores = Scores::new(&blocks, depths.len());
-            for survey in 0..depths.len() {
-                let Some(state) = self.states[survey] else { continue };
-                let residual = self.residuals[survey].combine(&fixed, |residual, fixed| residual - fixed);
-                weights[survey] = robust_weights(site, survey, &residual);
-                let shape = waves[survey].as_ref().zip(smooth.as_ref()).map(|(waves, smooth)| {
-                    wave_bases(self.axes, waves, &smooth.carried(self.shift(&state)), state[AMPLITUDE])
-                });
-                let rows = (0..residual.values.len())
-                    .filter(|&node| site.stack.testable(node) && site.stack.layers[survey].firm[node])
-                    .map(|node| {
-                        let ([along, across], wave) =
-                            (self.places[node], shape.as_ref().map_or([0.0; 3], |shape| shape[node]));
-                        (
-                            node,
-                            [1.0, along, wave[0], wave[1], across, wave[2]],
-                            f64::from(residual.values[node]),
-                            1.0 / f64::from(weights[survey].values[node]),
-                        )
-                    });
-                let reduced = &mut self.reduced[survey];
-                rows.clone()
-                    .for_each(|(_, basis, residual, variance)| reduced.add(basis, residual, variance));
-                let Ok((step, _)) = reduced.solve(self.parameters) else {
-                    *reduced = Reduced::new(reduced.time());
-                    continue;
-                };
-                rows.for_each(|(node, basis, residual, variance)| {
-                    scores.add(
-                        survey,
-                        blocks.of(node),
-                        basis,
-                        residual - step.depth(basis, 0.0).mean,
-                        variance,
-                    )
-                });
-                self.parameters.iter().for_each(|p| reduced.shift(p, state[p]));
-                let next: State = std::array::from_fn(|p| {
-                    state[p]
-                        + if p == SHIFT || p == SHIFT_ALONG {
-                            step.mean[p].clamp(-wavelength / 6.0, wavelength / 6.0)
-                        } else {
-                            step.mean[p]
-                        }
-                });
-                moved =
-                    self.parameters.iter().map(|p| step.mean[p].abs() / step.sigma(p)).fold(moved, f64::max);
-                self.states[survey] =
-                    Some(std::array::from_fn(|p| if p == AMPLITUDE { next[p].max(0.1) } else { next[p] }));
-            }
-            settling = (self.pattern.is_some() && iteration > 0)
-                .then(|| static_relief(site, &fixed, settling.as_ref(), wavelength))
-                .flatten();
-            if (self.pattern.is_none() && iteration > 0)
-                || (iteration > 1 && moved < 1.0 && settling.is_none() && !along_untried)
-            {
-                break;
-            }
-        }
-        for (survey, inflation) in scores.inflations().into_iter().enumerate() {
-            let Ok((own, _)) = self.reduced[survey].solve(self.parameters) else { continue };
-            self.parameters
-                .iter()
-                .for_each(|p| self.reduced[survey].widen(p, (inflation[p] - 1.0) * own.covariance[p][p]));
-        }
-    }
-
-    /// Pins what the fit leaves free: no shift in the last survey, a mean amplitude of 1, and no mean plane.
-    fn regauge(&mut self) {
-        let Some(&last) = self.states.iter().flatten().next_back() else { return };
-        let usual: State = std::array::from_fn(|p| {
-            median(self.states.iter().flatten().map(|state| state[p])).unwrap_or(0.0)
-        });
-        for state in self.states.iter_mut().flatten() {
-            *state = std::array::from_fn(|p| match p {
-                AMPLITUDE => state[p] / usual[p],
-                SHIFT | SHIFT_ALONG => state[p] - last[p],
-                _ => state[p] - usual[p],
-            });
-        }
+    /// The surveys that have parameters, with those.
+    pub(super) fn followed(&self) -> impl DoubleEndedIterator<Item = (usize, State)> {
+        self.states.iter().enumerate().filter_map(|(survey, state)| Some((survey, (*state)?)))
     }
 
     pub(in crate::analysis) fn has_waves(&self) -> bool {
@@ -253,32 +146,18 @@ impl Surface {
             .min(1.0)
     }
 
-    fn residual(&self, survey: usize, depth: &Raster, waves: Option<&Raster>) -> Raster {
-        let Some(state) = self.states[survey] else { return Raster::unknown(depth.grid) };
-        Raster::from_fn(depth.grid, |node| {
-            let plane = state[LEVEL]
-                + state[SLOPE] * self.places[node][0]
-                + state[SLOPE_ALONG] * self.places[node][1];
-            depth.values[node]
-                - self.base.values[node]
-                - plane as f32
-                - waves.map_or(0.0, |waves| waves.values[node])
-        })
+    pub(super) fn plane(&self, state: &State, node: usize) -> f64 {
+        state[LEVEL] + state[SLOPE] * self.places[node][0] + state[SLOPE_ALONG] * self.places[node][1]
     }
 
-    /// Each survey's waves and their weights, brought to the last survey's place and the mean amplitude.
-    fn aligned(&self, depths: &[Raster], weights: &[Raster]) -> Vec<(Raster, Raster)> {
-        let surveys = self.states.iter().enumerate().filter_map(|(survey, state)| Some((survey, (*state)?)));
-        let align = |(survey, state): (usize, State)| {
-            let (back, amplitude, cell) =
-                (self.shift(&state).map(|shift| -shift), state[AMPLITUDE] as f32, self.base.grid.cell);
-            let mut relief = self.residual(survey, &depths[survey], None).carried(back);
-            let mut weight = weights[survey].carried(back.map(|shift| (shift / cell).round() * cell));
-            relief.values.iter_mut().for_each(|value| *value /= amplitude);
-            weight.values.iter_mut().for_each(|weight| *weight *= amplitude * amplitude);
-            (relief, weight)
-        };
-        surveys.map(align).collect()
+    pub(super) fn residual(&self, survey: usize, depth: &Raster, waves: Option<&Raster>) -> Raster {
+        let Some(state) = self.states[survey] else { return Raster::unknown(depth.grid) };
+        Raster::from_fn(depth.grid, |node| {
+            depth.values[node]
+                - self.base.values[node]
+                - self.plane(&state, node) as f32
+                - waves.map_or(0.0, |waves| waves.values[node])
+        })
     }
 
     /// How much a survey's mean over the area differs from its robust level, through pits, shoals and growth.

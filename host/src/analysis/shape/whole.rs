@@ -170,12 +170,7 @@ impl Whole {
     /// The sand waves as a prediction carries them on from the last survey.
     pub(super) fn motion(&self, site: &Site, surface: &Surface) -> Option<Motion> {
         let (epoch, model) = (site.last_time(), &self.verdict.model);
-        let (last, state) = surface
-            .states
-            .iter()
-            .enumerate()
-            .filter_map(|(survey, state)| Some((survey, (*state)?)))
-            .next_back()?;
+        let (last, state) = surface.followed().next_back()?;
         let [along, left] = if self.moves() { self.velocity(site)?.0 } else { [0.0; 2] };
         let (now, velocity) = (model.predict(epoch), surface.vector(along, left));
         let amplitude = now.mean[AMPLITUDE].max(0.1);
