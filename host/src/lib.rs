@@ -32,9 +32,11 @@ mod format;
 mod geostat;
 mod output;
 mod progress;
+mod provenance;
 mod report;
 mod robust;
 mod survey;
+mod work;
 
 pub use error::{Error, Result};
 pub use format::public::*;

@@ -42,10 +42,16 @@ impl Provenance {
             })
         });
         // JSON cannot hold a path that is not Unicode; the inputs still list it.
-        let [input, options] = [serde_json::to_value(input), serde_json::to_value(options)].map(Result::unwrap_or_default);
+        let [input, options] =
+            [serde_json::to_value(input), serde_json::to_value(options)].map(Result::unwrap_or_default);
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").into(),
-            surveys: series.surveys.par_iter().zip(series.dates()?).map(Source::new).collect::<Result<_>>()?,
+            surveys: series
+                .surveys
+                .par_iter()
+                .zip(series.dates()?)
+                .map(Source::new)
+                .collect::<Result<_>>()?,
             options: json!({ "input": input, job: options }).to_string(),
             assumptions: series.assumptions.iter().chain(assumed).cloned().chain(read).collect(),
         })
@@ -72,7 +78,10 @@ impl Provenance {
 
 impl Source {
     fn new((survey, date): (&Survey, Date)) -> Result<Self> {
-        let files = survey.files.iter().map(|file| [file.path.display().to_string(), file.format.to_owned(), file.hash.clone()]);
+        let files = survey
+            .files
+            .iter()
+            .map(|file| [file.path.display().to_string(), file.format.to_owned(), file.hash.clone()]);
         Ok(Self {
             name: survey.name.clone(),
             date,

@@ -44,7 +44,11 @@ pub(crate) trait Areas: Sync {
     fn finish(&self, areas: &[usize], progress: &dyn Progress) -> Result<()> {
         let to_do: Vec<usize> = areas.par_iter().copied().filter(|&area| !self.is_done(area)).collect();
         if to_do.len() < areas.len() {
-            progress.note(&format!("resuming: {} of {} areas are already done", areas.len() - to_do.len(), areas.len()));
+            progress.note(&format!(
+                "resuming: {} of {} areas are already done",
+                areas.len() - to_do.len(),
+                areas.len()
+            ));
         }
         progress.stage(Self::STAGE, to_do.len() as u64);
         in_turn(&to_do, |&area| {

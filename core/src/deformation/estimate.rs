@@ -18,6 +18,9 @@ impl<const U: usize> Estimate<U> {
     pub(super) const ZERO: Self = Self { mean: [0.0; U], covariance: [[0.0; U]; U] };
 
     /// The standard deviation of one parameter.
+    ///
+    /// # Panics
+    /// If `parameter` is not below `U`.
     pub fn sigma(&self, parameter: usize) -> f64 {
         libm::sqrt(self.covariance[parameter][parameter].max(0.0))
     }

@@ -99,6 +99,9 @@ impl<const U: usize> Reduced<U> {
     }
 
     /// Allows for an error that all depths share through one parameter, as the water level's through the level.
+    ///
+    /// # Panics
+    /// If `parameter` is not below `U`.
     pub fn widen(&mut self, parameter: usize, variance: f64) {
         let pivot = self.normal[(parameter, parameter)] + 1.0 / variance;
         if !(variance > 0.0 && pivot > 0.0) {
@@ -111,6 +114,9 @@ impl<const U: usize> Reduced<U> {
     }
 
     /// Adds `amount` of one basis function to every depth.
+    ///
+    /// # Panics
+    /// If `parameter` is not below `U`.
     pub fn shift(&mut self, parameter: usize, amount: f64) {
         self.squares += amount * (2.0 * self.right[parameter] + amount * self.normal[(parameter, parameter)]);
         self.right += self.normal.column(parameter) * amount;

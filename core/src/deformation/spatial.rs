@@ -50,9 +50,9 @@ impl Spatial {
         level: &BMethod,
     ) -> Result<Self, Error> {
         let usable = |wavelength| {
+            let reduce = &reduce;
             (0..surveys)
-                .map(move |survey| (survey, wavelength))
-                .map(|(survey, wavelength)| reduce(survey, wavelength))
+                .map(move |survey| reduce(survey, wavelength))
                 .filter(|reduced| reduced.count as usize > U)
         };
         let misfit = |parameters: Parameters, wavelength: f64| {

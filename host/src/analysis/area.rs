@@ -1,25 +1,22 @@
 //! One area from soundings to results. It depends on no other area.
 
-use serde::{Deserialize, Serialize};
-
 use super::areas::Area;
-use super::dynamics::{Dynamics, NodeChange, Site};
+use super::dynamics::{Dynamics, Site};
 use super::indicators::migration_predictor;
-use super::lines::{Line, lay_out, spread};
+use super::lines::lay_out;
+use super::maps::{Band, NodeMaps, maps};
 use super::options::Method;
 use super::pattern::Pattern;
 use super::plan::Plan;
 use super::quality::Quality;
-use super::result::{AreaResult, Estimate, Indicators, Profile, Spot, SpotKind};
+use super::result::{AreaResult, Indicators};
 use super::stack::Stack;
+use super::views::{profile, spots};
 use super::{dorst, shape};
 use crate::Result;
-use crate::baseline::{AreaModel, History, Prediction};
+use crate::baseline::{AreaModel, History};
 use crate::robust::mean;
-use crate::survey::{Grid, Raster, Survey, Z95};
-
-const PROFILE_POINTS: usize = 400;
-const SPOT_MOMENTS: u32 = 4;
+use crate::survey::{Grid, Survey};
 
 /// All that is kept of a finished area.
 pub(super) struct Analysed {
@@ -28,32 +25,6 @@ pub(super) struct Analysed {
     pub(super) coverage: Vec<usize>,
     pub(super) maps: NodeMaps,
     pub(super) model: AreaModel,
-}
-
-/// The node results on the area's window, in the order of [`Band`].
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct NodeMaps(pub(super) Vec<Raster>);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Band {
-    Rate,
-    RateU95,
-    Event,
-    EventU95,
-    EventYear,
-    Predicted,
-    PredictedU95,
-    ShallowestLikely,
-    LastDepth,
-    Detectable,
-}
-
-impl std::ops::Index<Band> for NodeMaps {
-    type Output = Raster;
-
-    fn index(&self, band: Band) -> &Raster {
-        &self.0[band as usize]
-    }
 }
 
 /// `None` where fewer than two surveys meet.
@@ -123,13 +94,8 @@ pub(super) fn model_only(plan: &Plan, quality: &Quality, stack: &Stack, waves: b
     Ok(model(&site, stack.grid, &mut shape::analyse(&site, quality)?))
 }
 
-/// The stack's index of each node of the window.
-fn crop(site: &Site, window: Grid) -> Vec<usize> {
-    (0..window.nodes()).map(|node| site.stack.grid.index(window.position(node)).unwrap_or(0)).collect()
-}
-
 fn model(site: &Site, window: Grid, dynamics: &mut Dynamics) -> AreaModel {
-    let nodes = crop(site, window);
+    let nodes = site.crop(window);
     let history = site.stack.layers.iter().map(|layer| History {
         depth: nodes
             .iter()
@@ -147,88 +113,4 @@ fn model(site: &Site, window: Grid, dynamics: &mut Dynamics) -> AreaModel {
         wavelength: site.pattern.wavelength,
         lines: std::mem::take(&mut dynamics.line_models),
     }
-}
-
-fn maps(site: &Site, changes: &[NodeChange], model: &AreaModel) -> NodeMaps {
-    let nodes = crop(site, model.grid);
-    let band = |value: fn(&NodeChange) -> Option<f64>| {
-        Raster::from_fn(model.grid, |node| value(&changes[nodes[node]]).unwrap_or(f64::NAN) as f32)
-    };
-    let Prediction { depth, sigma } = model.predict(site.plan.predicted_for);
-    let u95 = sigma.combine(&sigma, |sigma, _| Z95 as f32 * sigma);
-    let shallowest = depth.combine(&u95, |depth, u95| depth - u95);
-    NodeMaps(vec![
-        band(|change| change.trend.map(|(rate, accepted)| if accepted { rate.value } else { 0.0 })),
-        band(|change| change.trend.map(|(rate, _)| rate.u95)),
-        band(|change| change.event.map(|(size, _)| size.value)),
-        band(|change| change.event.map(|(size, _)| size.u95)),
-        band(|change| change.event.map(|(_, date)| date.decimal_year())),
-        depth,
-        u95,
-        shallowest,
-        model.last_survey(),
-        band(|change| change.detectable),
-    ])
-}
-
-/// The node where `score` is largest.
-fn largest(nodes: usize, score: impl Fn(usize) -> f32) -> Option<usize> {
-    (0..nodes).filter(|&node| score(node).is_finite()).max_by(|&a, &b| score(a).total_cmp(&score(b)))
-}
-
-/// The line that passes the most change, or of equals the one nearest the middle.
-fn profile(site: &Site, maps: &NodeMaps) -> Option<Profile> {
-    let span = site.last_time() as f32;
-    let change =
-        maps[Band::Rate].combine(&maps[Band::Event], |rate, event| (rate * span).abs().max(event.abs()));
-    let score = |line: &Line| {
-        let changed: f64 =
-            (0..line.nodes.len()).filter_map(|index| change.at(line.position(index))).map(f64::from).sum();
-        changed + 1e-3 * line.count() as f64 - 1e-6 * line.across.abs() / line.step
-    };
-    let line = spread(site.lines, 40).max_by(|a, b| score(a).total_cmp(&score(b)))?;
-    // A long line of short waves shows its first stretch, since thinning would hide them.
-    let most =
-        site.pattern.wavelength.map_or(usize::MAX, |wavelength| (wavelength / line.step / 8.0) as usize);
-    let stride = line.nodes.len().div_ceil(PROFILE_POINTS).min(most).max(1);
-    let depths = site.stack.layers.iter().map(|layer| {
-        line.profile(&layer.depth)
-            .into_iter()
-            .step_by(stride)
-            .take(PROFILE_POINTS)
-            .map(|depth| depth as f32)
-            .collect()
-    });
-    Some(Profile { start: line.position(0), step: line.step * stride as f64, depths: depths.collect() })
-}
-
-fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps) -> Vec<Spot> {
-    let (count, rate) = (model.grid.nodes(), &maps[Band::Rate].values);
-    let shallowest = largest(count, |node| 0.0 * rate[node] - maps[Band::Predicted].values[node]);
-    let fastest = largest(count, |node| if rate[node] > 0.0 { rate[node] } else { f32::NAN });
-    let lead = plan.predicted_for.years_since(model.epoch);
-    let dates = (0..=SPOT_MOMENTS)
-        .map(|moment| model.epoch.plus_years(lead * f64::from(moment) / f64::from(SPOT_MOMENTS)));
-    let predictions: Vec<_> = dates.map(|date| (date, model.predict(date))).collect();
-    let estimate = |depth: f32, sigma: f32| Estimate { value: depth.into(), u95: Z95 * f64::from(sigma) };
-    let spot = |(kind, node): (SpotKind, Option<usize>)| {
-        let node = node?;
-        let surveys =
-            plan.dates.iter().zip(&model.history).filter(|(_, survey)| survey.depth[node].is_finite());
-        Some(Spot {
-            kind,
-            position: model.grid.position(node),
-            measured: surveys
-                .map(|(&date, survey)| (date, estimate(survey.depth[node], survey.variance[node].sqrt())))
-                .collect(),
-            predicted: predictions
-                .iter()
-                .map(|(date, bed)| (*date, estimate(bed.depth.values[node], bed.sigma.values[node])))
-                .collect(),
-        })
-    };
-    [(SpotKind::Shallowest, shallowest), (SpotKind::FastestShoaling, fastest)]
-        .into_iter()
-        .filter_map(spot)
-        .collect()
 }

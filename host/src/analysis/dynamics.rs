@@ -10,7 +10,7 @@ use super::result::{Estimate, Finding, Kind, LineRow, Migration, Parameter};
 use super::stack::Stack;
 use crate::baseline::{LineModel, Motion, NodeModel};
 use crate::robust::mean;
-use crate::survey::{Date, WATER_LEVEL_SIGMA, Z95};
+use crate::survey::{Date, Grid, WATER_LEVEL_SIGMA, Z95};
 
 /// One area, gridded.
 pub(super) struct Site<'a> {
@@ -57,6 +57,11 @@ pub(super) struct NodeChange {
 }
 
 impl Site<'_> {
+    /// The stack's index of each node of a window.
+    pub(super) fn crop(&self, window: Grid) -> Vec<usize> {
+        (0..window.nodes()).map(|node| self.stack.grid.index(window.position(node)).unwrap_or(0)).collect()
+    }
+
     pub(super) fn last_time(&self) -> f64 {
         self.times[self.times.len() - 1]
     }

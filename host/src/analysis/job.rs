@@ -1,22 +1,21 @@
 //! Running the areas of a job, in parallel and resumably.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::area::{self, Analysed};
-use super::areas::Area;
+
 use super::options::Options;
 use super::plan::{Plan, no_overlap};
 use super::quality::Quality;
 use super::result::Outcome;
-use super::store::{self, Job, Store, Stores, SurveySource};
+use super::store::{self, Job, Store, Stores};
 use super::summary::Summary;
 use super::write;
 use crate::format::{self, Input};
 use crate::output::ResultDir;
+use crate::provenance::Provenance;
 use crate::survey::{Series, Survey};
+use crate::work::Areas;
 use crate::{Error, Progress, Result};
 
 /// Analyses a series of surveys and writes the result folder `out`.
@@ -49,9 +48,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
         }
     }
     let mine: Vec<usize> = (shard.0..job.plan.areas.len()).step_by(shard.1).collect();
-    work(&job.plan.areas, &mine, &store, progress, |area| {
-        area::analyse(&job.plan, &job.quality, &series.surveys, area)
-    })?;
+    Work { job: &job, surveys: &series.surveys, store: &store }.finish(&mine, progress)?;
 
     if options.shard.is_some() {
         let outcomes = mine.iter().map(|&area| store.verified(area));
@@ -87,116 +84,32 @@ fn prepare(series: &Series, input: &Input, options: &Options, progress: &dyn Pro
     let quality = Quality::estimate(&plan, &series.surveys, progress)?;
     let ours = [plan.assumptions.clone(), quality.assumptions(&plan, &series.surveys)].concat();
     ours.iter().for_each(|assumption| progress.note(assumption));
-    let read = series.surveys.iter().flat_map(|survey| {
-        survey.assumptions.iter().map(|text| {
-            if text.contains(&survey.name) { text.clone() } else { format!("{}: {text}", survey.name) }
-        })
-    });
-    Ok(Job {
-        version: env!("CARGO_PKG_VERSION").into(),
-        surveys: series.surveys.par_iter().zip(&plan.dates).map(|(survey, &date)| source(survey, date)).collect::<Result<_>>()?,
-        options: serde_json::json!({ "input": serde_json::to_value(input).unwrap_or_default(), "analysis": serde_json::to_value(options).unwrap_or_default() }).to_string(),
-        assumptions: series.assumptions.iter().cloned().chain(ours).chain(read).collect(),
-        plan,
-        quality,
-    })
+    Ok(Job { provenance: Provenance::new(series, input, ("analysis", options), &ours)?, plan, quality })
 }
 
-fn source(survey: &Survey, date: crate::Date) -> Result<SurveySource> {
-    let files = survey
-        .files
-        .iter()
-        .map(|file| [file.path.display().to_string(), file.format.to_owned(), file.hash.clone()]);
-    Ok(SurveySource {
-        name: survey.name.clone(),
-        date,
-        soundings: survey.count,
-        files: files.collect(),
-        content: survey.fingerprint()?.into(),
-    })
+struct Work<'a> {
+    job: &'a Job,
+    surveys: &'a [Survey],
+    store: &'a Store,
 }
 
-/// Analyses and keeps each of `mine` that is not yet kept. Only a failure of the disk stops it.
-fn work(
-    areas: &[Area],
-    mine: &[usize],
-    store: &Store,
-    progress: &dyn Progress,
-    analyse: impl Fn(&Area) -> Result<Option<Analysed>> + Sync,
-) -> Result<()> {
-    let to_do: Vec<usize> = mine
-        .par_iter()
-        .copied()
-        .filter(|&area| matches!(store.verified(area), Err(_) | Ok(Outcome::Failed(_))))
-        .collect();
-    if to_do.len() < mine.len() {
-        progress.note(&format!(
-            "resuming: {} of {} areas are already done",
-            mine.len() - to_do.len(),
-            mine.len()
-        ));
+impl Areas for Work<'_> {
+    type Finished = Option<Analysed>;
+    const STAGE: &'static str = "Analysing areas";
+
+    fn name(&self, area: usize) -> &str {
+        &self.job.plan.areas[area].name
     }
-    progress.stage("Analysing areas", to_do.len() as u64);
-    in_turn(&to_do, |&area| {
-        let outcome = catch_unwind(AssertUnwindSafe(|| analyse(&areas[area])))
-            .unwrap_or_else(|_| Err(Error::failed("an internal error; please report it")));
-        match outcome {
-            Err(error @ Error::Io { .. }) => return Err(error),
-            Err(ref error) => progress.note(&format!("area {} failed: {error}", areas[area].name)),
-            Ok(_) => {}
-        }
-        store.keep(area, outcome)?;
-        progress.advance(1);
-        Ok(())
-    })
-}
 
-/// Works through the items with one in hand a thread. A parallel iterator would take up further areas while one
-/// waits for its own parallel kriging, and memory would know no bound.
-pub(crate) fn in_turn<T: Sync>(items: &[T], work: impl Fn(&T) -> Result<()> + Sync) -> Result<()> {
-    use std::sync::atomic::{AtomicUsize, Ordering};
-    let next = AtomicUsize::new(0);
-    (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
-        while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
-            work(item).inspect_err(|_| next.store(items.len(), Ordering::Relaxed))?;
-        }
-        Ok(())
-    })
-}
+    fn is_done(&self, area: usize) -> bool {
+        !matches!(self.store.verified(area), Err(_) | Ok(Outcome::Failed(_)))
+    }
 
-#[cfg(test)]
-mod tests {
-    use std::sync::Mutex;
+    fn compute(&self, area: usize) -> Result<Self::Finished> {
+        area::analyse(&self.job.plan, &self.job.quality, self.surveys, &self.job.plan.areas[area])
+    }
 
-    use super::*;
-
-    #[test]
-    fn a_failing_area_is_marked_loses_no_other_and_alone_is_tried_again() {
-        let scratch = tempfile::tempdir().unwrap();
-        let store = Store::at(scratch.path());
-        let areas = ["fine", "panics", "fails"].map(|name| Area {
-            name: name.into(),
-            window: None,
-            outline: Vec::new(),
-            drawn: true,
-        });
-        let tried = Mutex::new(Vec::new());
-        let analyse = |area: &Area| {
-            tried.lock().unwrap().push(area.name.clone());
-            assert_ne!(area.name, "panics");
-            if area.name == "fails" { Err(Error::failed("no luck")) } else { Ok(None) }
-        };
-        for _ in 0..2 {
-            work(&areas, &[0, 1, 2], &store, &crate::Silent, analyse).unwrap();
-        }
-        let outcomes = [0, 1, 2].map(|area| store.verified(area).unwrap());
-        assert!(
-            matches!(&outcomes, [Outcome::TooFewSurveys, Outcome::Failed(_), Outcome::Failed(why)] if why == "no luck")
-        );
-        assert_eq!(tried.lock().unwrap().iter().filter(|name| *name == "fine").count(), 1);
-        assert_eq!(
-            Summary::of_shard(scratch.path(), (0, 1), outcomes.into_iter().map(Ok)).unwrap().failed_areas,
-            2
-        );
+    fn keep(&self, area: usize, outcome: Result<Self::Finished, String>) -> Result<()> {
+        self.store.keep(area, outcome)
     }
 }

@@ -17,7 +17,9 @@ mod dorst;
 mod dynamics;
 mod indicators;
 mod job;
+mod lattice;
 mod lines;
+mod maps;
 mod merge;
 mod options;
 mod pattern;
@@ -33,12 +35,15 @@ mod stack;
 mod store;
 mod study;
 mod summary;
+mod timeline;
 #[cfg(test)]
 mod validation;
+mod views;
+mod wavelength;
 mod write;
 
 pub use job::run;
 pub use merge::merge;
 pub use options::{Method, Options};
 pub use summary::Summary;
-pub(crate) use {areas::Area, job::in_turn, stack::Stack, study::Study};
+pub(crate) use {areas::Area, stack::Stack, study::Study};

@@ -4,21 +4,17 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::areas::{self, Area, Outline};
+use super::lattice::{USUAL_CELL, WIDEST_RESOLVING_GAP, default_cell, lattice, overlap};
 use super::options::{Method, Options};
 use super::probe::{self, Probe};
 use super::stack::{Gridding, Noise, Stack};
-use crate::robust::median;
-use crate::survey::{Azimuth, Bounds, Date, Frame, Grid, Order, Series, Survey};
+use super::timeline::{dredged, prediction_date};
+
+use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Series, Survey, Z95};
 use crate::{Error, Result};
 
-/// Wider apart than this, repeated tracks say nothing of change between them, however long the sand waves.
-pub(super) const WIDEST_RESOLVING_GAP: f64 = 125.0;
-/// The default cell is no coarser than this where the soundings allow, so that a small shoal still fills one.
-const USUAL_CELL: f64 = 10.0;
-const CELLS_PER_WAVE: f64 = 16.0;
 const WAVES_PER_AREA: f64 = 4.0;
 const SMALLEST_AREA: f64 = 600.0;
-const MOST_CELLS: f64 = 1e11;
 const MOST_SURVEYS: usize = 10_000;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -90,14 +86,9 @@ impl Plan {
         if options.area_size.is_none() && options.areas.is_none() && areas.len() > 1 {
             assumptions.push(format!("areas of about {size:.0} m a side (--area-size, --areas)"));
         }
-        let unstated = surveys
-            .iter()
-            .zip(&probes)
-            .filter(|(survey, _)| survey.errors == crate::survey::ErrorModel::Unknown);
+        let unstated = surveys.iter().zip(&probes).filter(|(survey, _)| survey.errors == ErrorModel::Unknown);
         let estimates: Vec<String> = unstated
-            .map(|(survey, probe)| {
-                format!("{:.2} m for {}", crate::survey::Z95 * probe.noise.sigma, survey.name)
-            })
+            .map(|(survey, probe)| format!("{:.2} m for {}", Z95 * probe.noise.sigma, survey.name))
             .collect();
         if !estimates.is_empty() {
             assumptions.push(format!(
@@ -151,14 +142,7 @@ impl Plan {
     /// Grids an area with enough of its surroundings for sand waves to move in from.
     pub(super) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
         let Some(window) = area.window else { return Ok(None) };
-        let Grid { west, north, cell, columns, rows } = self.grid;
-        let padded = Grid {
-            west: west - 2.0 * cell,
-            north: north + 2.0 * cell,
-            cell,
-            columns: columns + 4,
-            rows: rows + 4,
-        };
+        let (cell, padded) = (self.grid.cell, self.grid.padded(2));
         let margin =
             self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(60.0 * cell)).max(5.0 * cell);
         let Some(grid) = areas::window(&padded, &window.bounds().grown(margin)) else { return Ok(None) };
@@ -200,100 +184,4 @@ pub(super) fn no_overlap(series: &Series) -> Error {
         "the surveys do not overlap ({}), so no change can be seen; `shoalwatch info` shows where each lies: check --crs and the order of the columns",
         file_names(&series.surveys)
     ))
-}
-
-/// The rectangle around all places that two surveys come within `slack` of.
-fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
-    let mut extent = Bounds::EMPTY;
-    for (index, one) in surveys.iter().enumerate() {
-        let others = surveys.iter().enumerate().filter(|other| other.0 != index);
-        extent = others
-            .filter_map(|(_, other)| one.bounds.intersection(&other.bounds.grown(slack)))
-            .fold(extent, |extent, both| extent.union(&both));
-    }
-    (extent.width() >= 0.0).then_some(extent)
-}
-
-fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds) -> f64 {
-    let span = extent.width().max(extent.height());
-    let fine = wavelength
-        .map_or(USUAL_CELL, |wavelength| wavelength / CELLS_PER_WAVE)
-        .min(USUAL_CELL)
-        .min(span / 60.0)
-        .max(0.01);
-    // Whole multiples of a grid's own cell keep its nodes in step with ours.
-    let mut cells: Vec<f64> = probes.iter().filter_map(|probe| probe.filled_cell).collect();
-    cells.sort_by(f64::total_cmp);
-    if let Some(filled) = cells.get(cells.len() / 2) {
-        return filled * (fine / filled + 1e-6).floor().max(1.0);
-    }
-    let spacing = median(probes.iter().map(|probe| probe.sampling.spacing)).unwrap_or(0.0);
-    let between = match (median(probes.iter().filter_map(Probe::gap)), wavelength) {
-        (Some(gap), Some(wavelength)) if gap <= (wavelength / 2.0).min(WIDEST_RESOLVING_GAP) => {
-            (gap / 2.0).min(wavelength / 10.0)
-        }
-        _ => 0.0,
-    };
-    round_number(fine.max(between).max(spacing))
-}
-
-/// The nearest of 1, 2, 2.5 and 5 times a power of ten.
-fn round_number(value: f64) -> f64 {
-    let decade = 10f64.powf(value.log10().floor());
-    let apart = |step: &f64| (step * decade / value).ln().abs();
-    decade
-        * [1.0, 2.0, 2.5, 5.0, 10.0].into_iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(1.0)
-}
-
-/// Cells around `extent`, placed so that a gridded survey's own cells fall whole into them.
-fn lattice(extent: &Bounds, cell: f64, survey: &Survey, probe: &Probe) -> Result<Grid> {
-    let own = probe
-        .filled_cell
-        .map_or(cell, |_| survey.grid.map_or(probe.sampling.spacing, |grid| grid.cell))
-        .min(cell);
-    let [west, north] = [survey.bounds.west - own / 2.0, survey.bounds.north + own / 2.0];
-    let snap = |distance: f64| (distance / cell + 1e-6).floor() * cell;
-    let corner = Bounds {
-        west: west + snap(extent.west - west),
-        north: north - snap(north - extent.north),
-        ..extent.grown(1e-4 * cell)
-    };
-    if (corner.width() / cell + 1.0) * (corner.height() / cell + 1.0) > MOST_CELLS {
-        let (width, height) = (extent.width(), extent.height());
-        return Err(Error::input(format!(
-            "{width:.0} × {height:.0} m in cells of {cell} m is more than the limit of {MOST_CELLS:e} cells; give a larger --cell, or analyse the sites apart"
-        )));
-    }
-    Ok(Grid::covering(&corner, cell))
-}
-
-/// Dorst (2009), eq. 6.2.
-fn prediction_date(dates: &[Date], asked: Option<Date>) -> Result<Date> {
-    let last = dates[dates.len() - 1];
-    let interval = last.years_since(dates[0]) / (dates.len() - 1) as f64;
-    match asked {
-        Some(date) if date < last.day() => Err(Error::input(format!(
-            "--predict {date} lies before the last survey, of {last}; give a later date, or leave out the later surveys"
-        ))),
-        Some(date) => Ok(date.max(last)),
-        None if interval > 0.05 => Ok(last.plus_years(interval).day()),
-        None => Ok(last.plus_years(interval)),
-    }
-}
-
-fn dredged(dates: &[Date], dredgings: &[Date]) -> Result<Vec<bool>> {
-    let mut dredged = vec![false; dates.len()];
-    for dredging in dredgings {
-        match dates.iter().position(|date| date >= dredging) {
-            Some(after) if after > 0 => dredged[after] = true,
-            _ => {
-                return Err(Error::input(format!(
-                    "--dredged {dredging} needs a survey before it and one after it, and the surveys run from {} to {}",
-                    dates[0],
-                    dates[dates.len() - 1]
-                )));
-            }
-        }
-    }
-    Ok(dredged)
 }

@@ -2,8 +2,9 @@
 
 use super::binning::Bins;
 use super::lines::spread;
-use super::pattern::{Pattern, RHYTHM};
+use super::pattern::Pattern;
 use super::stack::{Gridding, Noise, Stack};
+use super::wavelength::RHYTHM;
 use crate::Result;
 use crate::geostat::{Cover, Model, Sampling};
 use crate::robust::median;
@@ -152,7 +153,7 @@ pub(super) fn wavelength(
         let cell = cell.max(probe.sampling.spacing).max(1e-3);
         let grid = Grid::covering(&window.grown(probe.filled_cell.unwrap_or(cell) / 2.0), cell);
         let gridding =
-            Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: super::plan::WIDEST_RESOLVING_GAP };
+            Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: super::lattice::WIDEST_RESOLVING_GAP };
         let stack = Stack::build(&[(survey, probe.noise)], grid, vec![true; grid.nodes()], gridding)?;
         let pattern = Pattern::find(&stack, azimuth, range);
         // In a wide window, what does not repeat is a beach or a channel. A small site has no room to show.

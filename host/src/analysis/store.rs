@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::area::{Analysed, NodeMaps};
+use super::area::Analysed;
+use super::maps::NodeMaps;
 use super::plan::Plan;
 use super::quality::Quality;
 use super::result::Outcome;
 use crate::baseline::AreaModel;
 use crate::container::{Kind, Reader, Writer};
-use crate::survey::Date;
+use crate::provenance::Provenance;
 use crate::{Error, Result};
 
 /// Its name in an unfinished result or a shard.
@@ -22,34 +23,20 @@ const AREA: Kind = Kind { magic: *b"shoalare", version: 1, name: "finished area"
 /// All that a run is, apart from its areas' results.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Job {
-    pub(super) version: String,
+    pub(super) provenance: Provenance,
     pub(super) plan: Plan,
     pub(super) quality: Quality,
-    pub(super) surveys: Vec<SurveySource>,
-    /// The options and the flags that name the surveys, as JSON.
-    pub(super) options: String,
-    /// All of them: the readers', the plan's and the first pass's.
-    pub(super) assumptions: Vec<String>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct SurveySource {
-    pub(super) name: String,
-    pub(super) date: Date,
-    pub(super) soundings: u64,
-    /// Path, format and hash of each file.
-    pub(super) files: Vec<[String; 3]>,
-    /// See [`Survey::fingerprint`](crate::survey::Survey::fingerprint).
-    pub(super) content: [u8; 32],
 }
 
 impl Job {
     /// Equal for runs that must give the same numbers, wherever their files lie.
     pub(super) fn fingerprint(&self) -> Result<blake3::Hash> {
-        let contents: Vec<_> = self.surveys.iter().map(|survey| survey.content).collect();
+        let contents: Vec<_> = self.provenance.surveys.iter().map(|survey| survey.content).collect();
         let mut plan = self.plan.clone();
         plan.assumptions.clear();
-        Ok(blake3::hash(&postcard::to_stdvec(&(&self.version, plan, contents)).map_err(Error::failed)?))
+        Ok(blake3::hash(
+            &postcard::to_stdvec(&(&self.provenance.version, plan, contents)).map_err(Error::failed)?,
+        ))
     }
 }
 
@@ -67,7 +54,7 @@ impl Store {
     pub(super) fn start(&self, job: &Job, shard: (usize, usize)) -> Result<()> {
         std::fs::create_dir_all(&self.folder).map_err(Error::io(&self.folder))?;
         let mut file = Writer::create(&self.folder.join("job.bin"), JOB)?;
-        file.record(&(&job.version, shard))?;
+        file.record(&(&job.provenance.version, shard))?;
         file.record(job)?;
         file.finish()
     }
@@ -91,7 +78,7 @@ impl Store {
         self.folder.join(format!("{area}.bin"))
     }
 
-    pub(super) fn keep(&self, area: usize, outcome: Result<Option<Analysed>>) -> Result<()> {
+    pub(super) fn keep(&self, area: usize, outcome: Result<Option<Analysed>, String>) -> Result<()> {
         let mut file = Writer::create(&self.path(area), AREA)?;
         match outcome {
             Ok(Some(Analysed { result, coverage, maps, model })) => {
@@ -100,7 +87,7 @@ impl Store {
                 file.record(&model)?;
             }
             Ok(None) => file.record(&(Outcome::TooFewSurveys, Vec::<usize>::new()))?,
-            Err(error) => file.record(&(Outcome::Failed(error.to_string()), Vec::<usize>::new()))?,
+            Err(why) => file.record(&(Outcome::Failed(why), Vec::<usize>::new()))?,
         }
         file.finish()
     }
@@ -136,5 +123,24 @@ impl Stores {
 
     pub(super) fn model(&self, area: usize) -> Result<AreaModel> {
         self.record(area, 2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::Summary;
+
+    #[test]
+    fn a_failed_area_is_kept_with_its_reason_and_counted() {
+        let scratch = tempfile::tempdir().unwrap();
+        let store = Store::at(scratch.path());
+        store.keep(0, Ok(None)).unwrap();
+        store.keep(1, Err("no luck".into())).unwrap();
+        let outcomes = [0, 1].map(|area| store.verified(area));
+        assert!(
+            matches!(&outcomes, [Ok(Outcome::TooFewSurveys), Ok(Outcome::Failed(why))] if why == "no luck")
+        );
+        assert_eq!(Summary::of_shard(scratch.path(), (0, 1), outcomes.into_iter()).unwrap().failed_areas, 1);
     }
 }

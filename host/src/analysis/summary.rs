@@ -12,12 +12,13 @@ const AREAS_SHOWN: usize = 5;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Summary {
+    /// The result folder.
+    pub folder: PathBuf,
     /// How many areas have each priority, from 1 to 5.
     pub areas_by_priority: [usize; 5],
     /// Areas that could not be analysed, and are marked so in the result.
     pub failed_areas: usize,
-    /// The report; a shard has none.
-    pub report: Option<PathBuf>,
+
     text: String,
 }
 
@@ -30,8 +31,8 @@ impl Summary {
         }
     }
 
-    fn empty() -> Self {
-        Self { areas_by_priority: [0; 5], failed_areas: 0, report: None, text: String::new() }
+    fn empty(out: &Path) -> Self {
+        Self { folder: out.to_owned(), areas_by_priority: [0; 5], failed_areas: 0, text: String::new() }
     }
 
     fn analysed(&self) -> String {
@@ -44,7 +45,7 @@ impl Summary {
         (part, parts): (usize, usize),
         outcomes: impl Iterator<Item = Result<Outcome>>,
     ) -> Result<Self> {
-        let mut summary = Self::empty();
+        let mut summary = Self::empty(out);
         for outcome in outcomes {
             summary.count(&outcome?);
         }
@@ -57,7 +58,7 @@ impl Summary {
     }
 
     pub(super) fn new(out: &Path, analysis: &Analysis) -> Self {
-        let mut summary = Self::empty();
+        let mut summary = Self::empty(out);
         analysis.areas.iter().for_each(|area| summary.count(&area.outcome));
         let (first, last) = (analysis.surveys[0].date, analysis.surveys[analysis.surveys.len() - 1].date);
         let priorities: Vec<String> = (1..)
@@ -120,9 +121,8 @@ impl Summary {
         if lost > 0 {
             lines.push(format!("The sand waves cannot be followed from one survey to the next in {lost} of the areas, so no migration is given there."));
         }
-        let report = out.join("report.html");
-        lines.push(format!("Report: {}", report.display()));
-        Self { report: Some(report), text: lines.join("\n"), ..summary }
+        lines.push(format!("Report: {}", out.join("report.html").display()));
+        Self { text: lines.join("\n"), ..summary }
     }
 }
 

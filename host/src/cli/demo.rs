@@ -12,7 +12,7 @@ const SIMULATION: &str = "simulation";
 
 /// Simulate twelve years of surveys of a channel, analyse them, and watch a new survey find a fresh shoal
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  shoalwatch demo --out /tmp/demo")]
+#[command(after_help = "Example:\n  shoalwatch demo --out demo")]
 pub(super) struct Args {
     /// The folder to write
     #[arg(long, value_name = "DIR", default_value = "shoalwatch-demo")]

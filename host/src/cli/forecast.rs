@@ -8,7 +8,7 @@ use shoalwatch::forecast::{self, Model, Options};
 use super::Terminal;
 use super::input::InputArgs;
 
-/// Forecasts the depth at a date, with margins from how well past surveys were predicted
+/// Forecast the depth at a date, with margins from how well past surveys were predicted
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  shoalwatch forecast surveys/ --date 2030-01-01 --limit 14.5 --out forecast"

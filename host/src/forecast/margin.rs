@@ -10,9 +10,9 @@ use super::models::{Guess, Origin};
 use super::pool::Pool;
 use super::record::Trial;
 use super::screening::sudden_changes;
-use super::tails::{Tails, quantile};
+use super::tails::Tails;
 use super::volume::Correlation;
-use crate::robust::{mean, median};
+use crate::robust::{mean, median, quantile};
 use crate::survey::{Raster, Z95};
 
 /// The bounds of the factor, as multiples of the normal one. The upper is Student's for three degrees of freedom:
@@ -96,7 +96,7 @@ impl Margin {
         Self {
             excess: excess(origin, errors.iter(), &growth),
             growth,
-            factors: needed.map(|needed| factor(needed, least)),
+            factors: needed.map(|needed| factor(&needed, least)),
             restless,
             tails: Tails::of(&all),
             correlation: Correlation::of(&standardised),
@@ -118,11 +118,11 @@ impl Margin {
 }
 
 /// From the factor that each error would have needed, positive on the shallow side.
-fn factor(mut needed: Vec<f32>, least: f64) -> f64 {
+fn factor(needed: &[f32], least: f64) -> f64 {
     let least = if needed.len() < ENOUGH { 1.0 } else { least };
-    let shallow_side = quantile(&mut needed, 0.975).unwrap_or(Z95);
-    needed.iter_mut().for_each(|factor| *factor = factor.abs());
-    shallow_side.max(quantile(&mut needed, 0.95).unwrap_or(Z95)).clamp(least * Z95, FACTOR[1] * Z95)
+    let shallow_side = quantile(needed.iter().copied(), 0.975).unwrap_or(Z95);
+    let both_sides = quantile(needed.iter().map(|factor| factor.abs()), 0.95).unwrap_or(Z95);
+    shallow_side.max(both_sides).clamp(least * Z95, FACTOR[1] * Z95)
 }
 
 impl Errors<'_> {

@@ -30,6 +30,7 @@ mod store;
 mod summary;
 mod tails;
 mod volume;
+mod warnings;
 mod write;
 
 pub use job::run;

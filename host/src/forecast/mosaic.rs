@@ -9,18 +9,10 @@ use crate::survey::{Grid, Raster};
 /// Cells to each side of an area's edge over which it fades.
 const FADE: usize = 3;
 const MOST_MAP_CELLS: f64 = 6e5;
-const LONGEST_MAP_SIDE: f64 = 4000.0;
 
 /// The nodes that an area has a say in.
 pub(super) fn reach(window: &Grid) -> Grid {
-    let margin = FADE as f64 * window.cell;
-    Grid {
-        west: window.west - margin,
-        north: window.north + margin,
-        cell: window.cell,
-        columns: window.columns + 2 * FADE,
-        rows: window.rows + 2 * FADE,
-    }
+    window.padded(FADE)
 }
 
 /// One window of the result, from `areas`: each one's index and own window.
@@ -71,14 +63,7 @@ impl Sheets {
 
 impl Maps {
     pub(super) fn over(full: &Grid) -> Self {
-        let by_side = full.columns.max(full.rows) as f64 / LONGEST_MAP_SIDE;
-        let merged = (full.nodes() as f64 / MOST_MAP_CELLS).sqrt().max(by_side).ceil().max(1.0) as usize;
-        let grid = Grid {
-            cell: full.cell * merged as f64,
-            columns: full.columns.div_ceil(merged),
-            rows: full.rows.div_ceil(merged),
-            ..*full
-        };
+        let grid = full.overview(MOST_MAP_CELLS);
         let [depth, u95, shallowest_likely, shoaling, probability, year] =
             std::array::from_fn(|_| Raster::unknown(grid));
         Self { depth, u95, shallowest_likely, shoaling, probability, year }

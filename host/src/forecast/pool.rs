@@ -19,12 +19,7 @@ impl Pool {
         let grid = origin.age.grid;
         let side = wider
             * origin.moving.map_or(0, |wavelength| (wavelength / grid.cell / 3.0) as usize).max(LEAST_BLOCK);
-        let blocks = Grid {
-            cell: grid.cell * side as f64,
-            columns: grid.columns.div_ceil(side),
-            rows: grid.rows.div_ceil(side),
-            ..grid
-        };
+        let blocks = grid.merged(side);
         Self { grid, side, blocks, sums: vec![[0.0; 2]; blocks.nodes()] }
     }
 

@@ -7,18 +7,23 @@ use super::area::Sheets;
 use super::result::AreaResult;
 use crate::container::{Kind, Reader, Writer};
 use crate::output::ResultDir;
+use crate::provenance::Provenance;
 use crate::{Error, Result};
 
 const KIND: Kind = Kind { magic: *b"shoalfor", version: 1, name: "unfinished forecast" };
+
+/// `None` where no two surveys meet; else the result, or why there is none.
+type Outcome = Option<Result<AreaResult, String>>;
 
 pub(super) struct Store {
     folder: PathBuf,
 }
 
 impl Store {
-    /// Keeps what an earlier run with the same `fingerprint` left, and clears anything else.
-    pub(super) fn open(dir: &ResultDir, fingerprint: &str) -> Result<Self> {
-        let folder = dir.path(&format!("work-{}", &blake3::hash(fingerprint.as_bytes()).to_hex()[..16]));
+    /// Keeps what an earlier run of the same surveys and options left, and clears anything else.
+    pub(super) fn open(dir: &ResultDir, provenance: &Provenance) -> Result<Self> {
+        let fingerprint = blake3::hash(&postcard::to_stdvec(provenance).map_err(Error::failed)?);
+        let folder = dir.path(&format!("work-{}", &fingerprint.to_hex()[..16]));
         if !folder.is_dir() {
             dir.clear()?;
             fs::create_dir(&folder).map_err(Error::io(&folder))?;
@@ -30,20 +35,30 @@ impl Store {
         self.folder.join(format!("{area}.bin"))
     }
 
-    /// `None` is an area in which no two surveys meet.
-    pub(super) fn keep(&self, area: usize, done: Option<(AreaResult, Sheets)>) -> Result<()> {
-        let (mut file, (result, sheets)) = (Writer::create(&self.path(area), KIND)?, done.unzip());
-        file.record(&result)?;
+    pub(super) fn keep(
+        &self,
+        area: usize,
+        outcome: Result<Option<(AreaResult, Sheets)>, String>,
+    ) -> Result<()> {
+        let (outcome, sheets): (Outcome, _) = match outcome {
+            Ok(Some((result, sheets))) => (Some(Ok(result)), Some(sheets)),
+            Ok(None) => (None, None),
+            Err(why) => (Some(Err(why)), None),
+        };
+        let mut file = Writer::create(&self.path(area), KIND)?;
+        file.record(&outcome)?;
         file.record(&sheets)?;
         file.finish()
     }
 
+    /// Whether the area is whole, and did not fail.
     pub(super) fn has(&self, area: usize) -> bool {
         Reader::open(&self.path(area), KIND)
             .is_ok_and(|mut file| file.records() == 2 && file.verify().is_ok())
+            && matches!(self.outcome(area), Ok(None | Some(Ok(_))))
     }
 
-    pub(super) fn result(&self, area: usize) -> Result<Option<AreaResult>> {
+    pub(super) fn outcome(&self, area: usize) -> Result<Outcome> {
         Reader::open(&self.path(area), KIND)?.record(0)
     }
 

@@ -12,7 +12,7 @@ use crate::report::forecast::findings;
 #[non_exhaustive]
 pub struct Summary {
     /// The result folder.
-    pub out: PathBuf,
+    pub folder: PathBuf,
     /// How many areas failed, and are left blank.
     pub failed_areas: usize,
     /// The root mean square error, in metres, with which the model predicted each next survey.
@@ -28,7 +28,7 @@ impl Summary {
     pub(super) fn new(out: &Path, forecast: &Forecast) -> Self {
         let rmse = |model: Model| forecast.next_survey(model).map(|score| score.rmse());
         Self {
-            out: out.to_owned(),
+            folder: out.to_owned(),
             failed_areas: forecast.areas.iter().filter(|(_, outcome)| outcome.is_err()).count(),
             hindcast_rmse: rmse(forecast.model),
             last_survey_rmse: rmse(Model::Last),
@@ -41,6 +41,6 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.findings.iter().try_for_each(|finding| writeln!(f, "{finding}"))?;
-        write!(f, "Report: {}", self.out.join("report.html").display())
+        write!(f, "Report: {}", self.folder.join("report.html").display())
     }
 }

@@ -2,6 +2,7 @@
 
 use shoalwatch_core::stats::student_critical;
 
+use crate::robust::quantiles;
 use crate::survey::Z95;
 
 /// Even, so that the distribution has a closed form.
@@ -22,9 +23,8 @@ impl Tails {
 
     /// The tails whose 99 % half-width stands to the 80 % one as in these standardised errors; heavy if in doubt.
     pub(super) fn of(errors: &[f32]) -> Self {
-        let mut sizes: Vec<f32> = errors.iter().map(|error| error.abs()).collect();
-        let ratio = match [0.99, 0.8].map(|share| quantile(&mut sizes, share)) {
-            [Some(far), Some(near)] if errors.len() >= ENOUGH && near > 0.0 => far / near,
+        let ratio = match quantiles(errors.iter().map(|error| error.abs()), [0.99, 0.8]) {
+            Some([far, near]) if errors.len() >= ENOUGH && near > 0.0 => far / near,
             _ => return Self::with(FREEDOMS[0]),
         };
         let misfit = |freedom: u32| {
@@ -54,12 +54,6 @@ impl Tails {
         let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * freedom * freedom);
         z * (1.0 + (square + 1.0) / (4.0 * freedom) + second) / self.critical
     }
-}
-
-/// The value that this share of the values does not exceed.
-pub(super) fn quantile(values: &mut [f32], share: f64) -> Option<f64> {
-    let rank = ((share * values.len() as f64).ceil() as usize).max(1) - 1;
-    (rank < values.len()).then(|| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1))
 }
 
 #[cfg(test)]

@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::tails::{Tails, quantile};
-use crate::robust::mean;
+use super::tails::Tails;
+use crate::robust::{mean, quantiles};
 use crate::survey::{Grid, Raster};
 
 pub(super) const DRAWS: usize = 200;
@@ -103,8 +103,8 @@ pub(super) fn draws(odds: &Odds, nodes: &[usize], limit: f64, seed: u64) -> Vec<
 
 /// The 2.5 % point, the median and the 97.5 % point.
 pub(super) fn interval(draws: &[f64]) -> [f64; 3] {
-    let mut draws: Vec<f32> = draws.iter().map(|&volume| volume as f32).collect();
-    [0.025, 0.5, 0.98].map(|share| quantile(&mut draws, share).unwrap_or(0.0))
+    // The fifth of 200 draws from either end, which errs on the wide side.
+    quantiles(draws.iter().copied(), [0.02, 0.5, 0.98]).unwrap_or([f64::NAN; 3])
 }
 
 #[cfg(test)]

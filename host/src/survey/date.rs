@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use jiff::civil::DateTime;
 use jiff::{SignedDuration, Timestamp, civil};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 const YEAR: f64 = 365.25 * 86_400.0;
 const EPOCH: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
@@ -13,7 +13,7 @@ const EPOCH: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 const RANGE: (i64, i64) = (-62_135_596_800, 253_402_214_400);
 
 /// A moment in UTC, to the second. Written `2019-05-14` or `2020-02-18T10:29`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Date(i64);
 
 impl Date {
@@ -76,6 +76,27 @@ impl FromStr for Date {
         zoned.or_else(|_| text.parse().map(Self::from_civil)).map_err(|_| {
             crate::Error::input(format!("\"{text}\" is no date; write it as 2019-05-14 or 2020-02-18T10:29"))
         })
+    }
+}
+
+/// As it is written where people read it, and as seconds in binary files.
+impl Serialize for Date {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            self.0.serialize(serializer)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Date {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if deserializer.is_human_readable() {
+            String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+        } else {
+            i64::deserialize(deserializer).map(Self::from_seconds)
+        }
     }
 }
 

@@ -28,6 +28,35 @@ impl Grid {
         }
     }
 
+    /// With so many more cells on every side.
+    pub(crate) fn padded(&self, cells: usize) -> Self {
+        let margin = cells as f64 * self.cell;
+        Self {
+            west: self.west - margin,
+            north: self.north + margin,
+            columns: self.columns + 2 * cells,
+            rows: self.rows + 2 * cells,
+            ..*self
+        }
+    }
+
+    /// With `side` × `side` cells merged into one.
+    pub(crate) fn merged(&self, side: usize) -> Self {
+        Self {
+            cell: self.cell * side as f64,
+            columns: self.columns.div_ceil(side),
+            rows: self.rows.div_ceil(side),
+            ..*self
+        }
+    }
+
+    /// Merged to about `most` cells at most, and to sides that a browser can draw.
+    pub(crate) fn overview(&self, most: f64) -> Self {
+        const LONGEST_SIDE: f64 = 4000.0;
+        let by_side = self.columns.max(self.rows) as f64 / LONGEST_SIDE;
+        self.merged((self.nodes() as f64 / most).sqrt().max(by_side).ceil().max(1.0) as usize)
+    }
+
     pub(crate) fn nodes(&self) -> usize {
         self.columns.saturating_mul(self.rows)
     }

@@ -3,29 +3,25 @@
 mod levels;
 mod noise;
 mod offsets;
-
-use std::sync::Mutex;
+mod sample;
 
 use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::Reduced;
 use shoalwatch_core::deformation::parameter::LEVEL;
 
 use self::offsets::Offsets;
-use super::dynamics::Site;
-use super::job::in_turn;
-use super::lines::spread;
+use self::sample::Sample;
+
 use super::options::Method;
-use super::pattern::Pattern;
+
 use super::plan::Plan;
 use super::result::Estimate;
-use super::shape::{Surface, without_waves};
+
 use super::stack::{Noise, Stack};
 use crate::robust::median;
-use crate::survey::{Raster, Survey, WATER_LEVEL_SIGMA, Z95};
+use crate::survey::{Survey, WATER_LEVEL_SIGMA, Z95};
 use crate::{Progress, Result};
 
-const SAMPLE_AREAS: usize = 12;
-const NODES_PER_AREA: usize = 4000;
 /// A survey this many times noisier than the others is named.
 const NOISY: f64 = 3.0;
 /// No survey is taken to be better than this at a node, one sigma: depths are rounded, and so is arithmetic.
@@ -42,26 +38,10 @@ pub(super) struct Quality {
     ripple_shares: Vec<f64>,
 }
 
-/// One node of the sample: each survey's depth, less any sand waves, and its modelled variance. NaN if not firm.
-type Sample = Vec<[f32; 2]>;
-
 impl Quality {
     pub(super) fn estimate(plan: &Plan, surveys: &[Survey], progress: &dyn Progress) -> Result<Self> {
-        let chosen = if plan.method == Method::Shape { choose_areas(plan, surveys) } else { Vec::new() };
-        progress.stage("Comparing surveys", chosen.len() as u64);
-        let sampled = Mutex::new(std::collections::BTreeMap::new());
-        in_turn(&chosen, |&area| {
-            // An area that fails here fails again in its own turn, and is reported there.
-            let nodes = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                plan.stack(surveys, &plan.areas[area]).map(|stack| stack.map(|stack| sample(plan, &stack)))
-            }));
-            if let (Some(nodes), Ok(mut sampled)) = (nodes.unwrap_or(Ok(None))?, sampled.lock()) {
-                sampled.insert(area, nodes);
-            }
-            progress.advance(1);
-            Ok(())
-        })?;
-        let areas: Vec<(Vec<Sample>, f64)> = sampled.into_inner().unwrap_or_default().into_values().collect();
+        let areas =
+            if plan.method == Method::Shape { sample::take(plan, surveys, progress)? } else { Vec::new() };
         let found = noise::estimate(&areas, surveys.len());
         let usual =
             median(found.iter().flatten().map(|noise| noise.variance / noise.modelled)).unwrap_or(1.0);
@@ -213,57 +193,4 @@ impl Quality {
         });
         [general].into_iter().chain(real).chain(warnings).collect()
     }
-}
-
-/// Areas evenly spread, and more until each survey is in a few of them.
-fn choose_areas(plan: &Plan, surveys: &[Survey]) -> Vec<usize> {
-    let all: Vec<usize> = (0..plan.areas.len()).collect();
-    let mut chosen: Vec<usize> = spread(&all, SAMPLE_AREAS).copied().collect();
-    for survey in surveys {
-        let tiles = survey.tiles();
-        let holds = |area: &usize| {
-            plan.areas[*area].window.is_some_and(|window| {
-                survey.bounds.intersection(&window.bounds()).is_some()
-                    && tiles.iter().any(|(tile, _)| tile.intersection(&window.bounds()).is_some())
-            })
-        };
-        if chosen.iter().filter(|area| holds(area)).count() < 3 {
-            chosen.extend(spread(&all.iter().copied().filter(holds).collect::<Vec<_>>(), 3));
-        }
-    }
-    chosen.sort_unstable();
-    chosen.dedup();
-    chosen
-}
-
-/// Some nodes of an area, and the share of their noise that fitting the sand waves left in them.
-fn sample(plan: &Plan, stack: &Stack) -> (Vec<Sample>, f64) {
-    let site = Site { plan, stack, pattern: Pattern::of_area(stack, plan), lines: &[], times: &plan.times() };
-    let mut depths: Vec<Raster> = stack.layers.iter().map(|layer| layer.depth.clone()).collect();
-    let mut kept = 1.0;
-    if site.pattern.wavelength.is_some() {
-        let surface = Surface::fit(&site, &depths);
-        if surface.has_waves() {
-            depths = without_waves(&depths, &surface);
-            kept = 1.0
-                - 0.8 * surface.travel()
-                    / depths.iter().filter(|depth| depth.known().next().is_some()).count().max(2) as f64;
-        }
-    }
-    let own: Vec<usize> = (0..stack.grid.nodes()).filter(|&node| stack.testable(node)).collect();
-    let node = |&node: &usize| {
-        stack
-            .layers
-            .iter()
-            .zip(&depths)
-            .map(|(layer, depth)| {
-                if layer.firm[node] {
-                    [depth.values[node], layer.variance(node) as f32]
-                } else {
-                    [f32::NAN; 2]
-                }
-            })
-            .collect()
-    };
-    (spread(&own, NODES_PER_AREA).map(node).collect(), kept)
 }

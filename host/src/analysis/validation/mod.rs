@@ -11,7 +11,8 @@ use rand::SeedableRng;
 use rand_distr::{Distribution, Normal};
 use rayon::prelude::*;
 
-use super::area::{self, Analysed, Band};
+use super::area::{self, Analysed};
+use super::maps::Band;
 use super::plan::Plan;
 use super::quality::Quality;
 use super::result::{Finding, Kind, Parameter};

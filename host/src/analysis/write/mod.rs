@@ -12,7 +12,7 @@ use super::store::{Job, Stores};
 use crate::baseline::{self, Header};
 use crate::output::ResultDir;
 use crate::survey::Grid;
-use crate::{Error, Progress, Result, report};
+use crate::{Progress, Result, report};
 
 pub(super) struct Gathered {
     pub(super) analysis: Analysis,
@@ -39,7 +39,7 @@ pub(super) fn gather(job: &Job, stores: &Stores) -> Result<Gathered> {
             });
         }
     }
-    let surveys = job.surveys.iter().enumerate().map(|(index, survey)| SurveyRow {
+    let surveys = job.provenance.surveys.iter().enumerate().map(|(index, survey)| SurveyRow {
         name: survey.name.clone(),
         date: survey.date,
         soundings: survey.soundings,
@@ -59,7 +59,7 @@ pub(super) fn gather(job: &Job, stores: &Stores) -> Result<Gathered> {
         areas,
         maps: overview::maps(&plan.grid, &windows, stores)?,
         regressions: Vec::new(),
-        assumptions: job.assumptions.clone(),
+        assumptions: job.provenance.assumptions.clone(),
     };
     analysis.regressions = regressions(analysis.analysed().map(|(_, area)| area));
     Ok(Gathered { analysis, windows })
@@ -101,20 +101,9 @@ pub(super) fn all(
     documents.and(rasters)
 }
 
-/// `run.json`: enough to repeat the run, and to check that it was repeated.
-fn record(job: &Job) -> Result<String> {
-    let inputs = job.surveys.iter().flat_map(|survey| {
-        survey.files.iter().map(|[file, format, hash]| json!({ "file": file, "format": format, "hash": format!("blake3:{hash}"), "survey": survey.name, "date": survey.date.to_string() }))
-    });
-    let record = json!({
-        "version": job.version,
-        "options": serde_json::from_str::<serde_json::Value>(&job.options).map_err(Error::failed)?,
-        "method": job.plan.method,
-        "crs": job.plan.frame.label(),
-        "cell_m": job.plan.grid.cell,
-        "predicted_for": job.plan.predicted_for.to_string(),
-        "inputs": inputs.collect::<Vec<_>>(),
-        "assumptions": job.assumptions,
-    });
-    serde_json::to_string_pretty(&record).map(|text| text + "\n").map_err(Error::failed)
+fn record(Job { provenance, plan, .. }: &Job) -> Result<String> {
+    let mut record = provenance.record(&plan.frame, plan.grid.cell)?;
+    record["method"] = json!(plan.method);
+    record["predicted_for"] = json!(plan.predicted_for);
+    Ok(format!("{record:#}\n"))
 }

@@ -1,27 +1,16 @@
 //! The node results at a size that a report can hold.
 
 use crate::Result;
-use crate::analysis::area::Band;
+use crate::analysis::maps::Band;
 use crate::analysis::result::Maps;
 use crate::analysis::store::Stores;
 use crate::survey::{Grid, Raster};
 
 const MOST_CELLS: f64 = 1.05e6;
-const LONGEST_SIDE: f64 = 4000.0;
 
 /// Where nodes are merged, the one that matters most to a ship stays.
 pub(super) fn maps(full: &Grid, windows: &[(usize, Grid)], stores: &Stores) -> Result<Maps> {
-    let merged = (full.nodes() as f64 / MOST_CELLS)
-        .sqrt()
-        .max(full.columns.max(full.rows) as f64 / LONGEST_SIDE)
-        .ceil()
-        .max(1.0) as usize;
-    let grid = Grid {
-        cell: full.cell * merged as f64,
-        columns: full.columns.div_ceil(merged),
-        rows: full.rows.div_ceil(merged),
-        ..*full
-    };
+    let grid = full.overview(MOST_CELLS);
     let [depth, rate, rate_u95, event, event_year, shallowest_likely, detectable] =
         std::array::from_fn(|_| Raster::unknown(grid));
     let mut maps = Maps { depth, rate, rate_u95, event, event_year, shallowest_likely, detectable };

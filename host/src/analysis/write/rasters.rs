@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Result;
-use crate::analysis::area::Band;
+use crate::analysis::maps::Band;
 use crate::analysis::plan::Plan;
 use crate::analysis::store::Stores;
 use crate::format::write_geotiff_tiles;

@@ -31,12 +31,7 @@ pub(super) struct Fitted {
 impl Fitted {
     pub(super) fn new(aligned: &Aligned, parameters: &Parameters) -> Self {
         let (grid, stride) = (aligned.ripples.grid, aligned.stride);
-        let lattice = Grid {
-            cell: grid.cell * stride as f64,
-            columns: grid.columns.div_ceil(stride),
-            rows: grid.rows.div_ceil(stride),
-            ..grid
-        };
+        let lattice = grid.merged(stride);
         let lasting = lasting(aligned, parameters);
         let sheet = |view: &View| {
             let mut sums = vec![[0.0f32; 3]; lattice.nodes()];

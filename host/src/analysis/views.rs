@@ -1,0 +1,74 @@
+//! The profile and the spots by which a report shows an area.
+
+use super::dynamics::Site;
+use super::lines::{Line, spread};
+use super::maps::{Band, NodeMaps};
+use super::plan::Plan;
+use super::result::{Estimate, Profile, Spot, SpotKind};
+use crate::baseline::AreaModel;
+use crate::survey::Z95;
+
+const PROFILE_POINTS: usize = 400;
+const SPOT_MOMENTS: u32 = 4;
+
+/// The node where `score` is largest.
+fn largest(nodes: usize, score: impl Fn(usize) -> f32) -> Option<usize> {
+    (0..nodes).filter(|&node| score(node).is_finite()).max_by(|&a, &b| score(a).total_cmp(&score(b)))
+}
+
+/// The line that passes the most change, or of equals the one nearest the middle.
+pub(super) fn profile(site: &Site, maps: &NodeMaps) -> Option<Profile> {
+    let span = site.last_time() as f32;
+    let change =
+        maps[Band::Rate].combine(&maps[Band::Event], |rate, event| (rate * span).abs().max(event.abs()));
+    let score = |line: &Line| {
+        let changed: f64 =
+            (0..line.nodes.len()).filter_map(|index| change.at(line.position(index))).map(f64::from).sum();
+        changed + 1e-3 * line.count() as f64 - 1e-6 * line.across.abs() / line.step
+    };
+    let line = spread(site.lines, 40).max_by(|a, b| score(a).total_cmp(&score(b)))?;
+    // A long line of short waves shows its first stretch, since thinning would hide them.
+    let most =
+        site.pattern.wavelength.map_or(usize::MAX, |wavelength| (wavelength / line.step / 8.0) as usize);
+    let stride = line.nodes.len().div_ceil(PROFILE_POINTS).min(most).max(1);
+    let depths = site.stack.layers.iter().map(|layer| {
+        line.profile(&layer.depth)
+            .into_iter()
+            .step_by(stride)
+            .take(PROFILE_POINTS)
+            .map(|depth| depth as f32)
+            .collect()
+    });
+    Some(Profile { start: line.position(0), step: line.step * stride as f64, depths: depths.collect() })
+}
+
+pub(super) fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps) -> Vec<Spot> {
+    let (count, rate) = (model.grid.nodes(), &maps[Band::Rate].values);
+    let shallowest = largest(count, |node| 0.0 * rate[node] - maps[Band::Predicted].values[node]);
+    let fastest = largest(count, |node| if rate[node] > 0.0 { rate[node] } else { f32::NAN });
+    let lead = plan.predicted_for.years_since(model.epoch);
+    let dates = (0..=SPOT_MOMENTS)
+        .map(|moment| model.epoch.plus_years(lead * f64::from(moment) / f64::from(SPOT_MOMENTS)));
+    let predictions: Vec<_> = dates.map(|date| (date, model.predict(date))).collect();
+    let estimate = |depth: f32, sigma: f32| Estimate { value: depth.into(), u95: Z95 * f64::from(sigma) };
+    let spot = |(kind, node): (SpotKind, Option<usize>)| {
+        let node = node?;
+        let surveys =
+            plan.dates.iter().zip(&model.history).filter(|(_, survey)| survey.depth[node].is_finite());
+        Some(Spot {
+            kind,
+            position: model.grid.position(node),
+            measured: surveys
+                .map(|(&date, survey)| (date, estimate(survey.depth[node], survey.variance[node].sqrt())))
+                .collect(),
+            predicted: predictions
+                .iter()
+                .map(|(date, bed)| (*date, estimate(bed.depth.values[node], bed.sigma.values[node])))
+                .collect(),
+        })
+    };
+    [(SpotKind::Shallowest, shallowest), (SpotKind::FastestShoaling, fastest)]
+        .into_iter()
+        .filter_map(spot)
+        .collect()
+}
