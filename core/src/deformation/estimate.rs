@@ -37,6 +37,7 @@ impl<const U: usize> Estimate<U> {
 
 /// A depth with its uncertainty.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Depth {
     /// The best estimate.
     pub mean: f64,

@@ -43,7 +43,7 @@ impl Shape<'_> {
     }
 
     /// A survey on the basis `[1, x, f, −amplitude · f′]`, linearised at this amplitude and shift.
-    pub fn linearise(
+    fn linearise(
         &self,
         time: f64,
         nodes: impl Iterator<Item = Node>,

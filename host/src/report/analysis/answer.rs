@@ -4,7 +4,8 @@ use maud::{Markup, html};
 
 use super::{Area, Report, events, priority, tables};
 use crate::analysis::result::{Indicators, Migration, Outcome};
-use crate::report::kit::{Cell, Table, quantiles, words};
+use crate::report::kit::{Cell, Table, words};
+use crate::robust::quantiles;
 
 const MOST_FIRST: usize = 5;
 const MOST_WARNINGS: usize = 2;

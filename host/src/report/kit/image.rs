@@ -7,8 +7,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::scale::Keep;
-use super::ticks::quantiles;
 use super::{Colour, Scale, ticks};
+use crate::robust::quantiles;
 use crate::survey::{Grid, Raster};
 
 pub(super) const MOST_CELLS: usize = 1_200_000;

@@ -7,7 +7,8 @@ use maud::{Markup, Render, html};
 use super::layer::Ground;
 use super::scale::Keep;
 use super::sheet::Sheet;
-use super::{Layer, Place, contours, image, quantiles};
+use super::{Layer, Place, contours, image};
+use crate::robust::quantiles;
 use crate::survey::{Frame, Raster};
 
 /// Of the values that the pointer reads off, for all layers together.

@@ -25,5 +25,5 @@ pub(crate) use place::Place;
 pub(crate) use plot::Plot;
 pub(crate) use scale::Scale;
 pub(crate) use table::{Cell, Table};
-pub(crate) use ticks::quantiles;
+
 pub(crate) use words::Pace;

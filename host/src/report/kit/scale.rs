@@ -2,8 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::ticks::{self, quantiles};
+use super::ticks;
 use super::{Colour, words};
+use crate::robust::quantiles;
 
 /// The outermost classes are open, so every finite value has a colour.
 #[derive(Debug, Clone)]

@@ -20,18 +20,6 @@ pub(super) fn multiples(low: f64, high: f64, step: f64) -> Vec<f64> {
     (first..=last).take(200).map(|index| index as f64 * step).collect()
 }
 
-/// The values at `shares` (0 to 1) of the sorted finite ones; `None` if there are none.
-pub(crate) fn quantiles<const N: usize>(
-    values: impl Iterator<Item = f32>,
-    shares: [f64; N],
-) -> Option<[f64; N]> {
-    let mut values: Vec<f32> = values.filter(|value| value.is_finite()).collect();
-    let last = values.len().checked_sub(1)? as f64;
-    Some(shares.map(|share| {
-        f64::from(*values.select_nth_unstable_by((share * last).round() as usize, f32::total_cmp).1)
-    }))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
