@@ -79,7 +79,7 @@ pub(super) fn analyse(
             .map(|((wavelength, sine), plane)| migration_predictor(wavelength, sine, plane)),
         regular: dynamics.wavelength.and(dynamics.sine_quotient).map(|quotient| quotient <= 1.0),
         profile: profile(&site, &maps),
-        spots: spots(plan, &model, &maps),
+        spots: spots(plan, &model, &maps, dynamics.fastest),
         lines: dynamics.lines,
         findings: dynamics.findings,
         notes: dynamics.notes,

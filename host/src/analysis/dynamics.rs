@@ -36,6 +36,8 @@ pub(super) struct Dynamics {
     pub(super) migration: Migration,
     pub(super) sldr: Option<Estimate>,
     pub(super) mesr: Option<Estimate>,
+    /// Where that is, if at one node.
+    pub(super) fastest: Option<[f64; 2]>,
     /// How much faster than the bed itself its shallowest likely depth rises, where it shoals fastest.
     pub(super) margin_growth: f64,
     pub(super) mdb_line: Option<f64>,
@@ -82,6 +84,7 @@ impl Dynamics {
             migration: Migration::NoPattern,
             sldr: None,
             mesr: None,
+            fastest: None,
             margin_growth: 0.0,
             mdb_line: None,
             mdb_area: None,

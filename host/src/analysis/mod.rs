@@ -12,6 +12,7 @@
 
 mod area;
 mod areas;
+mod between;
 mod binning;
 mod dorst;
 mod dynamics;

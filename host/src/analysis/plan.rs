@@ -57,8 +57,18 @@ impl Plan {
                 (probes[survey].filled_cell.is_some(), surveys[survey].count.max(1).ilog2())
             })
             .unwrap_or(0);
-        let wavelength =
-            probe::wavelength(&surveys[clearest], &probes[clearest], &extent, azimuth, options.wavelength)?;
+        let like_it =
+            |&survey: &usize| probes[survey].filled_cell.is_some() == probes[clearest].filled_cell.is_some();
+        let other = (0..surveys.len())
+            .filter(like_it)
+            .max_by_key(|survey| survey.abs_diff(clearest))
+            .unwrap_or(clearest);
+        let wavelength = probe::wavelength(
+            [clearest, other].map(|survey| (&surveys[survey], &probes[survey])),
+            &extent,
+            azimuth,
+            options.wavelength,
+        )?;
 
         let mut assumptions = Vec::new();
         let cell = options.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent));

@@ -125,9 +125,10 @@ fn filled_cell(soundings: &[Sounding], spacing: f64) -> f64 {
 }
 
 /// The usual wavelength in those of a few windows of one survey that have sand waves.
+///
+/// `other` is a survey far from it in time, in which a channel is the same and moving waves are not.
 pub(super) fn wavelength(
-    survey: &Survey,
-    probe: &Probe,
+    [(survey, probe), other]: [(&Survey, &Probe); 2],
     extent: &Bounds,
     azimuth: Option<Azimuth>,
     range: Option<(f64, f64)>,
@@ -154,8 +155,17 @@ pub(super) fn wavelength(
         let grid = Grid::covering(&window.grown(probe.filled_cell.unwrap_or(cell) / 2.0), cell);
         let gridding =
             Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: super::lattice::WIDEST_RESOLVING_GAP };
-        let stack = Stack::build(&[(survey, probe.noise)], grid, vec![true; grid.nodes()], gridding)?;
-        let pattern = Pattern::find(&stack, azimuth, range);
+        let build =
+            |surveys: &[(&Survey, Noise)]| Stack::build(surveys, grid, vec![true; grid.nodes()], gridding);
+        let stack = build(&[(survey, probe.noise)])?;
+        let mut pattern = Pattern::find(&stack, azimuth, range);
+        if pattern.is_doubtful(&stack) {
+            pattern = pattern.or_moving_over_it(
+                &build(&[(survey, probe.noise), (other.0, other.1.noise)])?,
+                azimuth,
+                range,
+            );
+        }
         // In a wide window, what does not repeat is a beach or a channel. A small site has no room to show.
         found.extend(
             pattern.wavelength.filter(|_| pattern.periods >= RHYTHM || long <= SMALL_SITE || range.is_some()),

@@ -1,6 +1,6 @@
 //! A survey of tracks or scattered soundings, which has to be kriged.
 
-use crate::geostat::{Cover, Kriged, Model, Sampling, krige};
+use crate::geostat::{Cover, Kriged, Kriging, Model, Sampling};
 use crate::robust::median;
 use crate::survey::{Grid, Raster, Sounding};
 
@@ -32,14 +32,13 @@ impl Sparse {
 
     /// Depth, and the variances from noise and from interpolation, at the `wanted` nodes.
     ///
-    /// Far from the tracks the kriged surface is smooth, so there it is interpolated from a coarser grid.
+    /// Far from the tracks the kriged surface is smooth, so there it is interpolated from a coarser grid. There too
+    /// its variance rests most on the fitted covariance, and allows for that being wrong.
     pub(super) fn krige(&self, model: &Model, grid: &Grid, wanted: &[usize]) -> Vec<Option<[f32; 3]>> {
-        let at = |positions: &[[f64; 2]]| -> Vec<Option<[f32; 3]>> {
-            let parts = |kriged: Kriged| {
-                [kriged.depth, kriged.noise_variance, (kriged.variance - kriged.noise_variance).max(0.0)]
-                    .map(|part| part as f32)
-            };
-            krige(&self.soundings, model, positions).into_iter().map(|kriged| kriged.map(parts)).collect()
+        let kriging = Kriging::new(&self.soundings, model);
+        let parts = |kriged: Option<Kriged>| {
+            let Kriged { depth, variance, noise_variance } = kriged?;
+            Some([depth, noise_variance, (variance - noise_variance).max(0.0)].map(|part| part as f32))
         };
         let stride = (self.gap().unwrap_or(0.0) / grid.cell / 4.0).floor().min(3.0);
         let is_far = |node: usize| {
@@ -48,10 +47,12 @@ impl Sparse {
         let coarse = Grid::covering(&grid.bounds().grown(stride * grid.cell), stride.max(1.0) * grid.cell);
         let near: Vec<[f64; 2]> =
             wanted.iter().filter(|&&node| !is_far(node)).map(|&node| grid.position(node)).collect();
-        let knots =
-            (0..coarse.nodes()).filter(|_| near.len() < wanted.len()).map(|knot| coarse.position(knot));
-        let found = at(&near.iter().copied().chain(knots).collect::<Vec<_>>());
-        let (mut near, knots) = (found[..near.len()].iter(), &found[near.len()..]);
+        let knots: Vec<[f64; 2]> = (0..coarse.nodes())
+            .filter(|_| near.len() < wanted.len())
+            .map(|knot| coarse.position(knot))
+            .collect();
+        let knots: Vec<_> = kriging.charted(&knots, f64::INFINITY).into_iter().map(parts).collect();
+        let mut near = kriging.at(&near).into_iter().map(parts);
         let parts = [0, 1, 2].map(|part| Raster {
             grid: coarse,
             values: knots.iter().map(|knot| knot.map_or(f32::NAN, |parts| parts[part])).collect(),
@@ -61,7 +62,7 @@ impl Sparse {
                 parts.each_ref().map(|part| part.interpolate(grid.position(node)) as f32);
             depth.is_finite().then_some([depth, noise.max(0.0), interpolation.max(0.0)])
         };
-        wanted.iter().map(|&node| if is_far(node) { far(node) } else { *near.next()? }).collect()
+        wanted.iter().map(|&node| if is_far(node) { far(node) } else { near.next()? }).collect()
     }
 
     pub(super) fn repeats(&self, other: &Self, cell: f64) -> bool {

@@ -3,6 +3,7 @@
 //! An error that is a survey's own enters the tests of change. One that all surveys share, as the interpolation
 //! between repeated tracks, stays out of them and is added to the margins of depth.
 
+use super::between::allow_for_unseen_relief;
 use super::binning::{Bins, roughness};
 use super::reach::{distances, enclosed};
 use super::sparse::Sparse;
@@ -42,6 +43,8 @@ pub(crate) struct Layer {
     pub(crate) noise: Vec<f32>,
     /// From an interpolation that the other surveys do not share.
     pub(crate) interpolation: Vec<f32>,
+    /// From leaving the usual track, if there is one. It joins `noise` once that has been calibrated.
+    pub(super) strayed: Vec<f32>,
     /// Whether the node is known well enough to show the shape of the bed.
     pub(crate) firm: Vec<bool>,
 }
@@ -71,6 +74,7 @@ impl Layer {
         Self {
             firm: depth.values.iter().map(|depth| depth.is_finite()).collect(),
             interpolation: vec![0.0; noise.len()],
+            strayed: Vec::new(),
             depth,
             noise,
         }
@@ -215,6 +219,9 @@ impl Stack {
             } else {
                 self.note_roughness(one.survey, &one.soundings, noise);
             }
+        }
+        if all_repeat && !resolved && guide.known().next().is_none() {
+            allow_for_unseen_relief(self, sparse, densest);
         }
         self.measured =
             (0..grid.nodes()).map(|node| sounded[node] || guide.values[node].is_finite()).collect();

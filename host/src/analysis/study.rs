@@ -5,9 +5,10 @@ use super::areas::Area;
 use super::options::Options;
 use super::plan::Plan;
 use super::quality::Quality;
+use super::shape::Cycle;
 use super::stack::Stack;
 use crate::baseline::AreaModel;
-use crate::survey::{Series, Survey};
+use crate::survey::{Raster, Series, Survey};
 use crate::{Progress, Result};
 
 pub(crate) struct Study {
@@ -33,6 +34,8 @@ impl Study {
     /// `None` where fewer than two meet.
     pub(crate) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
         Ok(self.plan.stack(surveys, area)?.map(|mut stack| {
+            // Hindcasts show what straying costs a forecast, and better than a bound does.
+            stack.layers.iter_mut().for_each(|layer| layer.strayed.clear());
             self.quality.correct(&mut stack);
             stack
         }))
@@ -41,6 +44,13 @@ impl Study {
     /// The trend of the offsets that were taken off, which could be a real one.
     pub(crate) fn drift(&self) -> f64 {
         self.quality.drift()
+    }
+
+    /// For each node of a bed that is kept by dredging, the first survey after each time that it was dug.
+    pub(crate) fn dredgings(&self, stack: &Stack) -> Vec<Vec<usize>> {
+        let depths: Vec<Raster> = stack.layers.iter().map(|layer| layer.depth.clone()).collect();
+        let cycles = Cycle::at_nodes(stack, &depths, &self.plan.times(), &self.plan.dredged);
+        cycles.into_iter().map(|cycle| cycle.map_or_else(Vec::new, |cycle| cycle.dredgings)).collect()
     }
 
     /// As [`Study::model`], but each node on its own: no sand waves are looked for.

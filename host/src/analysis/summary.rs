@@ -82,6 +82,13 @@ impl Summary {
             (area.indicators.priority, area.indicators.resurvey_by.is_none(), area.indicators.resurvey_by)
         });
         let (unit, per_year) = if last.years_since(first) < 0.02 { ("m/h", 8766.0) } else { ("m/yr", 1.0) };
+        let movement = |area: &AreaResult| match area.migration {
+            Migration::Moving { speed, towards } => {
+                let (rate, u95, towards) = (speed.value / per_year, speed.u95 / per_year, towards.degrees());
+                Some((rate, format!("{rate:.2} ± {u95:.2} {unit} towards {towards:03.0}°")))
+            }
+            _ => None,
+        };
         for (name, area) in urgent.iter().take(AREAS_SHOWN) {
             let mut line = format!("  {}: priority {}", name.escape_debug(), area.indicators.priority);
             if let Some(rate) = [area.indicators.mesr, area.indicators.sldr]
@@ -95,14 +102,7 @@ impl Summary {
                     rate.u95 / per_year
                 );
             }
-            if let Migration::Moving { speed, towards } = area.migration {
-                line += &format!(
-                    ", sand waves move {:.2} ± {:.2} {unit} towards {:03.0}°",
-                    speed.value / per_year,
-                    speed.u95 / per_year,
-                    towards.degrees()
-                );
-            }
+            line.extend(movement(area).map(|(_, text)| format!(", sand waves move {text}")));
             lines.push(
                 line + &area
                     .indicators
@@ -111,7 +111,14 @@ impl Summary {
             );
         }
         match urgent.len() {
-            0 => lines.push("No shoaling was found.".into()),
+            0 => {
+                let fastest = analysis
+                    .analysed()
+                    .filter_map(|(_, area)| movement(area))
+                    .max_by(|a, b| a.0.total_cmp(&b.0));
+                lines.push("No shoaling was found.".into());
+                lines.extend(fastest.map(|(_, text)| format!("Sand waves move at up to {text}.")));
+            }
             count if count > AREAS_SHOWN => {
                 lines.push(format!("  and {} more that shoal", count - AREAS_SHOWN))
             }

@@ -42,10 +42,13 @@ pub(super) fn profile(site: &Site, maps: &NodeMaps) -> Option<Profile> {
     Some(Profile { start: line.position(0), step: line.step * stride as f64, depths: depths.collect() })
 }
 
-pub(super) fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps) -> Vec<Spot> {
+/// `fastest` is the place of the maximum shoaling rate, where the method names one.
+pub(super) fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps, fastest: Option<[f64; 2]>) -> Vec<Spot> {
     let (count, rate) = (model.grid.nodes(), &maps[Band::Rate].values);
     let shallowest = largest(count, |node| 0.0 * rate[node] - maps[Band::Predicted].values[node]);
-    let fastest = largest(count, |node| if rate[node] > 0.0 { rate[node] } else { f32::NAN });
+    let fastest = fastest
+        .and_then(|place| model.grid.index(place))
+        .or_else(|| largest(count, |node| if rate[node] > 0.0 { rate[node] } else { f32::NAN }));
     let lead = plan.predicted_for.years_since(model.epoch);
     let dates = (0..=SPOT_MOMENTS)
         .map(|moment| model.epoch.plus_years(lead * f64::from(moment) / f64::from(SPOT_MOMENTS)));

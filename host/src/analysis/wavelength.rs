@@ -77,7 +77,22 @@ impl Trial {
     }
 }
 
-pub(super) fn dominant_wavelength(lines: &[Line], depth: &Raster, range: Option<(f64, f64)>) -> Option<f64> {
+pub(super) struct Wave {
+    pub(super) length: f64,
+    /// Of the relief, that a sine explains.
+    pub(super) share: f64,
+    /// The share of the stretches of line that have it.
+    spread: f64,
+}
+
+impl Wave {
+    /// A channel or a bank misses some of the lines.
+    pub(super) fn is_everywhere(&self) -> bool {
+        self.spread >= 0.9 && self.share > 0.5
+    }
+}
+
+pub(super) fn dominant_wave(lines: &[Line], depth: &Raster, range: Option<(f64, f64)>) -> Option<Wave> {
     let length = lines.iter().map(Line::length).reduce(f64::max)?;
     let step = depth.grid.cell;
     let profiles: Vec<Vec<f64>> = spread(lines, ((3000.0 * step / length) as usize).clamp(4, 24))
@@ -104,5 +119,9 @@ pub(super) fn dominant_wavelength(lines: &[Line], depth: &Raster, range: Option<
     let near = peaks.max_by(|a, b| steepness(&a[1]).total_cmp(&steepness(&b[1])))?;
     let [below, top, above] = [0, 1, 2].map(|index| near[index].explained);
     let offset = 0.5 * (below - above) / (below - 2.0 * top + above);
-    Some(near[1].wavelength * TRIAL_RATIO.powf(if offset.is_finite() { offset } else { 0.0 }))
+    Some(Wave {
+        length: near[1].wavelength * TRIAL_RATIO.powf(if offset.is_finite() { offset } else { 0.0 }),
+        share: top / (top + near[1].left),
+        spread: near[1].spread,
+    })
 }

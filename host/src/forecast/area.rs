@@ -59,8 +59,10 @@ pub(super) fn forecast(
     options: &Options,
 ) -> Result<Option<(AreaResult, Sheets)>> {
     let Some(stack) = study.stack(surveys, area)? else { return Ok(None) };
-    let (evidence, count) = (Evidence::new(&stack, &study.plan.dates), surveys.len());
+    let (evidence, count) =
+        (Evidence::new(&stack, &study.plan.dates, study.dredgings(&stack)), surveys.len());
     let (mut calibration, mut trials) = (Calibration::new(), Vec::new());
+
     for seen in count.saturating_sub(MOST_ORIGINS).max(1)..count {
         trials.extend(Trial::all(&Models::fit(study, &stack, &evidence, seen, &mut calibration)?, &evidence));
     }
@@ -149,8 +151,9 @@ fn moments(
         let date = origin.date.plus_years(years);
         let guess = forecaster.blend.apply(&models.predict(date), origin, years);
         let (mut u95, datum) = (forecaster.margin.u95(&guess, origin, years), origin.datum.variance(date));
+        let regrowth = models.regrowth(years);
         for (node, u95) in u95.values.iter_mut().enumerate() {
-            let unseen = f64::from(stack.shared[node] + relief.values[node]) + datum;
+            let unseen = f64::from(stack.shared[node] + relief.values[node] + regrowth.values[node]) + datum;
             let above = overlooked.values[node];
             let reach =
                 if above > 0.0 { above.max(guess.depth.values[node] - last.depth.values[node]) } else { 0.0 };

@@ -77,6 +77,10 @@ impl Blend {
     fn weights(&self, origin: &Origin, node: usize) -> [f32; 4] {
         let inverse: [f32; 4] = std::array::from_fn(|index| match self {
             Self::Only(model) => f32::from(*model as usize == index),
+            // Only the analysis knows a dredging from a change of the bed's own.
+            Self::Weighted { .. } if origin.maintained[node] => f32::from(
+                index == if origin.moving.is_some() { Model::Migration } else { Model::Trend } as usize,
+            ),
             Self::Weighted { merits, .. } => merits[index].as_ref().map_or(0.0, |merit| {
                 let misfit = origin.misfits[index].values[node];
                 1.0 / ((merit.overall + misfit) * (merit.around.values[node] + misfit))
@@ -102,7 +106,8 @@ impl Blend {
             let mixed = *depth + mix(&|guess| guess.depth.values[node] - *depth);
             blend.variance.values[node] =
                 mix(&|guess| guess.variance.values[node] + (guess.depth.values[node] - mixed).powi(2));
-            *depth = mixed + settled * pull.values[node] * (origin.usual.values[node] - mixed);
+            let pull = if origin.maintained[node] { 0.0 } else { pull.values[node] };
+            *depth = mixed + settled * pull * (origin.usual.values[node] - mixed);
         }
         blend
     }

@@ -21,12 +21,14 @@ pub(super) struct Evidence<'a> {
     pub(super) excused: Vec<Raster>,
     /// False between repeated tracks, where no survey can prove a forecast wrong.
     pub(super) measured: &'a [bool],
+    /// At each node that is kept by dredging, the first survey after each time that it was dug.
+    pub(super) dredgings: Vec<Vec<usize>>,
     /// Of the area's own nodes, in all surveys.
     pub(super) spikes: usize,
 }
 
 impl<'a> Evidence<'a> {
-    pub(super) fn new(stack: &'a Stack, dates: &'a [Date]) -> Self {
+    pub(super) fn new(stack: &'a Stack, dates: &'a [Date], dredgings: Vec<Vec<usize>>) -> Self {
         let (grid, layers, mut count) = (stack.grid, &stack.layers, 0);
         let mut screened = |survey: usize| {
             let (layer, other) = (&layers[survey], &layers[survey.checked_sub(1).unwrap_or(1)]);
@@ -51,6 +53,7 @@ impl<'a> Evidence<'a> {
             noise,
             excused: Vec::new(),
             measured: &stack.measured,
+            dredgings,
             spikes: count,
         };
         let excused = layers.iter().enumerate().map(|(survey, layer)| {

@@ -35,6 +35,8 @@ pub(super) struct Origin {
     pub(super) datum: Datum,
     /// The mean of the surveys since each node's last sudden change.
     pub(super) usual: Raster,
+    /// Whether each node had shoaled and been dredged twice by then.
+    pub(super) maintained: Vec<bool>,
     /// The usual years between surveys.
     interval: f64,
     /// The square of what each model misses of the last survey, beyond its noise. Empty after one survey.
@@ -115,6 +117,11 @@ impl<'a> Models<'a> {
             age: of_latest(&|survey, _| date.years_since(evidence.dates[survey]) as f32),
             datum,
             usual: usual(&evidence.depths[..surveys], &last.depth),
+            maintained: evidence
+                .dredgings
+                .iter()
+                .map(|dug| dug.get(1).is_some_and(|&second| second < surveys))
+                .collect(),
             interval: evidence.interval(surveys),
             misfits: learnt
                 .iter()
@@ -134,6 +141,18 @@ impl<'a> Models<'a> {
             let found = self.learnt.as_ref().map_or(f32::NAN, |learnt| learnt.analysis.nodes[node].relief);
             roughness[node] + (found - roughness[node]).min(most * self.last.variance.values[node]).max(0.0)
         })
+    }
+
+    /// The variance of sand waves that regrow after a storm, as far as the last survey's were unusual.
+    ///
+    /// No hindcast need have shown that, and the models that follow the last survey know nothing of it.
+    pub(super) fn regrowth(&self, years: f64) -> Raster {
+        let Some(motion) = self.learnt.as_ref().and_then(|learnt| learnt.analysis.motion.as_ref()) else {
+            return Raster::from_fn(self.stack.grid, |_| 0.0);
+        };
+        let waves =
+            motion.pattern.carried(motion.velocity.map(|speed| speed * years)).window(self.stack.grid);
+        waves.combine(&waves, |depth, _| depth.min(0.0).powi(2) * motion.amplitude_variance[0] as f32 / 2.0)
     }
 
     pub(super) fn parameters(&self) -> Option<Parameters> {

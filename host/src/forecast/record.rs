@@ -15,10 +15,20 @@ pub(super) struct Trial {
 }
 
 impl Trial {
+    /// A forecast is of the bed left alone, so a trial is void at the nodes that were dug in it.
     pub(super) fn all(models: &Models, evidence: &Evidence) -> Vec<Self> {
         let trial = |target: usize| {
             let (origin, date) = (models.origin.clone(), evidence.dates[target]);
-            Self { lead: date.years_since(origin.date), origin, target, guesses: models.predict(date) }
+            let (mut guesses, ahead) = (models.predict(date), origin.surveys..=target);
+            for (node, _) in evidence
+                .dredgings
+                .iter()
+                .enumerate()
+                .filter(|(_, dug)| dug.iter().any(|survey| ahead.contains(survey)))
+            {
+                guesses.iter_mut().for_each(|guess| guess.depth.values[node] = f32::NAN);
+            }
+            Self { lead: date.years_since(origin.date), origin, target, guesses }
         };
         let overlaps =
             |trial: &Self| evidence.shoaler(trial.target, &trial.guesses[0].depth).known().next().is_some();

@@ -33,7 +33,7 @@ pub(crate) use covariance::{Covariance, Shape};
 pub(crate) use direction::direction_of_raster;
 pub(crate) use holdout::Holdout;
 pub(crate) use index::{Index, z_sorted};
-pub(crate) use kriging::{Kriged, Kriging, Neighbourhood, krige};
+pub(crate) use kriging::{Kriged, Kriging, Neighbourhood};
 pub(crate) use layer::Layer;
 pub(crate) use loess::Loess;
 pub(crate) use model::Model;

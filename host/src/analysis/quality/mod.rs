@@ -78,6 +78,7 @@ impl Quality {
                 layer.noise[node] *= if judged { factor.max(1.0) } else { factor } as f32;
                 layer.interpolation[node] *= if judged { factor } else { 1.0 } as f32;
             }
+            layer.noise.iter_mut().zip(&layer.strayed).for_each(|(noise, strayed)| *noise += strayed);
         }
     }
 

@@ -9,7 +9,7 @@ use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduce
 use shoalwatch_core::stats::chi_square_tail;
 
 use crate::analysis::plan::Plan;
-use crate::analysis::shape::{Scatter, level};
+use crate::analysis::shape::{Cycle, Scatter, level};
 use crate::survey::{WATER_LEVEL_SIGMA, Z95};
 
 /// Before the series shows its own, offsets are expected to be this large, one sigma, with the weight of two surveys.
@@ -79,8 +79,9 @@ impl Offsets {
                 freedom: freedom + EXPECTED.freedom,
             }
         };
+        let cycle = Cycle::in_levels(&series(EXPECTED.variance), Parameters::LEVEL, dredged);
         let mut events =
-            Levels::select(&series(WATER_LEVEL_SIGMA.powi(2)), &rules, &[]).ok()?.accepted().to_vec();
+            Levels::select(&series(WATER_LEVEL_SIGMA.powi(2)), &rules, &cycle).ok()?.accepted().to_vec();
         events.retain(|hypothesis| hypothesis.change != Change::Trend);
         // Among surveys that agree to centimetres, a smaller offset stands out too.
         let stands_out = |survey: &u16| {

@@ -4,7 +4,7 @@ use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALO
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::averaging::{robust_weights, weighted_mean};
-use super::banks::{Departure, Settling, clear_of_flanks, fixed_share};
+use super::banks::{Departure, Settling, clear_of_flanks, fixed_share, stays, without_waves};
 use super::bases::{bends_show, wave_band, wave_bases};
 use super::blocks::{Blocks, Scores};
 use super::surface::{State, Surface};
@@ -12,11 +12,24 @@ use crate::analysis::dynamics::Site;
 use crate::robust::{mean, median};
 use crate::survey::Raster;
 
-const MOST_ROUNDS: usize = 14;
-/// The rounds in which banks are taken out of the pattern: the first has yet to find the shifts.
-const BANK_ROUNDS: std::ops::Range<usize> = 1..4;
-/// Movement along the crests is tried once fixed relief has settled out of the pattern, or else in this round.
-const ACROSS_ONLY: usize = 8;
+/// To find how the waves move, and then to take out of their pattern what does not.
+const MOVING_ROUNDS: usize = 8;
+const SETTLING_ROUNDS: usize = 12;
+/// The first of the latter look for whole banks.
+const BANK_ROUNDS: usize = 3;
+
+/// Waves that moved less than this share of their length do not show what stays behind.
+const LEAST_TRAVEL: f64 = 0.04;
+
+/// What a round leaves.
+struct Round {
+    /// The mean of the surveys' residuals.
+    fixed: Raster,
+    /// The largest step of a parameter, in standard deviations.
+    moved: f64,
+    /// The parameters that the residuals are of.
+    before: Vec<(usize, State)>,
+}
 
 pub(super) struct Adjustment<'a> {
     site: &'a Site<'a>,
@@ -39,48 +52,24 @@ impl<'a> Adjustment<'a> {
         Self { site, depths, weights, wavelength, blocks, scores, band: None, clear: None }
     }
 
-    /// `wide` says that the area is more than a track, so that movement along the crests could show.
+    /// `wide` says that more than tracks show the waves, so that movement along the crests could show.
     pub(super) fn run(mut self, surface: &mut Surface, wide: bool) {
-        let (mut settling, mut bank, mut along_untried) = (Settling::new(), None, wide);
-        for round in 0..MOST_ROUNDS {
-            for step in bank.iter().chain(&settling.step) {
-                surface.base = surface.base.combine(step, |base, step| base + step);
-            }
-            regauge(&mut surface.states);
-            if surface.pattern.is_some() {
+        let waves = surface.pattern.is_some();
+        let mut round = self.round(surface, wide);
+        for count in 1..if waves { MOVING_ROUNDS } else { 2 } {
+            if count == 1 && waves && wide && !surface.crossed {
                 let aligned = self.aligned(surface);
-                let pattern = weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight)));
-                let band = wave_band(&pattern, self.wavelength);
-                if round == 0 && wide {
-                    self.clear = clear_of_flanks(surface.axes, &pattern, &band, self.wavelength);
-                    surface.crossed = self.clear.is_some();
-                    along_untried = !surface.crossed;
+                if aligned.len() > 1 && bends_show(surface.axes, &aligned, self.wavelength) {
+                    surface.parameters = surface.parameters.with(Parameters::one(SHIFT_ALONG));
                 }
-                let settled = settling.step.is_none() && bank.is_none();
-                if along_untried && round > 1 && (settled || round == ACROSS_ONLY) {
-                    along_untried = false;
-                    if aligned.len() > 1 && bends_show(surface.axes, &aligned, self.wavelength) {
-                        surface.parameters = surface.parameters.with(Parameters::one(SHIFT_ALONG));
-                    }
-                }
-                (surface.pattern, self.band) = (Some(pattern), Some(band));
             }
-            let waves: Vec<Option<Raster>> =
-                (0..self.depths.len()).map(|survey| surface.waves(survey)).collect();
-            surface.residuals = (0..self.depths.len())
-                .map(|survey| surface.residual(survey, &self.depths[survey], waves[survey].as_ref()))
-                .collect();
-            let fixed = weighted_mean(surface.residuals.iter().zip(&self.weights));
-            let seeking = round == BANK_ROUNDS.start || (BANK_ROUNDS.contains(&round) && bank.is_some());
-            bank = seeking.then(|| self.bank(surface, &fixed)).flatten();
-            let moved = self.step_all(surface, &waves, &fixed);
-            if surface.pattern.is_some() && round > 0 {
-                settling.advance(self.site, &fixed, self.wavelength);
-            }
-            let settled = moved < 1.0 && settling.step.is_none() && bank.is_none() && !along_untried;
-            if (round > 1 && settled) || (round > 0 && surface.pattern.is_none()) {
+            round = self.round(surface, false);
+            if count > 1 && round.moved < 1.0 {
                 break;
             }
+        }
+        if waves {
+            self.settle(surface, round);
         }
         for (reduced, inflation) in surface.reduced.iter_mut().zip(self.scores.inflations()) {
             let Ok((own, _)) = reduced.solve(surface.parameters) else { continue };
@@ -88,6 +77,58 @@ impl<'a> Adjustment<'a> {
                 .parameters
                 .iter()
                 .for_each(|p| reduced.widen(p, (inflation[p] - 1.0) * own.covariance[p][p]));
+        }
+    }
+
+    /// The pattern, the residuals, and one step of every survey. The `first` of a wide area looks for a crossing bank.
+    fn round(&mut self, surface: &mut Surface, first: bool) -> Round {
+        regauge(&mut surface.states);
+        if surface.pattern.is_some() {
+            let aligned = self.aligned(surface);
+            let pattern = weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight)));
+            let band = wave_band(&pattern, self.wavelength);
+            if first {
+                self.clear = clear_of_flanks(surface.axes, &pattern, &band, self.wavelength)
+                    .filter(|_| self.bank_stays(surface));
+                surface.crossed = self.clear.is_some();
+            }
+            (surface.pattern, self.band) = (Some(pattern), Some(band));
+        }
+        let waves: Vec<Option<Raster>> = (0..self.depths.len()).map(|survey| surface.waves(survey)).collect();
+        surface.residuals = (0..self.depths.len())
+            .map(|survey| surface.residual(survey, &self.depths[survey], waves[survey].as_ref()))
+            .collect();
+        let (fixed, before) =
+            (weighted_mean(surface.residuals.iter().zip(&self.weights)), surface.followed().collect());
+        Round { moved: self.step_all(surface, &waves, &fixed), fixed, before }
+    }
+
+    /// Moves the relief that stays in place from the pattern to the base.
+    fn settle(&mut self, surface: &mut Surface, mut round: Round) {
+        let (mut settling, mut banks) = (Settling::new(), 0);
+        // Shifts count from the last survey.
+        let moved = surface.followed().any(|(_, state)| state[SHIFT].abs() > LEAST_TRAVEL * self.wavelength);
+        for count in 0..SETTLING_ROUNDS {
+            let bank = (moved && banks == count && count < BANK_ROUNDS)
+                .then(|| self.bank(surface, &round))
+                .flatten();
+            if bank.is_some() {
+                banks += 1;
+                settling.expect_flanks();
+            }
+            settling.advance(self.site, &round.fixed, self.wavelength);
+            if let Some((step, waves)) =
+                settling.step.as_mut().zip((banks > 0).then(|| self.clear_waves(surface)).flatten())
+            {
+                *step = without_waves(surface.axes, step, &waves);
+            }
+            if bank.is_none() && settling.step.is_none() && round.moved < 1.0 {
+                break;
+            }
+            for step in bank.iter().chain(&settling.step) {
+                surface.base = surface.base.combine(step, |base, step| base + step);
+            }
+            round = self.round(surface, false);
         }
     }
 
@@ -105,9 +146,24 @@ impl<'a> Adjustment<'a> {
         surface.followed().map(align).collect()
     }
 
+    fn bank_stays(&self, surface: &Surface) -> bool {
+        let change = Raster::from_fn(surface.base.grid, |node| {
+            let mut line = Reduced::<2>::new(0.0);
+            for (survey, state) in surface.followed() {
+                line.add(
+                    [1.0, state[SHIFT]],
+                    self.depths[survey].values[node].into(),
+                    1.0 / f64::from(self.weights[survey].values[node]),
+                );
+            }
+            line.solve(Parameters::PLANE).map_or(f32::NAN, |(line, _)| line.mean[1] as f32)
+        });
+        stays(&weighted_mean(self.depths.iter().zip(&self.weights)), &change, self.wavelength)
+    }
+
     /// What to add to the base for the banks that are still in the pattern.
-    fn bank(&self, surface: &Surface, fixed: &Raster) -> Option<Raster> {
-        let usual = mean(surface.followed().map(|(_, state)| state[SHIFT]))?;
+    fn bank(&self, surface: &Surface, Round { fixed, before, .. }: &Round) -> Option<Raster> {
+        let usual = usual_shift(surface);
         let departure = |(survey, state): (usize, State)| {
             let tilt = |node: usize| (surface.plane(&state, node) - state[LEVEL]) as f32;
             let residual = Raster::from_fn(fixed.grid, |node| {
@@ -116,19 +172,20 @@ impl<'a> Adjustment<'a> {
             });
             Departure { shift: state[SHIFT] - usual, residual, weight: &self.weights[survey] }
         };
-        let (pattern, mut waves) = (surface.pattern.as_ref()?, self.band.clone()?);
-        if let Some(clear) = &self.clear {
-            waves = waves.combine(clear, |waves, clear| waves * clear);
-        }
-        let in_place = |raster: &Raster| {
-            let carried = raster.carried(surface.vector(usual, 0.0));
-            carried.combine(raster, |carried, own| if carried.is_nan() { own } else { carried })
-        };
-        let surveys: Vec<Departure> = surface.followed().map(departure).collect();
-        fixed_share(surface.axes, [&in_place(pattern), &in_place(&waves)], &surveys, self.wavelength)
+        let (pattern, waves) =
+            (in_usual_place(surface, surface.pattern.as_ref()?), self.clear_waves(surface)?);
+        let surveys: Vec<Departure> = before.iter().copied().map(departure).collect();
+        fixed_share(surface.axes, [&pattern, &waves], &surveys, self.wavelength)
     }
 
-    /// One step of every survey. Gives the largest move of a parameter, in standard deviations.
+    /// The waves away from any flanks, at the surveys' mean shift.
+    fn clear_waves(&self, surface: &Surface) -> Option<Raster> {
+        let band = self.band.as_ref()?;
+        let clear = self.clear.as_ref().map(|clear| band.combine(clear, |waves, clear| waves * clear));
+        Some(in_usual_place(surface, clear.as_ref().unwrap_or(band)))
+    }
+
+    /// Gives the largest step, in standard deviations.
     fn step_all(&mut self, surface: &mut Surface, waves: &[Option<Raster>], fixed: &Raster) -> f64 {
         surface.reduced = self.site.times.iter().map(|&time| Reduced::new(time)).collect();
         self.scores = Scores::new(&self.blocks, self.depths.len());
@@ -191,11 +248,21 @@ impl<'a> Adjustment<'a> {
             SHIFT | SHIFT_ALONG => {
                 state[p] + step.mean[p].clamp(-self.wavelength / 6.0, self.wavelength / 6.0)
             }
-            AMPLITUDE => (state[p] + step.mean[p]).max(0.1),
+            AMPLITUDE => (state[p] + step.mean[p]).clamp(0.1, 10.0),
             _ => state[p] + step.mean[p],
         }));
         Some(parameters.iter().map(|p| step.mean[p].abs() / step.sigma(p)).fold(0.0, f64::max))
     }
+}
+
+fn usual_shift(surface: &Surface) -> f64 {
+    mean(surface.followed().map(|(_, state)| state[SHIFT])).unwrap_or(0.0)
+}
+
+/// Part of the pattern, carried to the surveys' mean shift: that is where fixed relief in it really lies.
+fn in_usual_place(surface: &Surface, part: &Raster) -> Raster {
+    let carried = part.carried(surface.vector(usual_shift(surface), 0.0));
+    carried.combine(part, |carried, own| if carried.is_nan() { own } else { carried })
 }
 
 /// Pins what the fit leaves free: no shift in the last survey, a usual amplitude of 1, and no usual plane.

@@ -14,6 +14,10 @@ const MOMENTUM: f32 = 0.65;
 /// A bank crosses the waves if broad relief has this share of their slope along the crests, squared.
 /// Bends and bifurcations alone give about 0.05.
 const CROSSING: f64 = 0.25;
+/// A bank runs with the crests if broad relief has this share of the slope across them. Waves alone give about 0.01.
+const PARALLEL: f64 = 0.05;
+/// It stays in place if it moves less than this share of what the waves do.
+const STILL: f64 = 0.2;
 /// Broad relief is left in the pattern unless fixing it explains this share of the residuals.
 const WORTHWHILE: f64 = 0.03;
 
@@ -30,7 +34,7 @@ fn mean_product(a: &Raster, b: &Raster) -> f64 {
     mean(product(a, b).known()).unwrap_or(0.0)
 }
 
-/// If a bank crosses the waves: how far each node is clear of its flanks, from 0 to 1.
+/// If a bank lies among the waves: how far each node is clear of its flanks, from 0 to 1.
 ///
 /// `waves` is the `pattern` at the scale of its waves.
 pub(super) fn clear_of_flanks(
@@ -39,13 +43,38 @@ pub(super) fn clear_of_flanks(
     waves: &Raster,
     wavelength: f64,
 ) -> Option<Raster> {
-    let ([_, of_broad], [_, of_waves]) = (slopes(axes, &broad(pattern, wavelength)), slopes(axes, waves));
-    (mean_product(&of_broad, &of_broad) > CROSSING * mean_product(&of_waves, &of_waves)).then_some(())?;
-    let [across, along] = slopes(axes, &pattern.smoothed(wavelength / 24.0))
-        .map(|slope| product(&slope, &slope).smoothed(wavelength / 6.0));
+    let square = |slope: Raster| product(&slope, &slope);
+    let [of_broad, of_waves] =
+        [&broad(pattern, wavelength), waves].map(|raster| slopes(axes, raster).map(square));
+    let exceeds = |axis: usize, share: f64| {
+        mean(of_broad[axis].known()) > mean(of_waves[axis].known()).map(|usual| share * usual)
+    };
+    let [across, mut along] = slopes(axes, &pattern.smoothed(wavelength / 24.0))
+        .map(|slope| square(slope).smoothed(wavelength / 6.0));
+    if !exceeds(1, CROSSING) {
+        exceeds(0, PARALLEL).then_some(())?;
+        // Only its breadth tells such a bank from the waves.
+        along = of_broad[0].combine(&along, |broad, _| broad);
+    }
     // A flank is far steeper along the crests than most of the bed, and than a bend of the crests makes it.
     let flank = (4.0 * quantile(along.known(), 0.3)?).max(0.1 * quantile(across.known(), 0.75)?) as f32;
     Some(along.combine(&along, |along, _| 1.0 / (1.0 + (along / flank).powi(4))))
+}
+
+/// Whether the broad relief of `depth` stays in place, where the bed has `change` per metre that its waves move.
+pub(super) fn stays(depth: &Raster, change: &Raster, wavelength: f64) -> bool {
+    let unplaned = |raster: &Raster| raster.combine(&raster.plane(), |value, plane| value - plane);
+    let broad = |raster: &Raster| unplaned(raster).smoothed(wavelength / 2.0);
+    // A tilt of the surveys must not pass for movement.
+    let [east, north] = broad(depth)
+        .gradient()
+        .map(|slope| unplaned(&slope.combine(change, |slope, change| slope + 0.0 * change)));
+    let steepest = (2.0 * mean_product(&east, &north))
+        .atan2(mean_product(&east, &east) - mean_product(&north, &north))
+        / 2.0;
+    let (sin, cos) = (steepest as f32).sin_cos();
+    let flank = east.combine(&north, |east, north| east * cos + north * sin);
+    mean_product(&broad(change), &flank).abs() < STILL * mean_product(&flank, &flank)
 }
 
 /// One survey, as [`fixed_share`] needs it.
@@ -89,13 +118,16 @@ pub(super) fn fixed_share(
         });
     (mean_product(&share, &agreement) > WORTHWHILE * mean(sum(|_, found| found * found).known())?)
         .then_some(())?;
-    // What the smoothing let through of the waves goes back to them, or they would seem faster.
-    let fixed = product(&share, &relief);
-    let [[of_fixed, _], [of_waves, _]] = [&fixed, waves].map(|raster| slopes(axes, raster));
-    let leak = (mean_product(&of_fixed, &of_waves) / mean_product(&of_waves, &of_waves)) as f32;
-    Some(fixed.combine(waves, |fixed, waves| {
-        Some(fixed - leak * waves).filter(|step| step.is_finite()).unwrap_or(0.0)
-    }))
+    Some(without_waves(axes, &product(&share, &relief), waves))
+}
+
+/// A step of the base, less its share of the `waves`. Left in, that would make the rest of them seem faster.
+pub(super) fn without_waves(axes: Axes, step: &Raster, waves: &Raster) -> Raster {
+    let [[of_step, _], [of_waves, _]] = [step, waves].map(|raster| slopes(axes, raster));
+    let leak = (mean_product(&of_step, &of_waves) / mean_product(&of_waves, &of_waves)) as f32;
+    step.combine(waves, |step, waves| {
+        Some(step - leak * waves).filter(|step| step.is_finite()).unwrap_or(0.0)
+    })
 }
 
 /// Steps of the base towards the finer relief that the pattern wrongly carries along.
@@ -104,11 +136,18 @@ pub(super) struct Settling {
     pub(super) step: Option<Raster>,
     /// The least that was left in any round, over the surveys' variance.
     least: f64,
+    /// Less than this is left alone, since it may be noise.
+    notable: f64,
 }
 
 impl Settling {
     pub(super) fn new() -> Self {
-        Self { step: None, least: f64::INFINITY }
+        Self { step: None, least: f64::INFINITY, notable: 0.05 }
+    }
+
+    /// A flank shows far less in the mean of the residuals than in each, so it settles for as long as it may.
+    pub(super) fn expect_flanks(&mut self) {
+        self.notable = 0.0;
     }
 
     /// `fixed` is the mean of the surveys' residuals.
@@ -126,7 +165,7 @@ impl Settling {
     fn step_towards(&mut self, fixed: &Raster, left: f64) {
         let last = self.step.take();
         // A pattern that is none can make the steps grow without end.
-        if left > 0.05 && left < 3.0 * self.least {
+        if left > self.notable && left < 3.0 * self.least {
             self.least = self.least.min(left);
             self.step = Some(Raster::from_fn(fixed.grid, |node| {
                 let step = STRIDE * fixed.values[node]

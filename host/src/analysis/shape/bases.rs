@@ -24,7 +24,7 @@ pub(super) fn slopes(axes: Axes, raster: &Raster) -> [Raster; 2] {
 }
 
 /// The bases of amplitude and both shifts. They come from the filtered pattern, scaled back up by what the
-/// filter took from the real one, and fade where the nodes are not `clear` of a bank's flanks.
+/// filter took from the real one. The shifts' fade where the nodes are not `clear` of a bank's flanks.
 pub(super) fn wave_bases(
     axes: Axes,
     waves: &Raster,
@@ -33,13 +33,11 @@ pub(super) fn wave_bases(
     amplitude: f64,
 ) -> Vec<[f64; 3]> {
     let ([along, left], [band_along, band_left]) = (slopes(axes, waves), slopes(axes, band));
-    let [smooth, smooth_along, smooth_left] =
-        [band.clone(), band_along, band_left].map(|basis| match clear {
-            Some(clear) => basis.combine(clear, |basis, clear| basis * clear),
-            None => basis,
-        });
-    let pairs =
-        [(waves, &smooth, 1.0 / amplitude), (&along, &smooth_along, -1.0), (&left, &smooth_left, -1.0)];
+    let [smooth_along, smooth_left] = [band_along, band_left].map(|basis| match clear {
+        Some(clear) => basis.combine(clear, |basis, clear| basis * clear),
+        None => basis,
+    });
+    let pairs = [(waves, band, 1.0 / amplitude), (&along, &smooth_along, -1.0), (&left, &smooth_left, -1.0)];
     let gains = pairs.map(|(raw, smooth, sign)| {
         let known =
             raw.values.iter().zip(&smooth.values).filter(|(raw, smooth)| (*raw + *smooth).is_finite());
@@ -57,7 +55,7 @@ pub(super) fn bends_show(axes: Axes, aligned: &[(Raster, Raster)], wavelength: f
     let bends = [0, 1].map(|half| {
         let pattern =
             weighted_mean(aligned.iter().skip(half).step_by(2).map(|(relief, weight)| (relief, weight)));
-        let [along, left] = slopes(axes, &wave_band(&pattern, wavelength));
+        let [along, left] = slopes(axes, &wave_band(&pattern.smoothed(wavelength / 14.0), wavelength));
         // Straight crests at a slight angle to the azimuth are no bend.
         let product = |a: &Raster, b: &Raster| mean(a.combine(b, |a, b| a * b).known()).unwrap_or(0.0);
         let askew = (product(&along, &left) / product(&along, &along)) as f32;

@@ -5,6 +5,7 @@ use shoalwatch_core::deformation::{Node, Parameters, Reduced, Rules, Sine, Wavel
 
 use super::blocks::Scores;
 use super::line_fit::{BLOCKS, LineFit};
+use super::maintenance::Cycle;
 use super::scatter::Scatter;
 use super::surface::Surface;
 use super::verdict::{Temporal, Verdict, ambiguous_rate};
@@ -79,9 +80,11 @@ pub(super) fn analyse(
         let ambiguous = sine.map_or(0.0, |sine| {
             ambiguous_rate(&history, fit.parameters(), sine.0.amplitude, sine.0.wavelength, fit.line.length())
         });
+        let tested = tested(fit);
+        let cycle = Cycle::in_levels(&tested, fit.parameters(), &site.plan.dredged);
         let Some(verdict) = Verdict::reach(
-            &tested(fit),
-            &rules.for_parameters(fit.parameters()),
+            &tested,
+            (&rules.for_parameters(fit.parameters()), &cycle),
             with_offsets.collect(),
             ambiguous,
         ) else {

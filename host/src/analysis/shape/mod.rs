@@ -14,8 +14,10 @@ mod follow;
 mod least_depth;
 mod line_fit;
 mod lines;
+mod maintenance;
 mod nodes;
 mod outlook;
+mod proof;
 mod rates;
 mod scatter;
 mod speckle;
@@ -27,6 +29,7 @@ mod whole;
 use shoalwatch_core::deformation::parameter::{LEVEL, SHIFT_ALONG};
 use shoalwatch_core::deformation::{Change, Parameters, Reduced};
 
+pub(super) use self::maintenance::Cycle;
 use self::nodes::{NodeTest, Nodes};
 use self::outlook::Common;
 use self::rates::TakenOut;
@@ -47,16 +50,15 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         let surface = Surface::fit(site, cleaned);
         let whole = Whole::test(site, quality, &surface, cleaned);
         let changing = surface.pattern.is_some() && whole.as_ref().is_some_and(Whole::waves_change);
-        // On a site without sand waves, one area's pattern must prove itself.
-        let residual = changing.then(|| without_waves(&depths, &surface)).filter(|residual| {
-            site.plan.wavelength.is_some() || averaging::explains(site, &depths, residual)
-        });
+        let residual = changing.then(|| without_waves(&depths, &surface));
+        let credible =
+            residual.as_ref().is_none_or(|residual| proof::are_waves(site, &surface, &depths, residual));
         let moving = residual.is_some();
         let mut nodes = Nodes::new(site, quality, residual.unwrap_or_else(|| depths.clone()));
         let events = nodes.first_look()?;
-        Ok(((surface, whole, nodes, moving), events))
+        Ok(((surface, whole, nodes, moving, credible), events))
     };
-    let ((surface, whole, mut nodes, moving), cleaned) = match fit(&depths)? {
+    let ((surface, whole, mut nodes, moving, credible), cleaned) = match fit(&depths)? {
         (first, None) => (first, depths.clone()),
         (_, Some(events)) => {
             let cleaned: Vec<Raster> = depths
@@ -67,6 +69,10 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
             (fit(&cleaned)?.0, cleaned)
         }
     };
+
+    if !credible {
+        return analyse(&Site { pattern: site.pattern.without_waves(), ..*site }, quality);
+    }
 
     let mut dynamics = Dynamics::new(site);
     dynamics.wavelength = site.pattern.wavelength;
@@ -130,6 +136,7 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<Dynamics> {
         .reduce(|nodes, area| if nodes.0.value > nodes.0.u95.max(area.0.value) { nodes } else { area })
     {
         dynamics.mesr = Some(rate);
+        dynamics.fastest = node.map(|node| site.stack.grid.position(node));
         let lead = site.plan.time(site.plan.predicted_for) - site.last_time();
         dynamics.margin_growth = node
             .map_or(0.0, |node| {
@@ -154,8 +161,10 @@ pub(super) fn without_waves(depths: &[Raster], surface: &Surface) -> Vec<Raster>
 /// The area's accepted trend of the level, sized by its median node, so that a local shoal does not raise all.
 fn common_course(nodes: &Nodes, whole: &Whole) -> Option<Common> {
     let (site, verdict) = (nodes.site, &whole.verdict);
-    // A trend after a step belongs to the nodes that stepped.
+    // A trend after a step, or between dredgings, belongs to the nodes that stepped.
+    let steps = verdict.changes(LEVEL).filter(|change| matches!(change, Change::Step(_))).count();
     let steady = verdict.has_trend(LEVEL)
+        && steps < 2
         && !verdict.changes(LEVEL).any(|change| matches!(change, Change::TrendAfter(_)));
     let reference = nodes.depths.iter().max_by_key(|depth| depth.known().count()).filter(|_| steady)?;
     let median_of = |depth: &Raster| {
@@ -190,7 +199,7 @@ fn notes(site: &Site, surface: &Surface, migration: Migration) -> Vec<String> {
         && !surface.parameters.has(SHIFT_ALONG)
         && site.stack.along_tracks.is_none();
     let hidden = if surface.crossed {
-        "A bank or channel crosses the sand waves, and hides any movement along their crests"
+        "A bank or channel among the sand waves hides any movement along their crests"
     } else {
         "The crests are too straight to show movement along them"
     };

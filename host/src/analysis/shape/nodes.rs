@@ -1,7 +1,8 @@
 //! The temporal tests of an area's nodes, as one family.
 
-use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
+use shoalwatch_core::deformation::{Change, Extension, Hypothesis, Model, Parameters, Reduced, Rules};
 
+use super::maintenance::Cycle;
 use super::verdict::confirm;
 use super::{family, speckle};
 use crate::analysis::dynamics::{Site, is_event, survey_of};
@@ -9,7 +10,7 @@ use crate::analysis::quality::Quality;
 use crate::survey::Raster;
 use crate::{Error, Result};
 
-/// Room for a trend and five steps with trends of their own.
+/// Room for a trend and five steps with trends of their own, or ten without.
 pub(super) type NodeTest = Model<1, 12, 16>;
 /// Room for a step with its own trend; with more, a restless bed would look explained.
 type FirstLook = Model<1, 4, 2>;
@@ -26,6 +27,10 @@ pub(super) struct Nodes<'a> {
     pub(super) depths: Vec<Raster>,
     /// On the variances, where the bed is more restless than the surveys are noisy.
     factors: Vec<f32>,
+    /// The part of those factors that is noise after all.
+    speckle: Vec<f32>,
+    /// Where the bed is kept by dredging; empty before the first look.
+    cycles: Vec<Option<Cycle>>,
     pub(super) offset_variance: f64,
 }
 
@@ -36,13 +41,21 @@ impl<'a> Nodes<'a> {
             quality,
             depths,
             factors: vec![1.0; site.stack.grid.nodes()],
+            speckle: vec![1.0; site.stack.grid.nodes()],
+            cycles: Vec::new(),
             offset_variance: quality.offset_variance(),
         }
     }
 
     /// Other depths of the same nodes, as restless as these.
     pub(super) fn with_depths(&self, depths: Vec<Raster>) -> Self {
-        Self { depths, factors: self.factors.clone(), ..*self }
+        Self {
+            depths,
+            factors: self.factors.clone(),
+            speckle: self.speckle.clone(),
+            cycles: self.cycles.clone(),
+            ..*self
+        }
     }
 
     /// Net of the offsets, with the surveys' own variances times `factor`.
@@ -54,6 +67,24 @@ impl<'a> Nodes<'a> {
             Reduced::node(site.times[survey], self.depths[survey].values[node].into(), variance)
                 .after_dredging(site.plan.dredged[survey])
         }));
+        if let Some(cycle) = self.cycle(node) {
+            cycle.forget_older(series);
+        }
+    }
+
+    pub(super) fn cycle(&self, node: usize) -> Option<&Cycle> {
+        self.cycles.get(node)?.as_ref()
+    }
+
+    /// How many times as much as their noise the surveys differ around a node, beyond what was explained.
+    pub(super) fn restlessness(&self, node: usize) -> f32 {
+        self.factors[node] / self.speckle[node]
+    }
+
+    /// The variance of one survey's error at a node.
+    pub(super) fn noise(&self, survey: usize, node: usize) -> f64 {
+        let layer = &self.site.stack.layers[survey];
+        (layer.noise[node] * self.speckle[node] + layer.interpolation[node]).into()
     }
 
     /// As the tests take them.
@@ -72,30 +103,42 @@ impl<'a> Nodes<'a> {
     pub(super) fn first_look(&mut self) -> Result<Option<Vec<Raster>>> {
         let (grid, times) = (self.site.stack.grid, self.site.times);
         let rules = Rules::strict(0.02, Parameters::LEVEL, times.len()).map_err(Error::failed)?;
-        self.factors = speckle::factors(self.site.stack, &self.depths).values;
+        self.speckle = speckle::factors(self.site.stack, &self.depths).values;
+        self.factors.clone_from(&self.speckle);
+        self.cycles = Cycle::at_nodes(self.site.stack, &self.depths, times, &self.site.plan.dredged);
         let [mut squares, mut freedom] = [(); 2].map(|()| Raster::unknown(grid));
         let (mut events, mut count, mut series) =
             (vec![Raster::from_fn(grid, |_| 0.0); times.len()], 0, Vec::new());
         for node in 0..grid.nodes() {
             self.tested_series(node, &mut series);
-            let Ok(model) = FirstLook::select(&series, &rules, &[]) else { continue };
-            freedom.values[node] = model.redundancy() as f32;
-            squares.values[node] = model.overall_quotient().unwrap_or(0.0) as f32 * freedom.values[node];
-            let sizes: Vec<_> = model
-                .accepted()
-                .iter()
-                .filter_map(|&hypothesis| Some((hypothesis.change, model.finding(&series, hypothesis)?)))
-                .collect();
-            if sizes.iter().any(|(change, found)| {
-                is_event(*change)
-                    && found.statistic > UNMISTAKABLE * model.overall_quotient().unwrap_or(1.0).max(1.0)
-            }) {
+            let look = match self.cycle(node) {
+                Some(cycle) => NodeTest::fit(&series, Parameters::LEVEL, &cycle.hypotheses())
+                    .map(|model| Look::of(&model, &series)),
+                None => FirstLook::select(&series, &rules, &[]).map(|model| Look::of(&model, &series)),
+            };
+            let Ok(Look { quotient, redundancy, sizes }) = look else { continue };
+            freedom.values[node] = redundancy as f32;
+            squares.values[node] = quotient as f32 * freedom.values[node];
+            let cyclic = self.cycle(node).is_some();
+            if cyclic
+                || sizes.iter().any(|(change, found)| {
+                    is_event(*change) && found.statistic > UNMISTAKABLE * quotient.max(1.0)
+                })
+            {
                 count += 1;
                 for (survey, event) in events.iter_mut().enumerate() {
-                    event.values[node] = sizes
-                        .iter()
-                        .map(|(change, found)| found.estimate.mean[0] * share(*change, survey, times))
-                        .sum::<f64>() as f32;
+                    let part = |(change, found): &(Change, Extension<1>)| {
+                        let share = if cyclic && *change == Change::Trend {
+                            times[survey]
+                        } else {
+                            share(*change, survey, times)
+                        };
+                        found.estimate.mean[0] * share
+                    };
+                    // Rounds that the cycle left out say nothing of the sand waves either.
+                    let forgotten = self.cycle(node).is_some_and(|cycle| survey < cycle.since);
+                    event.values[node] =
+                        if forgotten { f32::NAN } else { sizes.iter().map(part).sum::<f64>() as f32 };
                 }
             }
         }
@@ -141,9 +184,11 @@ impl<'a> Nodes<'a> {
         let rules = Rules::strict(alpha, Parameters::LEVEL, self.site.times.len()).map_err(Error::failed)?;
         let dredged = self.site.plan.dredged.contains(&true);
         let mut accept = |node: usize| {
-            significances[node].filter(|&significance| significance <= 1.001 * alpha || dredged)?;
+            let given = self.cycle(node).map_or_else(Vec::new, Cycle::hypotheses);
+            significances[node]
+                .filter(|&significance| significance <= 1.001 * alpha || dredged || !given.is_empty())?;
             cautious(node, &mut series);
-            let selected = NodeTest::select(&series, &rules, &[]).ok()?;
+            let selected = NodeTest::select(&series, &rules, &given).ok()?;
             // What the hypotheses leave unexplained is restlessness too, and no trend may rest on it.
             let left = selected.overall_quotient().unwrap_or(1.0).max(1.0);
             let steady = |hypothesis: &&Hypothesis| {
@@ -159,6 +204,24 @@ impl<'a> Nodes<'a> {
                 .map(|model: NodeTest| model.accepted().to_vec())
         };
         Ok((0..stack.grid.nodes()).map(|node| accept(node).unwrap_or_default()).collect())
+    }
+}
+
+/// What a first look finds at a node.
+struct Look {
+    quotient: f64,
+    redundancy: u32,
+    sizes: Vec<(Change, Extension<1>)>,
+}
+
+impl Look {
+    fn of<const N: usize, const H: usize>(model: &Model<1, N, H>, series: &[Reduced<1>]) -> Self {
+        let size = |&hypothesis: &Hypothesis| Some((hypothesis.change, model.finding(series, hypothesis)?));
+        Self {
+            quotient: model.overall_quotient().unwrap_or(0.0),
+            redundancy: model.redundancy(),
+            sizes: model.accepted().iter().filter_map(size).collect(),
+        }
     }
 }
 

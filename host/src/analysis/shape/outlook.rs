@@ -136,7 +136,9 @@ fn hindcast(nodes: &Nodes, accepted: &[Vec<Hypothesis>]) -> [Misses; 2] {
             (present.next(), present.peek(), count < HINDCASTS as f64)
         {
             // A dredging is no miss. One that only the last survey shows, unannounced, may yet be a blunder.
-            let confirmed = !std::mem::take(&mut latest) || nodes.site.plan.dredged[survey];
+            let confirmed = !std::mem::take(&mut latest)
+                || nodes.site.plan.dredged[survey]
+                || nodes.cycle(node).is_some();
             if accepted[node].contains(&level(Change::Step(survey as u16))) && depth > before.0 && confirmed {
                 continue;
             }

@@ -15,6 +15,11 @@ use crate::survey::{Raster, Z95};
 /// The extreme of many nodes is less certain than one node: its interval is that of one at about 99.7 %.
 pub(super) const OF_MANY: f64 = 1.5;
 
+/// A bed is restless where it varies this many times as much as the surveys' noise.
+const RESTLESS: f32 = 3.0;
+/// So many surveys show how a restless bed behaves today.
+const LATEST: usize = 6;
+
 /// What the area as a whole explains, and so was taken out of the nodes before they were tested.
 pub(super) struct TakenOut<'a> {
     /// The nodes with it still in them.
@@ -126,6 +131,7 @@ pub(super) fn fastest_shoaling(
             candidates.push((Estimate { value: rise / years, u95: u95 / years }, Some(node)));
         }
     }
+    candidates.extend(restless_rises(nodes));
     let nothing =
         Estimate { value: 0.0, u95: median(changes.iter().filter_map(|change| Some(change.trend?.0.u95)))? };
     let widened = candidates
@@ -138,4 +144,43 @@ pub(super) fn fastest_shoaling(
             .max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal))
             .unwrap_or((nothing, None)),
     )
+}
+
+/// On a restless bed no course in time stands out, and yet it shoals. So a rise by more than the S-44 allowance
+/// between two of the latest surveys counts as a rate, if most nodes around have it and noise cannot explain it.
+fn restless_rises<'a>(nodes: &'a Nodes) -> impl Iterator<Item = (Estimate, Option<usize>)> + 'a {
+    let (site, stack) = (nodes.site, nodes.site.stack);
+    let latest = site.times.len().saturating_sub(LATEST)..site.times.len();
+    let pairs =
+        latest.clone().flat_map(move |later| (latest.start..later).map(move |earlier| (earlier, later)));
+    let restless =
+        (0..stack.grid.nodes()).filter(|&node| stack.testable(node) && nodes.restlessness(node) > RESTLESS);
+    restless.filter_map(move |node| {
+        let (column, row) = ((node % stack.grid.columns) as isize, (node / stack.grid.columns) as isize);
+        let allowance = site
+            .plan
+            .order
+            .allowance(stack.layers.iter().map(|layer| layer.depth.values[node]).fold(0.0, f32::max).into());
+        let rate = |(earlier, later): (usize, usize)| {
+            let rise = |[right, down]: [isize; 2]| {
+                let [before, after] =
+                    [earlier, later].map(|survey| nodes.depths[survey].node(column + right, row + down));
+                f64::from(before - after)
+            };
+            let variance = nodes.noise(earlier, node) + nodes.noise(later, node);
+            // The median of nine has about half the noise of one.
+            let (noise, offsets) = (variance.sqrt() / 2.0, (2.0 * nodes.offset_variance).sqrt());
+            let (least, sigma) = (allowance.max(6.0 * noise + Z95 * offsets), noise.hypot(offsets));
+            (rise([0, 0]) > least).then_some(())?;
+            let around = median((0..9).map(|place| rise([place % 3 - 1, place / 3 - 1])))
+                .filter(|&rise| rise > least)?;
+            let years = site.times[later] - site.times[earlier];
+            Some(Estimate { value: around / years, u95: Z95 * sigma / years })
+        };
+        pairs
+            .clone()
+            .filter_map(rate)
+            .max_by(|a, b| a.value.total_cmp(&b.value))
+            .map(|rate| (rate, Some(node)))
+    })
 }

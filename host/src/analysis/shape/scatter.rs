@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 /// The level at which the stated variances are given up.
 const ALPHA: f64 = 0.02;
 
-pub(in crate::analysis) type Series = Model<1, 6, 6>;
+type Series = Model<1, 12, 12>;
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(in crate::analysis) struct Scatter {
@@ -27,9 +27,12 @@ impl Scatter {
         }
     }
 
-    /// The scatter about a trend and up to two outstanding events. No freedom means too few surveys to tell.
-    pub(super) fn of(series: &[Reduced<1>]) -> Self {
+    /// The scatter about a trend, what is `given`, and up to two outstanding events. No freedom means too few surveys
+    /// to tell.
+    pub(super) fn of(series: &[Reduced<1>], given: &[Hypothesis]) -> Self {
         let mut accepted = vec![level(Change::Trend)];
+        accepted.extend(given.iter().filter(|hypothesis| hypothesis.change != Change::Trend));
+        let most = accepted.len() + 2;
         let unexplained = |model: &Series| {
             model.overall_quotient().is_some_and(|quotient| {
                 chi_square_tail(quotient * f64::from(model.redundancy()), model.redundancy()) < ALPHA
@@ -40,7 +43,7 @@ impl Scatter {
             if !unexplained(&model) {
                 return Self { variance: 0.0, freedom: model.redundancy() };
             }
-            match outstanding(&model, series, unexplained).filter(|_| accepted.len() < 3) {
+            match outstanding(&model, series, unexplained).filter(|_| accepted.len() < most) {
                 Some(event) => accepted.push(event),
                 None => {
                     return Self {
@@ -110,6 +113,7 @@ mod tests {
                 .zip(0..)
                 .map(|(&value, year)| Reduced::node(f64::from(year), value, 1e-4))
                 .collect::<Vec<_>>(),
+            &[],
         )
     }
 

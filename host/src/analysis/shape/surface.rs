@@ -77,7 +77,8 @@ impl Surface {
         if let Some(wavelength) = site.pattern.wavelength {
             surface.find_waves(site, depths, wavelength);
         }
-        Adjustment::new(site, depths, weights).run(&mut surface, spans[1] > 1.5);
+        Adjustment::new(site, depths, weights)
+            .run(&mut surface, spans[1] > 1.5 && stack.along_tracks.is_none());
         surface
     }
 

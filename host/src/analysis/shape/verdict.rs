@@ -64,17 +64,19 @@ pub(super) fn confirm<const U: usize, const N: usize, const H: usize>(
 }
 
 impl<const U: usize> Verdict<U> {
-    /// Selects on `tested` and sizes on `surveys`.
+    /// Selects on `tested`, beyond what is `given`, and sizes on `surveys`.
     pub(super) fn reach(
         tested: &[Reduced<U>],
-        rules: &Rules,
+        (rules, given): (&Rules, &[Hypothesis]),
         surveys: Vec<Reduced<U>>,
         ambiguous_rate: f64,
     ) -> Option<Self> {
-        let selected = Temporal::select(tested, rules, &[]).ok()?;
+        let selected = Temporal::select(tested, rules, given).ok()?;
         let quotient = |&hypothesis: &Hypothesis| {
             let statistic = selected.finding(tested, hypothesis).map_or(0.0, |found| found.statistic);
-            (hypothesis, statistic / rules.critical_among(tested, hypothesis.change))
+            // What was given has passed a joint test.
+            let least = f64::from(given.contains(&hypothesis));
+            (hypothesis, (statistic / rules.critical_among(tested, hypothesis.change)).max(least))
         };
         let quotients = selected.accepted().iter().map(quotient).collect();
         Some(Self {

@@ -4,6 +4,7 @@ use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALO
 use shoalwatch_core::deformation::{Change, Parameters, Reduced, Rules};
 
 use super::family::ALPHA;
+use super::maintenance::Cycle;
 use super::scatter::Scatter;
 use super::surface::Surface;
 use super::verdict::{Verdict, ambiguous_rate};
@@ -21,6 +22,11 @@ const POSITION_ERROR: (f64, f64) = (1.0, 0.01);
 const AMPLITUDE_ERROR: f64 = 0.01;
 /// Moving a steep lee side between nodes errs by about this share of a cell, and of the waves' height, in each survey.
 const INTERPOLATION_ERROR: f64 = 0.008;
+/// A vessel that strays meets slanting crests earlier or later, by about this share of a cell.
+const STRAYING: f64 = 0.25;
+/// What is left of a bank in the pattern holds the waves back by about this share of their speed,
+/// and misleads by about this share of their height in each survey.
+const BANK_ERROR: (f64, f64) = (0.025, 0.04);
 /// Movement along the crests that is not significant still counts if it is known to this share of the speed.
 const ALONG_PRECISION: f64 = 0.2;
 
@@ -61,6 +67,8 @@ impl Whole {
             survey.shift(LEVEL, local);
             [SLOPE, SLOPE_ALONG].into_iter().for_each(|p| survey.widen(p, tilt_variance(length)));
         }
+
+        let cycle = Cycle::in_levels(&surveys, parameters, &site.plan.dredged);
         let scatter: [Scatter; 6] = std::array::from_fn(|p| {
             let own = |survey: &Reduced<6>| match survey.solve(parameters) {
                 Ok((own, _)) if parameters.has(p) => {
@@ -68,14 +76,24 @@ impl Whole {
                 }
                 _ => Reduced::new(survey.time()),
             };
-            let found = Scatter::of(&surveys.iter().map(own).collect::<Vec<_>>());
+            let found = Scatter::of(
+                &surveys.iter().map(own).collect::<Vec<_>>(),
+                if p == LEVEL { &cycle } else { &[] },
+            );
             let unseen = match (p, found.freedom < 2) {
                 (SHIFT | SHIFT_ALONG, true) => POSITION_ERROR.0.min(POSITION_ERROR.1 * wavelength),
                 (SHIFT | SHIFT_ALONG, false) => INTERPOLATION_ERROR * site.stack.grid.cell,
+                (AMPLITUDE, _) if surface.crossed => BANK_ERROR.1,
                 (AMPLITUDE, true) => AMPLITUDE_ERROR,
                 (AMPLITUDE, false) => INTERPOLATION_ERROR,
                 _ => 0.0,
             };
+            let strayed = if p == SHIFT && site.stack.along_tracks.is_some() {
+                STRAYING * site.stack.grid.cell
+            } else {
+                0.0
+            };
+            let unseen = unseen.max(strayed);
             if found.variance < unseen * unseen {
                 Scatter { variance: unseen * unseen, freedom: 0 }
             } else {
@@ -105,7 +123,8 @@ impl Whole {
             let length = site.lines.iter().map(Line::length).fold(length, f64::max);
             ambiguous_rate(&surveys, parameters, amplitude, wavelength, length)
         });
-        let verdict = Verdict::reach(&tested, &rules, at_level(0.05, quality.offset_variance()), ambiguous)?;
+        let verdict =
+            Verdict::reach(&tested, (&rules, &cycle), at_level(0.05, quality.offset_variance()), ambiguous)?;
         Some(Self { verdict, scatter, ambiguous })
     }
 
@@ -157,10 +176,14 @@ impl Whole {
 
     pub(super) fn migration(&self, site: &Site, surface: &Surface) -> Migration {
         match surface.pattern.as_ref().and_then(|_| self.velocity(site)) {
-            Some(([along, left], u95)) if self.moves() => Migration::Moving {
-                speed: Estimate { value: along.hypot(left), u95 },
-                towards: Azimuth::of(surface.vector(along, left)),
-            },
+            Some(([along, left], u95)) if self.moves() => {
+                let speed = along.hypot(left);
+                let flanks = if surface.crossed { Z95 * BANK_ERROR.0 * speed } else { 0.0 };
+                Migration::Moving {
+                    speed: Estimate { value: speed, u95: u95.hypot(flanks) },
+                    towards: Azimuth::of(surface.vector(along, left)),
+                }
+            }
             Some((_, u95)) => Migration::Still { u95 },
             None if surface.lost => Migration::Lost,
             None => Migration::NoPattern,

@@ -1,7 +1,7 @@
 //! Changes that must be found, and sized rightly.
 
 use super::*;
-use crate::analysis::result::Migration;
+use crate::analysis::result::{LineRow, Migration};
 use crate::simulate::{Change, Feature, Footprint, Sampling};
 
 /// The percentages of lines with the three imposed changes, and with a false trend of the level.
@@ -99,6 +99,63 @@ fn bent_crests_show_movement_along_them_also_from_tracks() {
         let errors = migration_errors(&outcome, &bed);
         assert!(errors.iter().all(|errors| errors[0] < 0.1 && errors[1] < 15.0), "{errors:?}");
     }
+}
+
+#[test]
+fn a_channel_that_crosses_the_waves_neither_turns_them_nor_seems_to_shoal() {
+    let runs = seeds(4, |seed| {
+        let mut bed = wavy_bed(seed, [5.0, 12.0][seed as usize / 2 % 2]);
+        let course = bed.waves.as_ref().unwrap().azimuth.degrees() + [30.0, -55.0][seed as usize % 2];
+        bed.features.push(Feature {
+            footprint: Footprint::strip([600.0, 600.0], Azimuth::from_degrees(course), 280.0),
+            change: Change::Fixed { height: -4.0 },
+        });
+        let outcome = analyse(sound(&bed, &YEARS, 0.05, |_| lattice(seed, 20.0)), &Options::default());
+        let area = &outcome.areas[0];
+        let shoals =
+            |line: &LineRow| area.finding(Some(line.line), Kind::Trend, Parameter::Level, None).is_some();
+        (migration_errors(&outcome, &bed)[0], percent(area.result.lines.iter().map(shoals)))
+    });
+    let [speed, direction] = [0, 1].map(|kind| runs.iter().map(|run| run.0[kind]).fold(0.0, f64::max));
+    let level = crate::robust::mean(runs.iter().map(|run| run.1)).unwrap();
+    println!(
+        "| Across a channel | shape | {} areas: worst speed {:.1} % off, worst direction {direction:.1}°; false level trend on {level:.1} % of lines |",
+        runs.len(),
+        100.0 * speed
+    );
+    assert!(speed < 0.1 && direction < 15.0 && level <= 5.0);
+}
+
+#[test]
+fn waves_are_found_in_a_deep_channel_and_when_few_fit_across_the_site() {
+    let mut dug = wavy_bed(1, 4.0);
+    let course = Azimuth::from_degrees(dug.waves.as_ref().unwrap().azimuth.degrees() + 40.0);
+    dug.features.push(Feature {
+        footprint: Footprint::strip([600.0, 600.0], course, 330.0),
+        change: Change::Fixed { height: -14.0 },
+    });
+    let mut long = wavy_bed(0, 5.0);
+    long.waves.as_mut().unwrap().wavelength = 650.0;
+    for (bed, width) in [(dug, 1200.0), (long, 3000.0)] {
+        let plan =
+            |_| simulate::Plan { bounds: simulate::Plan::over(width, 1200.0).bounds, ..lattice(0, 25.0) };
+        let errors = migration_errors(&analyse(sound(&bed, &YEARS, 0.05, plan), &Options::default()), &bed);
+        assert!(errors.iter().all(|errors| errors[0] < 0.1 && errors[1] < 15.0), "{width}: {errors:?}");
+    }
+}
+
+#[test]
+fn waves_that_regrow_from_a_fifth_of_their_height_are_still_waves() {
+    let survey = |(year, share): (f64, f64)| {
+        let mut bed = wavy_bed(2, 0.0);
+        bed.waves.as_mut().unwrap().height *= share;
+        lattice(2, 25.0).survey(&bed, year)
+    };
+    let shares = [1.0, 1.0, 1.0, 1.0, 0.2, 0.3, 0.4, 0.5, 0.6];
+    let outcome = analyse((0..).map(f64::from).zip(shares).map(survey).collect(), &Options::default());
+    let (area, date) = (&outcome.areas[0], Some(outcome.plan.dates[4]));
+    let size = |kind| area.finding(None, kind, Parameter::Amplitude, date).unwrap().estimate.value;
+    assert!((size(Kind::Step) + 0.8).abs() < 0.05 && (size(Kind::Trend) - 0.1).abs() < 0.02);
 }
 
 #[test]

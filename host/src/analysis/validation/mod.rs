@@ -5,6 +5,7 @@
 
 mod changes;
 mod intervals;
+mod kept;
 mod quiet;
 
 use rand::SeedableRng;

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::simulate::Sampling;
+use crate::survey::Sounding;
 
 /// The percentages of areas with any finding, and with priority 1 or 2.
 fn false_alarms(
@@ -85,6 +86,42 @@ fn nor_do_megaripples_tracks_or_mixed_surveys_raise_any() {
 }
 
 #[test]
+fn nor_does_rounding_or_noise_that_grows_across_the_area() {
+    let altered = |bed: Bed, noise: f64, alter: fn(&Sounding, f64) -> f64| -> Vec<Survey> {
+        let survey = |(index, year): (usize, f64)| {
+            let plan = simulate::Plan {
+                noise,
+                tide: 0.0,
+                offset: 0.013 * (index % 3) as f64,
+                ..lattice(bed.seed, 25.0)
+            };
+            let mut soundings = plan.soundings(&bed, year);
+            soundings
+                .iter_mut()
+                .for_each(|sounding| sounding.depth = alter(sounding, bed.depth(sounding.position(), year)));
+            Survey::from_soundings("", Some(simulate::date(year)), soundings)
+        };
+        YEARS.into_iter().enumerate().map(survey).collect()
+    };
+    let rounded = |seed| {
+        altered(Bed { waves: None, ..wavy_bed(seed, 0.0) }, 0.01, |sounding, _| {
+            (sounding.depth * 10.0).round() / 10.0
+        })
+    };
+    let uneven = |seed| {
+        altered(wavy_bed(seed, 0.0), 0.04, |sounding, truth| {
+            truth + (sounding.depth - truth) * (1.0 + 5.0 * (sounding.x / 1200.0).powi(2))
+        })
+    };
+    for shares in [
+        false_alarms("rounded to decimetres", Method::Shape, 10, rounded),
+        false_alarms("noise six times as large at one side", Method::Shape, 20, uneven),
+    ] {
+        assert!(shares.iter().all(|&share| share <= 5.0));
+    }
+}
+
+#[test]
 fn a_bad_survey_is_named_and_does_not_become_a_trend() {
     let plan = |survey| simulate::Plan {
         offset: if survey == 5 { 0.6 } else { 0.0 },
@@ -130,7 +167,30 @@ fn change_between_repeated_tracks_is_unknown_and_on_them_is_not() {
     let outcome = analyse(sound(&wavy_bed(0, 0.0), &YEARS, 0.02, plan), &Options::default());
     let (on, between) = ([250.0, 250.0], [250.0, 350.0]);
     assert!(outcome.at(Band::RateU95, on).unwrap() < 0.03 && outcome.at(Band::Rate, between).is_none());
-    assert!(
-        outcome.at(Band::PredictedU95, between).unwrap() > 2.0 * outcome.at(Band::PredictedU95, on).unwrap()
+    let [on, between] = [on, between].map(|place| outcome.at(Band::PredictedU95, place).unwrap());
+    assert!(between > 2.0 * on, "{between} against {on}: {:?}", outcome.areas[0].result.migration);
+}
+
+#[test]
+fn tracks_along_the_crests_get_a_wide_margin_between_them_and_no_priority() {
+    let runs = seeds(10, |seed| {
+        let bed = wavy_bed(seed, 0.0);
+        let direction = Azimuth::from_degrees(bed.waves.as_ref().unwrap().azimuth.degrees() + 85.0);
+        let sampling = Sampling::Tracks { direction, gap: 200.0, step: 4.0, wander: 4.0 };
+        let plan = |_| simulate::Plan { sampling, noise: 0.05, ..simulate::Plan::over(700.0, 700.0) };
+        let outcome =
+            analyse(sound(&bed, &YEARS, 0.02, plan), &Options { area_size: Some(0.0), ..Options::default() });
+        let safe = outcome
+            .nodes([Band::ShallowestLikely; 2])
+            .map(|(position, least, _)| least <= bed.depth(position, 0.0));
+        (percent(safe), outcome.areas[0].result.indicators.priority <= 2)
+    });
+    let (safe, urgent) =
+        (crate::robust::mean(runs.iter().map(|run| run.0)).unwrap(), percent(runs.iter().map(|run| run.1)));
+    println!(
+        "| Static, tracks 200 m apart along the crests | shape | {} areas: {safe:.1} % no shallower than promised, {urgent:.0} % with priority 1 or 2 |",
+        runs.len()
     );
+    // Waves that every track meets in the same phase leave no trace, so 97.5 % is out of reach.
+    assert!(safe >= 90.0 && urgent <= 10.0);
 }

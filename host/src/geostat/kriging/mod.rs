@@ -36,11 +36,6 @@ impl Kriged {
     }
 }
 
-/// The bed at each node, however far from the soundings; `None` only if there are none.
-pub(crate) fn krige(soundings: &[Sounding], model: &Model, nodes: &[[f64; 2]]) -> Vec<Option<Kriged>> {
-    Kriging::new(soundings, model).at(nodes)
-}
-
 /// Which soundings a node is kriged from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Neighbourhood {

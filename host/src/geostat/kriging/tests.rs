@@ -2,6 +2,10 @@ use super::super::testing::{ORIGIN, lattice, scattered, sound, tracks, waves};
 use super::*;
 use crate::survey::Z95;
 
+fn krige(soundings: &[Sounding], model: &Model, nodes: &[[f64; 2]]) -> Vec<Option<Kriged>> {
+    Kriging::new(soundings, model).at(nodes)
+}
+
 fn fit_and_krige(soundings: &[Sounding], nodes: &[[f64; 2]]) -> Vec<Kriged> {
     krige(soundings, &Model::fit(soundings).unwrap(), nodes).into_iter().map(Option::unwrap).collect()
 }

@@ -102,3 +102,22 @@ fn a_hindcast_does_not_know_the_survey_that_it_predicts() {
         assert!(row.number("rmse_m") > 0.85 * surprise && row.number("covered") < 0.9, "{row:?}");
     }
 }
+
+#[test]
+fn a_shoal_that_is_dredged_again_and_again_is_forecast_as_left_alone() {
+    let bed = |x: f64, y: f64, years: f64| 12.0 - 0.4 * (years % 3.0) * (2.0 * mound(x, y)).min(1.0);
+    let folder = Campaign { years: &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9], ..SMALL }.survey(bed);
+    let (tiff, _) = forecast(folder.path(), 11, "");
+    assert!((tiff.at(DEPTH, 205.0, 155.0) - 11.2).abs() < 0.2, "{}", tiff.at(DEPTH, 205.0, 155.0));
+    assert!(covered(&errors(&tiff, SHALLOWEST, |x, y| bed(x, y, 11.0))) > 0.96);
+}
+
+#[test]
+fn the_margin_covers_crests_that_regrow_after_a_storm() {
+    let bed = |x: f64, y: f64, years: f64| {
+        22.0 + (growing_waves(x, y, years) - 22.0) * if years == 6.0 { 0.7 } else { 1.0 }
+    };
+    let folder = Campaign { size: [900, 400], ..SMALL }.survey(bed);
+    let share = covered(&errors(&forecast(folder.path(), 8, "").0, SHALLOWEST, |x, y| bed(x, y, 8.0)));
+    assert!(share > 0.96, "{share}");
+}

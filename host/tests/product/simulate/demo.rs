@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Tiff, shoalwatch};
+use crate::support::{Tiff, shoalwatch, table};
 
 #[test]
 fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
@@ -25,6 +25,18 @@ fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
         (shoal - 0.16).abs() < 0.04 && quiet.abs() < 0.02 && dredged < -1.0,
         "{shoal}, {quiet}, {dredged}"
     );
+    // Nothing shoals faster than the lee side of a sand wave, and only the west has waves: 5 m a year towards 112°.
+    for area in table(folder.path().join("shoalwatch-demo/result/areas.csv")) {
+        let number = |column| area.maybe(column);
+        assert!(number("mesr_m_per_yr").unwrap() < 0.3, "{area:?}");
+        assert!(number("wavelength_m").is_none() || area.text("area") < "C3", "{area:?}");
+        assert!(number("migration_m_per_yr").is_none_or(|speed| (speed - 5.0).abs() < 0.5), "{area:?}");
+        assert!(
+            number("migration_azimuth_deg").is_none_or(|towards| (towards - 112.0).abs() < 15.0),
+            "{area:?}"
+        );
+    }
+    assert!(open("prediction.tif").bands[1].iter().all(|&u95| u95.is_nan() || u95 < 1.5));
 }
 
 #[test]
