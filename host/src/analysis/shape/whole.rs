@@ -22,7 +22,7 @@ const POSITION_ERROR: (f64, f64) = (1.0, 0.01);
 const AMPLITUDE_ERROR: f64 = 0.01;
 /// Moving a steep lee side between nodes errs by about this share of a cell, and of the waves' height, in each survey.
 const INTERPOLATION_ERROR: f64 = 0.008;
-/// A vessel that strays meets slanting crests earlier or later, by about this share of a cell.
+/// On tracks far apart, a vessel that strays meets slanting crests earlier or later by about this share of a cell.
 const STRAYING: f64 = 0.25;
 /// What is left of a bank in the pattern holds the waves back by about this share of their speed,
 /// and misleads by about this share of their height in each survey.
@@ -88,7 +88,7 @@ impl Whole {
                 (AMPLITUDE, false) => INTERPOLATION_ERROR,
                 _ => 0.0,
             };
-            let strayed = if p == SHIFT && site.stack.along_tracks.is_some() {
+            let strayed = if p == SHIFT && site.stack.layers.iter().any(|layer| !layer.strayed.is_empty()) {
                 STRAYING * site.stack.grid.cell
             } else {
                 0.0
