@@ -6,6 +6,8 @@ cargo package --workspace --no-verify --locked --allow-dirty --quiet
 cd "$scratch"
 
 demo() { # Installs into the folder $1 from the source that follows.
+  # Cargo would take our crates of an earlier build for these; only the dependencies may be reused.
+  (cd "$root" && cargo clean --quiet --release --package shoalwatch-core --package shoalwatch)
   cargo install --quiet --locked --target-dir "$root/target" --root "$1" "${@:2}"
   "$1/bin/shoalwatch" demo --out "$1/demo" >/dev/null 2>&1
   test -s "$1/demo/result/report.html"
