@@ -66,7 +66,7 @@ impl Cycle {
         let model = NodeTest::fit(&series, Parameters::LEVEL, &cycle.hypotheses()).ok()?;
         let trend = model.finding(&series, level(Change::Trend))?;
         (trend.estimate.mean[0] < 0.0
-            && model.redundancy() >= if announced { 1 } else { 2 }
+            && model.redundancy() >= if announced { 1 } else { 3 }
             && trend.statistic > PROOF * model.overall_quotient()?.max(1.0))
         .then_some(cycle)
     }
