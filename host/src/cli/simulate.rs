@@ -24,6 +24,12 @@ pub(super) struct Args {
     /// The number of surveys of the shelf [default: 6]
     #[arg(long, value_name = "N")]
     surveys: Option<usize>,
+    /// Give each survey a shift, stripes, a depth scale, a tide error, spikes and gaps, within S-44 order 1a
+    #[arg(long)]
+    real_errors: bool,
+    /// A gridded survey to use as the bed; the scenario's changes are laid on it
+    #[arg(long, value_name = "FILE")]
+    bed: Option<PathBuf>,
 }
 
 fn after_help() -> String {
@@ -37,5 +43,6 @@ fn after_help() -> String {
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     let mut options = Options::default();
     (options.seed, options.area, options.surveys) = (args.seed, args.area, args.surveys);
+    (options.real_errors, options.bed) = (args.real_errors, args.bed);
     Ok(terminal.print(simulate::run(args.scenario.parse()?, &options, &args.out, terminal)?)?)
 }

@@ -1,10 +1,13 @@
 //! A sea bed whose depth is known everywhere and always.
 
+use std::sync::Arc;
+
 use super::SandWaves;
 use super::footprint::Footprint;
 use super::noise::mix;
+use crate::survey::Raster;
 
-/// A plane, with bedforms and local features on it. Time is in years from [`super::date`]`(0.0)`.
+/// A plane or a real grid, with bedforms and local features on it. Time is in years from [`super::date`]`(0.0)`.
 #[derive(Debug, Clone)]
 pub(crate) struct Bed {
     /// Chooses the pattern of the bedforms.
@@ -13,6 +16,8 @@ pub(crate) struct Bed {
     pub(crate) level: f64,
     /// How much deeper the plane gets per metre, `[east, north]`.
     pub(crate) slope: [f64; 2],
+    /// Depths that replace the plane, with their south-west corner at `[0, 0]`. Where it has none, nor has the bed.
+    pub(crate) grid: Option<Arc<Raster>>,
     /// Metres a year, everywhere.
     pub(crate) shoaling: f64,
     pub(crate) waves: Option<SandWaves>,
@@ -28,6 +33,7 @@ impl Default for Bed {
             seed: 1,
             level: 25.0,
             slope: [0.0, 0.0],
+            grid: None,
             shoaling: 0.0,
             waves: None,
             megaripples: None,
@@ -37,13 +43,17 @@ impl Default for Bed {
 }
 
 impl Bed {
+    /// NaN where the grid has none.
     pub(crate) fn depth(&self, position: [f64; 2], years: f64) -> f64 {
-        let plane = self.level + self.slope[0] * position[0] + self.slope[1] * position[1];
+        let ground = match &self.grid {
+            Some(raster) => raster.interpolate(position),
+            None => self.level + self.slope[0] * position[0] + self.slope[1] * position[1],
+        };
         let relief = |waves: &Option<SandWaves>, seed| {
             waves.as_ref().map_or(0.0, |waves| waves.elevation(seed, position, years))
         };
         let features: f64 = self.features.iter().map(|feature| feature.elevation(position, years)).sum();
-        plane
+        ground
             - self.shoaling * years
             - relief(&self.waves, self.seed)
             - relief(&self.megaripples, mix(self.seed, years.to_bits()))
@@ -97,6 +107,18 @@ mod tests {
         assert_eq!(bed.depth([100.0, 20.0], 2.0), 28.0);
         assert!((bed.depth([100.0, 0.0], 6.0) - 26.104).abs() < 1e-3);
         assert_eq!(bed.depth([151.0, 0.0], 2.0), 25.0);
+    }
+
+    #[test]
+    fn a_gaussian_heap_falls_as_the_normal_curve() {
+        let footprint = Footprint::gaussian([0.0, 0.0], 30.0);
+        let bed = Bed {
+            features: vec![Feature { footprint, change: Change::Fixed { height: 1.0 } }],
+            ..Bed::default()
+        };
+        for (position, height) in [([0.0, 0.0], 1.0), ([18.0, 24.0], 0.6065), ([0.0, -60.0], 0.1353)] {
+            assert!((25.0 - bed.depth(position, 0.0) - height).abs() < 1e-4);
+        }
     }
 
     #[test]

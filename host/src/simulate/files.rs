@@ -33,11 +33,13 @@ pub(super) fn write_survey(folder: &Path, campaign: &Campaign) -> Result<(String
     let name = |extension: &str| format!("{}_{sounder}.{extension}", date(*years));
     if let (Sampling::Lattice { step }, true) = (plan.sampling, plan.stated) {
         let (grid, soundings) = (Grid::covering(&plan.bounds, step), plan.soundings(bed, *years));
-        let depth: Vec<_> = soundings.iter().map(|sounding| sounding.depth as f32).collect();
-        let u95: Vec<_> = soundings
-            .iter()
-            .map(|sounding| sounding.sigma.map_or(f32::NAN, |sigma| sigma * Z95 as f32))
-            .collect();
+        let [mut depth, mut u95] = [(); 2].map(|()| vec![f32::NAN; grid.nodes()]);
+        for sounding in &soundings {
+            if let Some(node) = grid.index(sounding.position()) {
+                depth[node] = sounding.depth as f32;
+                u95[node] = sounding.sigma.map_or(f32::NAN, |sigma| sigma * Z95 as f32);
+            }
+        }
         write_raster(&folder.join(name("tif")), grid, &[("depth", &depth), ("u95", &u95)])?;
         return Ok((name("tif"), soundings.len() as u64));
     }

@@ -5,7 +5,7 @@ use std::{fmt, fs};
 
 use super::log::Passage;
 use super::scenario::Options;
-use super::{Scenario, files, truth};
+use super::{Scenario, files, real_bed, truth, variant};
 use crate::run::ResultDir;
 use crate::{Error, Progress, Result};
 
@@ -30,11 +30,19 @@ pub struct Summary {
 ///
 /// # Errors
 ///
-/// If an option is out of range or does not suit the scenario, if `out` holds anything but an earlier result, or if
-/// a file cannot be written.
+/// If an option is out of range or does not suit the scenario, if the bed's file is no grid, if `out` holds anything
+/// but an earlier result, or if a file cannot be written.
 pub fn run(scenario: Scenario, options: &Options, out: &Path, progress: &dyn Progress) -> Result<Summary> {
-    let campaigns = scenario.campaigns(options)?;
-    let dir = ResultDir::create(out, &[])?;
+    let (mut campaigns, mut inputs) = (scenario.campaigns(options)?, Vec::new());
+    if let Some(file) = &options.bed {
+        let (bed, read) = real_bed(file, progress)?;
+        variant::move_onto(&mut campaigns, &bed, file, progress)?;
+        inputs = read;
+    }
+    if options.real_errors {
+        variant::add_real_errors(&mut campaigns);
+    }
+    let dir = ResultDir::create(out, &inputs)?;
     let [surveys, beds] = [SURVEYS, "truth"].map(|name| dir.path(name));
     for folder in [&surveys, &beds] {
         fs::create_dir(folder).map_err(Error::io(folder))?;

@@ -87,7 +87,9 @@ impl Passage {
             if random.random_ratio(1, PINGS_A_SPIKE) {
                 range *= random.random_range(0.3..0.8);
             }
-            push_sentence(&mut log, &format!("SDDPT,{range:.2},{DRAUGHT:.1},"));
+            // A real bed has holes and banks, over which a sounder leaves the field empty.
+            let range = if range > 0.0 { format!("{range:.2}") } else { String::new() };
+            push_sentence(&mut log, &format!("SDDPT,{range},{DRAUGHT:.1},"));
         }
         Ok(log)
     }

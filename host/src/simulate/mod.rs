@@ -1,20 +1,27 @@
 //! Sea beds, surveys and vessel logs with a known truth.
 
 mod bed;
+mod coverage;
 mod dorst;
+mod faults;
 mod files;
 mod footprint;
+mod ground;
 mod job;
 mod log;
 mod noise;
 mod plan;
 mod scenario;
+mod tide;
 mod truth;
+mod variant;
 mod waves;
 
 pub(crate) use bed::{Bed, Change, Feature};
 pub(crate) use dorst::dorst_surveys;
+pub(crate) use faults::{Drawn, Faults};
 pub(crate) use footprint::Footprint;
+pub(crate) use ground::real_bed;
 pub use job::{Summary, run};
 pub(crate) use plan::{Plan, Sampling};
 pub use scenario::{Options, Scenario};
@@ -27,6 +34,8 @@ use crate::survey::Date;
 //     let bed = Bed { seed, waves: Some(SandWaves::default().moving(8.0)), ..Bed::default() };
 //     let plan = Plan { sampling: Sampling::Swath { step: 5.0 }, ..Plan::over(2000.0, 500.0) };
 //     let surveys = [0.0, 2.0, 5.0].map(|years| plan.survey(&bed, years));
+//
+// `Plan { faults: Faults::real(), .. }` adds the errors of real surveys, and `plan.drawn(&bed, years)` tells them.
 
 /// The date of a simulated moment; year 0 is 1 June 2012.
 pub(crate) fn date(years: f64) -> Date {

@@ -1,14 +1,20 @@
 //! How a bed is surveyed, and with which errors.
 
-use std::f64::consts::TAU;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::Bed;
+use super::coverage::Coverage;
 use super::noise::{mix, smooth, turned};
+use super::tide::Tide;
+use super::{Bed, Drawn, Faults};
+use crate::stats::mean;
 use crate::survey::{Azimuth, Bounds, Grid, Sounding};
+
+/// The places along a side at which the depth is taken that spaces the lines.
+const DEPTH_SAMPLES: f64 = 16.0;
+/// In metres: lines are spaced as for at least this depth, as a launch cannot work in less.
+const LEAST_DEPTH: f64 = 2.0;
 
 /// One plan serves a whole series: its errors are drawn anew for each moment.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +30,8 @@ pub(crate) struct Plan {
     pub(crate) tide: f64,
     /// Whether the soundings carry their sigma, of noise and tide together.
     pub(crate) stated: bool,
+    /// What else goes wrong. The stated sigma knows nothing of it.
+    pub(crate) faults: Faults,
 }
 
 /// Where the soundings lie.
@@ -55,13 +63,39 @@ impl Plan {
             offset: 0.0,
             tide: 0.0,
             stated: true,
+            faults: Faults::default(),
         }
     }
 
     /// The survey of year `years`, to be sounded row by row.
     pub(super) fn voyage<'a>(&'a self, bed: &'a Bed, years: f64) -> Voyage<'a> {
-        let seed = mix(mix(self.seed, bed.seed), years.to_bits());
-        Voyage { plan: self, bed, years, seed, tide: Tide::new(self.tide, mix(seed, 1)) }
+        let (seed, drawn) = (self.seed_of(bed, years), self.drawn(bed, years));
+        let tide = Tide::new(self.tide, Tide::DORST_RANGES, mix(seed, 1));
+        let coverage = Coverage::new(&self.own_faults(), self.bounds, drawn.swath, mix(seed, 4));
+        Voyage { plan: self, bed, years, seed, tide, drawn, coverage }
+    }
+
+    /// The faults of the survey of year `years`.
+    pub(crate) fn drawn(&self, bed: &Bed, years: f64) -> Drawn {
+        let grid =
+            Grid::covering(&self.bounds, self.bounds.width().max(self.bounds.height()) / DEPTH_SAMPLES);
+        let depths = (0..grid.nodes()).map(|node| bed.depth(grid.position(node), years));
+        let depth = mean(depths.filter(|depth| depth.is_finite())).unwrap_or(bed.level).max(LEAST_DEPTH);
+        Drawn::new(self.own_faults(), depth, mix(self.seed_of(bed, years), 3))
+    }
+
+    /// A single beam looks straight down, so it has no stripes.
+    fn own_faults(&self) -> Faults {
+        match self.sampling {
+            Sampling::Tracks { direction, .. } => {
+                Faults { heading: direction, roll: 0.0, refraction: 0.0, ..self.faults }
+            }
+            _ => self.faults,
+        }
+    }
+
+    fn seed_of(&self, bed: &Bed, years: f64) -> u64 {
+        mix(mix(self.seed, bed.seed), years.to_bits())
     }
 
     /// The survey of year `years`, in memory and dated by [`super::date`].
@@ -85,6 +119,8 @@ pub(super) struct Voyage<'a> {
     years: f64,
     seed: u64,
     tide: Tide,
+    drawn: Drawn,
+    coverage: Coverage,
 }
 
 impl Voyage<'_> {
@@ -102,18 +138,16 @@ impl Voyage<'_> {
         let plan = self.plan;
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         random.set_stream(row as u64);
-        let heading = match plan.sampling {
-            Sampling::Tracks { direction, .. } => direction.unit(),
-            _ => [1.0, 0.0],
-        };
+        let heading = plan.own_faults().heading.unit();
         let sigma = plan.stated.then(|| plan.noise.hypot(plan.tide) as f32);
         let positions = self.positions(row, &mut random);
         let sound = |[x, y]: [f64; 2]| {
             let noise = plan.noise * random.sample::<f64, _>(StandardNormal);
             let error = noise + self.tide.at(turned([x, y], heading)) - plan.offset;
-            Sounding { x, y, depth: self.bed.depth([x, y], self.years) + error, sigma }
+            let depth = self.bed.depth([x - self.drawn.shift[0], y - self.drawn.shift[1]], self.years);
+            depth.is_finite().then(|| Sounding { x, y, depth: self.drawn.read([x, y], depth) + error, sigma })
         };
-        positions.into_iter().filter(|&position| plan.bounds.contains(position)).map(sound).collect()
+        positions.into_iter().filter(|&position| self.coverage.holds(position)).filter_map(sound).collect()
     }
 
     fn positions(&self, row: usize, random: &mut ChaCha8Rng) -> Vec<[f64; 2]> {
@@ -145,39 +179,6 @@ impl Voyage<'_> {
     }
 }
 
-/// A field with the covariance of Dorst (2009), eq. 3.26, as a sum of cosines drawn from its spectrum.
-struct Tide {
-    amplitude: f64,
-    /// Wave numbers along and across the track, and a phase.
-    cosines: Vec<[f64; 3]>,
-}
-
-impl Tide {
-    /// In metres: the water level's covariance along a track and across (Dorst 2009, eq. 3.26).
-    const RANGES: [f64; 2] = [2500.0, 50.0];
-    /// Enough for their sum to be close to a normal field.
-    const COSINES: usize = 48;
-
-    fn new(sigma: f64, seed: u64) -> Self {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let cosine = |_| {
-            let [along, across] =
-                Self::RANGES.map(|range| random.sample::<f64, _>(StandardNormal) * 2f64.sqrt() / range);
-            [along, across, TAU * random.random::<f64>()]
-        };
-        let count = if sigma > 0.0 { Self::COSINES } else { 0 };
-        Self {
-            amplitude: sigma * (2.0 / Self::COSINES as f64).sqrt(),
-            cosines: (0..count).map(cosine).collect(),
-        }
-    }
-
-    fn at(&self, [along, across]: [f64; 2]) -> f64 {
-        self.amplitude
-            * self.cosines.iter().map(|[a, b, phase]| (a * along + b * across + phase).cos()).sum::<f64>()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -206,17 +207,5 @@ mod tests {
             (left - (left / 50.0).round() * 50.0).abs()
         };
         assert!((2.0..=4.0).contains(&soundings.iter().map(stray).fold(0.0, f64::max)));
-    }
-
-    #[test]
-    fn the_tide_error_has_dorsts_covariance() {
-        let tides: Vec<_> = (0..4000).map(|seed| Tide::new(0.1, seed)).collect();
-        for (lag, correlation) in
-            [([0.0, 0.0], 1.0), ([2500.0, 0.0], 0.368), ([0.0, 50.0], 0.368), ([0.0, 200.0], 0.0)]
-        {
-            let covariance =
-                tides.iter().map(|tide| tide.at([0.0, 0.0]) * tide.at(lag)).sum::<f64>() / 4000.0;
-            assert!((covariance / 0.01 - correlation).abs() < 0.07, "{lag:?}: {covariance}");
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! The named scenarios: which beds are surveyed, when and how.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::{Bed, Change, Feature, Footprint, Plan, Sampling, SandWaves, dorst_surveys};
@@ -17,11 +18,16 @@ pub struct Options {
     pub area: Option<f64>,
     /// Of [`Scenario::Shelf`]. Default 6.
     pub surveys: Option<usize>,
+    /// Gives each survey a shift, swath stripes, a depth scale, a tide error, spikes and gaps, within IHO S-44 order
+    /// 1a, and the bed megaripples that renew. Default false.
+    pub real_errors: bool,
+    /// A gridded survey that takes the place of all that stands still in the scenario's bed. Default none.
+    pub bed: Option<PathBuf>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { seed: 1, area: None, surveys: None }
+        Self { seed: 1, area: None, surveys: None, real_errors: false, bed: None }
     }
 }
 
@@ -41,12 +47,14 @@ pub enum Scenario {
     Pit,
     /// A wide field of sand waves, for benchmarks.
     Shelf,
+    /// A small shoal that grows slowly on a still bed.
+    Shoal,
 }
 
 impl Scenario {
     /// Every scenario.
     pub const ALL: &[Self] =
-        &[Self::Channel, Self::Dorst, Self::Static, Self::Migrating, Self::Pit, Self::Shelf];
+        &[Self::Channel, Self::Dorst, Self::Static, Self::Migrating, Self::Pit, Self::Shelf, Self::Shoal];
 
     /// What happens in it, in a line.
     pub fn about(self) -> &'static str {
@@ -63,6 +71,7 @@ impl Scenario {
             Self::Shelf => {
                 "moving sand waves at 5 m, of any area and with any number of surveys, for benchmarks"
             }
+            Self::Shoal => "a shoal of sigma 30 m that grows 5 cm a year for nine years, on a still bed",
         }
     }
 
@@ -72,6 +81,9 @@ impl Scenario {
             return Err(Error::input(format!(
                 "the {self} scenario has a fixed size; --area and --surveys are for shelf"
             )));
+        }
+        if options.bed.is_some() && options.area.is_some() {
+            return Err(Error::input("the bed's file sets the size; give --area or --bed, not both"));
         }
         let seed = options.seed;
         Ok(match self {
@@ -83,6 +95,7 @@ impl Scenario {
             Self::Static => sand_waves(seed, 0.0),
             Self::Migrating => sand_waves(seed, 6.0),
             Self::Pit => pit(seed),
+            Self::Shoal => shoal(seed),
             Self::Shelf => shelf(seed, options.area.unwrap_or(10.0), options.surveys.unwrap_or(6))?,
         })
     }
@@ -124,7 +137,7 @@ impl Campaign {
 
 fn channel(seed: u64) -> Vec<Campaign> {
     let course = Azimuth::from_degrees(78.0);
-    let ellipse = |centre, radii, flat| Footprint { centre, radii, azimuth: course, flat };
+    let ellipse = |centre, radii, flat| Footprint::ellipse(centre, radii, course, flat);
     let feature = |footprint, change| Feature { footprint, change };
     let waves = SandWaves {
         wavelength: 170.0,
@@ -193,6 +206,18 @@ fn pit(seed: u64) -> Vec<Campaign> {
         ..Bed::default()
     };
     let plan = Plan { sampling: Sampling::Swath { step: 5.0 }, ..Plan::over(1000.0, 800.0) };
+    (0..10).map(|year| Campaign::new(&bed, plan, year.into())).collect()
+}
+
+fn shoal(seed: u64) -> Vec<Campaign> {
+    let footprint = Footprint::gaussian([600.0, 260.0], 30.0);
+    let bed = Bed {
+        seed,
+        waves: Some(SandWaves { wavelength: 200.0, ..SandWaves::default() }),
+        features: vec![Feature { footprint, change: Change::Shoaling { rate: 0.05 } }],
+        ..Bed::default()
+    };
+    let plan = Plan { sampling: Sampling::Lattice { step: 4.0 }, ..Plan::over(1000.0, 500.0) };
     (0..10).map(|year| Campaign::new(&bed, plan, year.into())).collect()
 }
 

@@ -6,11 +6,15 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::files::{CRS, placed, write_raster};
+use super::footprint::Edge;
 use super::log::Passage;
 use super::scenario::Campaign;
-use super::{Change, Feature, Sampling, SandWaves, Scenario, date};
+use super::{Change, Faults, Feature, Sampling, SandWaves, Scenario, date};
 use crate::Result;
 use crate::survey::{Azimuth, Grid, Z95};
+
+/// In sigmas: the radius that is given for a Gaussian change, where 1 % of it is left.
+const GAUSSIAN_RADIUS: f64 = 3.0;
 
 /// The true depth at the moment of a survey, at its own spacing or in at most 500 cells a side.
 pub(super) fn write_bed(folder: &Path, Campaign { bed, plan, years }: &Campaign) -> Result<()> {
@@ -35,14 +39,25 @@ pub(super) fn describe(
 ) -> Value {
     let bed = &campaigns[0].bed;
     let survey = |(Campaign { bed, plan, years }, file): (&Campaign, &String)| {
-        json!({
+        let mut entry = json!({
             "file": file,
             "date": date(*years).to_string(),
             "offset_m": plan.offset,
             "noise_u95": tidy(plan.noise * Z95),
             "tide_u95": tidy(plan.tide * Z95),
             "wave_height_m": bed.waves.map(|waves| tidy(waves.height * (1.0 + waves.growth * years))),
-        })
+        });
+        if plan.faults != Faults::default() {
+            let drawn = plan.drawn(bed, *years);
+            entry["offset_m"] = json!(tidy(plan.offset + drawn.offset));
+            [entry["shift_east_m"], entry["shift_north_m"]] = drawn.shift.map(|part| json!(tidy(part)));
+            entry["depth_scale"] = json!((drawn.scale * 1e6).round() / 1e6);
+            if !matches!(plan.sampling, Sampling::Tracks { .. }) {
+                entry["heading_deg"] = json!(plan.faults.heading.degrees());
+                entry["swath_m"] = json!(tidy(drawn.swath));
+            }
+        }
+        entry
     };
     let [x, y] = placed(passage.shoal);
     json!({
@@ -89,6 +104,10 @@ fn change(Feature { footprint, change }: &Feature) -> Option<Value> {
     };
     let [x, y] = placed(footprint.centre);
     (entry["x"], entry["y"], entry["radii_m"]) = (json!(x), json!(y), json!(footprint.radii));
+    if footprint.edge == Edge::Gaussian {
+        entry["radii_m"] = json!(footprint.radii.map(|sigma| GAUSSIAN_RADIUS * sigma));
+        entry["sigma_m"] = json!(footprint.radii[0]);
+    }
     Some(entry)
 }
 

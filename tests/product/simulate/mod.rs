@@ -1,6 +1,7 @@
 //! `simulate`: its files are ordinary surveys, and agree with its truth.
 
 mod demo;
+mod real;
 
 use std::fs;
 use std::path::Path;
@@ -46,7 +47,16 @@ fn the_dorst_scenario_has_his_grid_dates_noise_and_changes() {
 #[test]
 fn every_scenario_is_read_without_flags() {
     let folder = tempfile::tempdir().unwrap();
-    for scenario in ["channel", "dorst", "static", "migrating", "pit", "shelf --area 0.25 --surveys 3"] {
+    for scenario in [
+        "channel",
+        "dorst",
+        "static",
+        "migrating",
+        "pit",
+        "shelf --area 0.25 --surveys 3",
+        "shoal",
+        "channel --real-errors",
+    ] {
         shoalwatch(folder.path(), &format!("simulate {scenario} --out sim")).ok();
         let truth = truth(&folder.path().join("sim"));
         let info = shoalwatch(folder.path(), "info sim/surveys --json").ok().stdout;
