@@ -1,7 +1,7 @@
 //! The archive's bias, with a margin that allows for errors shared by neighbouring soundings.
 
 use super::fit::Fit;
-use super::pairs::Pair;
+use super::pair::Pair;
 use crate::stats::margin_of_sum;
 use crate::survey::Z95;
 

@@ -4,7 +4,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::pairs::Pair;
+use super::pair::Pair;
 use crate::stats::bulk;
 use crate::survey::Z95;
 

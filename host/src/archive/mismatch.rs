@@ -1,6 +1,6 @@
 //! Tells a wrong unit or sign from a bias.
 
-use super::pairs::Pair;
+use super::pair::Pair;
 use crate::format::Unit;
 use crate::stats::median;
 use crate::{Error, Result};

@@ -12,16 +12,18 @@
 mod bias;
 mod fit;
 mod mismatch;
+mod pair;
 mod pairs;
 mod report;
 mod result;
+mod screening;
 mod write;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-pub(crate) use pairs::Pair;
+pub(crate) use pair::Pair;
 pub use result::Verdict;
 
 use crate::format::{Positive, Unit, read_series};

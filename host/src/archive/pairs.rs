@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::pair::{FEWEST, Pair};
+use super::screening::{keep_the_well_known, limit_the_credit};
 use crate::geostat::{Cover, Kriged, Kriging, Model};
-use crate::stats::{bulk, median};
+use crate::stats::median;
 use crate::survey::{Bounds, Frame, Series, Sounding, Survey, Z95, square_of};
 use crate::{Error, Progress, Result};
 
-/// Fewer soundings say too little about an error model.
-const FEWEST: usize = 20;
 /// More would add time and no knowledge.
 const MOST: usize = 50_000;
 /// Of a larger archive, a share is drawn that holds about this many.
@@ -21,29 +21,10 @@ const BLOCK: f64 = 400.0;
 const LARGE: u64 = 300_000;
 /// In spacings along it: a sounding this near to a reference track is on it.
 const ON_TRACK: f64 = 3.0;
+/// In gaps: the furthest from a track that a sounding is compared. It is past the middle, also where tracks wander.
+const BETWEEN_TRACKS: f64 = 0.75;
 /// In gaps: beyond the reach of kriging.
 const MARGIN: f64 = 10.0;
-
-/// An archive sounding, and the bed there according to the reference.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Pair {
-    /// In the archive's frame.
-    pub(crate) position: [f64; 2],
-    pub(crate) depth: f64,
-    pub(crate) reference: f64,
-    /// Of `reference`, from the errors of its soundings.
-    pub(crate) variance: f64,
-    /// The same with the interpolation between them. Kriging errs on the large side there, so to take this off the
-    /// differences would flatter the archive.
-    pub(super) full_variance: f64,
-}
-
-impl Pair {
-    /// Positive if the archive is shallower.
-    pub(crate) fn difference(&self) -> f64 {
-        self.reference - self.depth
-    }
-}
 
 pub(super) struct Pairs {
     pub(super) all: Vec<Pair>,
@@ -67,7 +48,8 @@ impl Pairs {
             notes.push(format!("{name}: states no uncertainty; its soundings scatter by {u95:.3} m at 95 %"));
         }
         let sampling = model.sampling();
-        let reach = sampling.spacing * if sampling.cover == Cover::Full { 1.0 } else { ON_TRACK };
+        let near = sampling.spacing * if sampling.cover == Cover::Full { 1.0 } else { ON_TRACK };
+        let reach = near.max(BETWEEN_TRACKS * sampling.gap());
 
         let (around, share) = (reference.bounds.grown(reach), DRAWN / archive.count as f64);
         let mut blocks = BTreeMap::<[i64; 2], Vec<Placed>>::new();
@@ -82,7 +64,7 @@ impl Pairs {
         let candidates: usize = blocks.values().map(Vec::len).sum();
         progress.stage("Comparing", blocks.len() as u64);
         let compared = blocks.into_values().collect::<Vec<_>>().into_par_iter().map(|block| {
-            let pairs = compare(block, reference, &model, reach, MOST as f64 / candidates as f64);
+            let pairs = compare(block, reference, &model, [near, reach], MOST as f64 / candidates as f64);
             progress.advance(1);
             pairs
         });
@@ -103,6 +85,15 @@ impl Pairs {
         if all.len() < covered {
             let left = covered - all.len();
             notes.push(format!("{left} soundings are left out, as the reference is too uncertain there"));
+        }
+        let between: Vec<_> = all.iter().filter(|pair| pair.between_tracks).collect();
+        if let Some(variance) = median(between.iter().map(|pair| pair.full_variance)) {
+            notes.push(format!(
+                "{} soundings lie between the tracks of {}, where kriging knows the bed to typically {:.2} m at 95 %",
+                between.len(),
+                reference.name,
+                Z95 * variance.sqrt()
+            ));
         }
         if limit_the_credit(&mut all) {
             notes.push(format!(
@@ -159,12 +150,13 @@ fn lot(sounding: &Sounding) -> f64 {
     mix(mix(mix(sounding.x.to_bits()) ^ sounding.y.to_bits())) as f64 / 2f64.powi(64)
 }
 
-/// Kriges the reference at no more than `share` of a block's soundings.
+/// Kriges the reference at no more than `share` of a block's soundings: those `close` to its own first, and then others
+/// within `reach`.
 fn compare(
     block: Vec<Placed>,
     reference: &Survey,
     model: &Model,
-    reach: f64,
+    [close, reach]: [f64; 2],
     share: f64,
 ) -> Result<Vec<Pair>> {
     let bounds = Bounds::around(block.iter().map(|placed| placed.1));
@@ -178,42 +170,20 @@ fn compare(
     // A dense archive has no more to learn from a sparse reference than at its soundings.
     near.sort_by(|a, b| a.0.total_cmp(&b.0));
     near.truncate(soundings.len());
-    near.sort_by(|a, b| lot(&a.1.0).total_cmp(&lot(&b.1.0)));
+    near.sort_by(|a, b| (a.0 > close).cmp(&(b.0 > close)).then(lot(&a.1.0).total_cmp(&lot(&b.1.0))));
     near.truncate(quota);
     let kriged = kriging.at(&near.iter().map(|(_, placed)| placed.1).collect::<Vec<_>>());
-    let pairs = near.iter().zip(kriged).filter_map(|((_, (sounding, _)), kriged)| {
-        let Kriged { depth: reference, variance: full_variance, noise_variance: variance } = kriged?;
+    let pairs = near.iter().zip(kriged).filter_map(|((distance, (sounding, _)), kriged)| {
+        let Kriged { depth: reference, variance: full_variance, noise_variance } = kriged?;
+        let between_tracks = *distance > close;
         Some(Pair {
             position: sounding.position(),
             depth: sounding.depth,
             reference,
-            variance,
+            variance: if between_tracks { full_variance } else { noise_variance },
             full_variance,
+            between_tracks,
         })
     });
     Ok(pairs.collect())
-}
-
-/// Drops the pairs where interpolating the reference errs about as much as the archive does.
-fn keep_the_well_known(pairs: &mut Vec<Pair>) {
-    let differences: Vec<f64> = pairs.iter().map(Pair::difference).collect();
-    let spread = bulk(&differences).map_or(0.0, |bulk| bulk.1);
-    let usual = median(pairs.iter().map(|pair| pair.full_variance)).unwrap_or(0.0);
-    let limit = f64::max(0.5 * spread, 2.0 * usual);
-    if pairs.iter().filter(|pair| pair.full_variance <= limit).count() >= FEWEST {
-        pairs.retain(|pair| pair.full_variance <= limit);
-    }
-}
-
-/// Scales the reference's variance down to half that of the differences, and says whether it was more.
-///
-/// Stated uncertainties tend to be generous. Taken off in full, they would leave an archive without any error.
-fn limit_the_credit(pairs: &mut [Pair]) -> bool {
-    let differences: Vec<f64> = pairs.iter().map(Pair::difference).collect();
-    let most = 0.5 * bulk(&differences).map_or(0.0, |bulk| bulk.1);
-    let usual = median(pairs.iter().map(|pair| pair.variance)).unwrap_or(0.0);
-    if usual > most {
-        pairs.iter_mut().for_each(|pair| pair.variance *= most / usual);
-    }
-    usual > most
 }

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::bias::Bias;
 use super::fit::Fit;
-use super::pairs::{Pair, Pairs};
+use super::pair::Pair;
+use super::pairs::Pairs;
 use crate::stats::{mean, median};
 use crate::survey::{Frame, Order, Rounding, Series, Z95};
 
@@ -17,6 +18,8 @@ const BIAS_MATTERS: [f64; 3] = [0.5, 0.05, 0.005];
 const CLASSES: [usize; 2] = [40, 12];
 /// If it changes the bias by this share of the error over the range of depths.
 const SLOPE_MATTERS: f64 = 0.25;
+/// Sound travels at 1,400 to 1,550 m/s in natural water, so a sounder set to 1,500 errs by less than this share.
+const SOUND_SPEED: f64 = 0.07;
 /// A normal distribution has fewer.
 const FEW_OUTLIERS: f64 = 0.01;
 
@@ -194,9 +197,13 @@ impl Comparison {
         if let Some([slope, margin]) =
             per_depth.filter(|[slope, margin]| slope.abs() > *margin && matters(*slope))
         {
+            let cause = if slope.abs() < SOUND_SPEED {
+                "as from a wrong sound speed"
+            } else {
+                "as from a changed bed or a misplaced chart"
+            };
             said.push(format!(
-                "The bias changes by {:+.2} ± {:.2} % of depth, as from a wrong sound speed; that is not corrected, \
-                 and counts as error.",
+                "The bias changes by {:+.2} ± {:.2} % of depth, {cause}; that is not corrected, and counts as error.",
                 100.0 * slope,
                 100.0 * margin
             ));

@@ -1,5 +1,7 @@
 //! `calibrate`, on archives whose errors are known.
 
+mod tracks;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
