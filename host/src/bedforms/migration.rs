@@ -38,6 +38,15 @@ const OVERLAP: f64 = 0.8;
 /// the second to each side.
 const OWN_SHIFT: [f64; 2] = [3.0, 4.0];
 
+/// In wavelengths: a track this long may show a shift of its own. The chance correlation of so many waves, about
+/// 1/√n, is under the lead that `RECOGNISED` asks.
+const LONG_TRACK: f64 = 20.0;
+/// The share of a scale's variance that tracks with a shift of their own must hold to speak for it: that of relief
+/// half as high. Otherwise a fixed bank would be all that is matched once the dunes are lost, and show them still.
+const TELLING: f64 = 0.25;
+/// The samples of a whole transect.
+const ALL: Range<i64> = i64::MIN..i64::MAX;
+
 /// What became of one scale between two successive surveys.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Interval {
@@ -54,11 +63,14 @@ pub(crate) struct Interval {
 }
 
 /// Matches each survey with the one before. `carried` says how far the next larger scale moved, per interval.
+///
+/// `tracks` are the stretches of the one transect, if that is a row of them.
 pub(super) fn follow(
     comb: &Comb,
     fields: &mut [Field],
     dates: &[Date],
     carried: Option<&[Interval]>,
+    tracks: &[Range<f64>],
 ) -> Vec<Interval> {
     let years: Vec<f64> = dates.windows(2).map(|pair| pair[1].years_since(pair[0])).collect();
     let unmatched = |&years| Interval {
@@ -79,7 +91,7 @@ pub(super) fn follow(
         let (earlier, later) = fields.split_at_mut(place + 1);
         let (earlier, later, interval) = (&earlier[place], &mut later[0], &mut intervals[place]);
         let Some(Pattern { shift, correlation, ambiguous, recognised }) =
-            pattern_shift(comb, earlier, later, expected)
+            pattern_shift(comb, earlier, later, expected, ALL)
         else {
             continue;
         };
@@ -88,13 +100,18 @@ pub(super) fn follow(
         let outrun = carried
             .and_then(|larger| larger[place].shift)
             .is_some_and(|s| s.abs() > comb.wavelength / OUTRUN);
-        if !recognised || (ambiguous && (outrun || (shift - expected).abs() > AS_EXPECTED * comb.wavelength))
-        {
-            continue;
-        }
+        let astray = outrun || (shift - expected).abs() > AS_EXPECTED * comb.wavelength;
+        let common = (recognised && !(ambiguous && astray)).then_some(shift);
+        // Across a river or a bank the speed differs, which can hide a shift from the tracks as a whole.
+        let own = own_shifts(comb, earlier, later, expected, tracks);
+        let shift_of = |form: &Form| {
+            own.get(tracks.partition_point(|track| track.end < form.crest)).copied().flatten().or(common)
+        };
         later.sections.par_iter_mut().for_each(|Section { transect, forms }| {
             if let Some(before) = twin(earlier, transect) {
-                forms.iter_mut().for_each(|form| form.change = change(comb, before, transect, form, shift));
+                forms.iter_mut().for_each(|form| {
+                    form.change = shift_of(form).and_then(|shift| change(comb, before, transect, form, shift))
+                });
             }
         });
         let shifts = || later.forms().filter_map(|form| Some(form.change?.shift));
@@ -197,15 +214,20 @@ struct Pattern {
     recognised: bool,
 }
 
-/// Of the shifts that fit best, the one nearest to `expected`.
-fn pattern_shift(comb: &Comb, earlier: &Field, later: &Field, expected: f64) -> Option<Pattern> {
+/// Of the shifts that fit best `within` some samples of each transect, the one nearest to `expected`.
+fn pattern_shift(
+    comb: &Comb,
+    earlier: &Field,
+    later: &Field,
+    expected: f64,
+    within: Range<i64>,
+) -> Option<Pattern> {
     let samples: usize = later.sections.iter().map(|section| section.transect.heights.len()).sum();
     let pairs: Vec<_> = (later.sections.iter().step_by(samples / SAMPLES + 1))
         .filter_map(|section| Some((&twin(earlier, &section.transect)?.transect, &section.transect)))
         .collect();
-    let sums = |lag: i64| {
-        pairs.iter().fold(Sums::default(), |sums, (a, b)| sums.with(a, b, i64::MIN..i64::MAX, lag))
-    };
+    let sums =
+        |lag: i64| pairs.iter().fold(Sums::default(), |sums, (a, b)| sums.with(a, b, within.clone(), lag));
     let fewest = (sums(0).0[0] / 2.0).max(CONTEXT * comb.wavelength / comb.step);
     let expected = expected.clamp(-SEARCH[0] * comb.wavelength, SEARCH[0] * comb.wavelength);
     let [first, last] =
@@ -224,6 +246,30 @@ fn pattern_shift(comb: &Comb, earlier: &Field, later: &Field, expected: f64) -> 
     let recognised =
         correlation >= RECOGNISED[0] || correlation >= (RECOGNISED[1] + second).max(RECOGNISED[2]);
     Some(Pattern { shift, correlation, ambiguous: tops.len() > 1, recognised })
+}
+
+/// The shift of each track that shows one beyond doubt; none at all if those hold too little of the relief.
+fn own_shifts(
+    comb: &Comb,
+    earlier: &Field,
+    later: &Field,
+    expected: f64,
+    tracks: &[Range<f64>],
+) -> Vec<Option<f64>> {
+    let (mut shifts, mut telling, mut all) = (Vec::new(), 0.0, 0.0);
+    for track in tracks {
+        let samples = (track.start / comb.step) as i64..(track.end / comb.step) as i64;
+        let squares = |Section { transect, .. }: &Section| {
+            Sums::default().with(transect, transect, samples.clone(), 0).0[3]
+        };
+        let relief: f64 = later.sections.iter().map(squares).sum();
+        let long = track.end - track.start >= LONG_TRACK * comb.wavelength;
+        let pattern = long.then(|| pattern_shift(comb, earlier, later, expected, samples)).flatten();
+        let shift = pattern.filter(|found| found.recognised && !found.ambiguous).map(|found| found.shift);
+        (telling, all) = (telling + shift.map_or(0.0, |_| relief), all + relief);
+        shifts.push(shift);
+    }
+    if telling >= TELLING * all { shifts } else { Vec::new() }
 }
 
 /// Finds `form` in the earlier section, near where the pattern's `shift` puts it.

@@ -14,11 +14,16 @@
 mod measure;
 mod migration;
 mod options;
+mod part;
 mod report;
 mod result;
+mod route;
+mod row;
+mod scale;
 mod separate;
 mod summary;
 mod surface;
+mod tracks;
 mod write;
 
 use std::path::Path;
@@ -28,15 +33,13 @@ pub use summary::{ScaleSummary, Summary};
 
 use crate::format::read_series;
 use crate::run::ResultDir;
-use crate::survey::{Date, Raster, Series};
+use crate::survey::{Date, Series, Survey};
 use crate::{Error, Input, Progress, Result};
-use measure::{Comb, Field, Relief};
-use result::{Scale, Study};
-use separate::{Band, Filter, Spectrum};
+use part::{Part, Sought};
+use result::Study;
+use separate::Spectrum;
 use surface::Surface;
-
-/// In steps of rounding: a staircase is one high, and a filter overshoots a little.
-const STAIR: f64 = 1.1;
+use tracks::Tracks;
 
 /// Writes the components, the crest and trough lines, the tables and `report.html` to the folder `out`.
 ///
@@ -63,39 +66,34 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
 
     let mut notes = Vec::new();
     let newest = surveys.pop().ok_or_else(|| Error::input("give a survey"))?;
-    progress.stage("Finding the scales", 2);
-    let surface = Surface::of(&newest, None, &mut notes)?;
-    drop(newest);
-    progress.advance(1);
-    let spectrum = Spectrum::of(&surface.depth);
-    let (filter, components, mut scales) =
-        first(&surface, &spectrum, options.method, &cutoffs, &mut notes, progress)?;
-    write::rasters(&dir, "components", &frame, &surface, &components)?;
-    if let Some(margins) = filter.uncertainty(&surface.depth, &spectrum) {
-        write::rasters(&dir, "uncertainty", &frame, &surface, &margins)?;
+    let (mut whole, mut tracks) = first(newest, options.method, &cutoffs, &mut notes, progress)?;
+    for part in std::iter::once(&whole).chain(tracks.iter().filter(|part| !part.scales.is_empty())) {
+        write::rasters(&dir, "components", &frame, &part.surface, part.first, &part.components)?;
+        if let Some(margins) = part.filter.uncertainty(&part.surface.depth, &part.spectrum) {
+            write::rasters(&dir, "uncertainty", &frame, &part.surface, part.first, &margins)?;
+        }
     }
     for (survey, date) in surveys.into_iter().zip(&dates).rev() {
-        let earlier = Surface::of(&survey, Some(&surface), &mut notes)?;
-        let combs: Vec<Comb> = scales.iter().map(|scale| scale.comb).collect();
-        let (components, fields) = examine(&earlier, &filter, &combs, progress);
-        write::rasters(&dir, &format!("components_{date}").replace(':', ""), &frame, &earlier, &components)?;
-        scales.iter_mut().zip(fields).for_each(|(scale, field)| scale.fields.insert(0, field));
+        let name = format!("components_{date}").replace(':', "");
+        let precede = |part: &mut Part, earlier: Surface| {
+            let components = part.precede(&earlier, progress);
+            write::rasters(&dir, &name, &frame, &earlier, part.first, &components)
+        };
+        let earlier = Surface::of(&survey, Some(&whole.surface), &mut notes)?;
+        precede(&mut whole, earlier)?;
+        if let Some(part) = &mut tracks {
+            match tracks::revisit(part, &survey, &mut notes)? {
+                Some(earlier) => precede(part, earlier)?,
+                None => part.precede_with_nothing(),
+            }
+        }
     }
-    follow(&mut scales, &dates, &mut notes);
+    follow(std::iter::once(&mut whole).chain(&mut tracks), &dates, &mut notes);
     notes.iter().for_each(|note| progress.note(note));
     assumptions.extend(notes);
 
     progress.stage("Writing", 1);
-    let study = Study {
-        method: options.method,
-        frame,
-        surveys: names,
-        surface,
-        components,
-        spectrum,
-        scales,
-        assumptions,
-    };
+    let study = Study { method: options.method, frame, surveys: names, whole, tracks, assumptions };
     write::tables(&dir, &study)?;
     write::lines(&dir, &study)?;
     dir.write("report.html", report::page(&study))?;
@@ -103,91 +101,42 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     Ok(Summary::of(&study, out))
 }
 
-/// Settles the scales on one survey, and gives its components and bedforms.
+/// The scales of the newest survey as a whole, and those along its tracks.
 fn first(
-    surface: &Surface,
-    spectrum: &Spectrum,
+    survey: Survey,
     method: Method,
     cutoffs: &[f64],
     notes: &mut Vec<String>,
     progress: &dyn Progress,
-) -> Result<(Filter, Vec<Raster>, Vec<Scale>)> {
-    let grid = surface.depth.grid;
-    if let Some(cutoff) = cutoffs.last().filter(|&&cutoff| cutoff <= 2.0 * grid.cell) {
-        return Err(Error::input(format!(
-            "--cutoff {cutoff} is too short for cells of {} m; give more than two cells",
-            grid.cell as f32
-        )));
-    }
+) -> Result<(Part, Option<Part>)> {
+    progress.stage("Finding the scales", 2);
+    let surface = Surface::of(&survey, None, notes)?;
+    let tracks = Tracks::of(&survey, &surface)?;
+    drop(survey);
+    progress.advance(1);
+    let spectrum = Spectrum::of(&surface.depth);
+    let peaks = separate::peaks(&spectrum, surface.wavelengths());
+    // A short cut-off is for the tracks, unless the grid shows bedforms below it.
+    let shortest = peaks.last().map_or(f64::INFINITY, |&peak| spectrum.rings[peak].wavelength);
+    let limit = tracks.as_ref().map_or(0.0, |tracks| tracks.longest.min(shortest));
+    let (long, short) = cutoffs.split_at(cutoffs.partition_point(|&cutoff| cutoff > limit));
+    let [long, short] = [long, short].map(|own| (!cutoffs.is_empty()).then_some(own));
 
-    let mut peaks = separate::peaks(spectrum, surface.wavelengths());
-    loop {
-        let bands = match cutoffs {
-            [] => separate::bands_of(spectrum, &peaks),
-            _ => separate::bands_between(spectrum, &peaks, cutoffs),
-        };
-        let filter = Filter::new(method, spectrum, &bands);
-        let combs: Vec<Comb> = bands.iter().map(|band| Comb::new(band, &grid)).collect();
-        let (components, fields) = examine(surface, &filter, &combs, progress);
-        let flaw = |(place, field): (usize, &Field)| match field.mean(|form| form.height) {
-            Some(height) if height < STAIR * surface.rounding() => {
-                Some((place, "is no higher than the depths' rounding"))
-            }
-            _ => (!field.is_rhythmic(&combs[place])).then_some((place, "does not repeat within the survey")),
-        };
-        if let Some((place, flaw)) = fields.iter().enumerate().find_map(flaw).filter(|_| cutoffs.is_empty()) {
-            let size = bands[place].wavelength;
-            notes.push(format!("relief of about {size:.0} m {flaw}, and is taken for no scale"));
-            peaks.remove(place);
-            continue;
-        }
-        let longest = peaks.first().map(|&peak| spectrum.rings[peak].wavelength);
-        if let Some(longest) =
-            longest.filter(|longest| cutoffs.first().is_some_and(|cutoff| longest > cutoff))
-        {
-            notes.push(format!(
-                "bedforms of about {longest:.0} m stay in the base; add a longer --cutoff to measure them"
-            ));
-        }
-        for (place, &cutoff) in cutoffs.iter().enumerate() {
-            let within = cutoffs.get(place + 1).copied().unwrap_or(0.0)..=cutoff;
-            if !peaks.iter().any(|&peak| within.contains(&spectrum.rings[peak].wavelength)) {
-                notes.push(format!(
-                    "no bedforms stand out in scale {}, below --cutoff {cutoff}; what is measured there may be noise",
-                    place + 1
-                ));
-            }
-        }
-        let scale = |((band, comb), field): ((Band, Comb), Field)| {
-            let azimuth = surface.axis.map_or(band.azimuth, |axis| axis.azimuth);
-            Scale { band, comb, azimuth, fields: vec![field], intervals: Vec::new() }
-        };
-        return Ok((filter, components, bands.into_iter().zip(combs).zip(fields).map(scale).collect()));
-    }
+    let sought = Sought { method, peaks, cutoffs: long, larger: None, first: 1 };
+    let whole = Part::new(surface, spectrum, sought, notes, progress)?;
+    let tracks = tracks.filter(|_| short.is_none_or(|own| !own.is_empty()));
+    let along = tracks.map(|tracks| tracks.measure(&whole, method, short, notes, progress)).transpose()?;
+    Ok((whole, along))
 }
 
-/// The components of a survey, and the bedforms of each scale.
-fn examine(
-    surface: &Surface,
-    filter: &Filter,
-    combs: &[Comb],
-    progress: &dyn Progress,
-) -> (Vec<Raster>, Vec<Field>) {
-    let separation = filter.separate(&surface.depth, progress);
-    progress.stage("Measuring", combs.len() as u64);
-    let measure = |(comb, beds): (&Comb, &[Raster])| {
-        let field = Field::measure(comb, &Relief { depth: surface.shoalest(), beds: [&beds[0], &beds[1]] });
-        progress.advance(1);
-        field
-    };
-    let fields = combs.iter().zip(separation.beds.windows(2)).map(measure).collect();
-    (separation.components, fields)
-}
-
-fn follow(scales: &mut [Scale], dates: &[Date], notes: &mut Vec<String>) {
+fn follow<'a>(parts: impl Iterator<Item = &'a mut Part>, dates: &[Date], notes: &mut Vec<String>) {
     let mut larger = None;
-    for (number, scale) in (1..).zip(scales) {
-        scale.intervals = migration::follow(&scale.comb, &mut scale.fields, dates, larger);
+    let scales = parts.flat_map(|Part { surface, scales, .. }| {
+        scales.iter_mut().map(|scale| (scale, surface.route.as_ref()))
+    });
+    for (number, (scale, route)) in (1..).zip(scales) {
+        let tracks = route.map_or(Vec::new(), |route| route.spans());
+        scale.intervals = migration::follow(&scale.comb, &mut scale.fields, dates, larger, &tracks);
         if scale.intervals.iter().any(|interval| interval.ambiguous && interval.matched > 0) {
             notes.push(format!(
                 "scale {number} is so regular that it may have moved whole wavelengths more; the least shift is taken"

@@ -1,7 +1,11 @@
-//! A survey as a raster: its own cells, gridded soundings, or a profile laid out as one row.
+//! A survey as a raster: its own cells, gridded soundings, or a profile or tracks laid out as one row.
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::route::Route;
+use super::row::resampled;
 use crate::geostat::{Cover, Kriging, Model, Sampling};
 use crate::stats::spread;
 use crate::survey::{Azimuth, Bounds, CellMean, Grid, Raster, Rounding, Sounding, Survey};
@@ -24,8 +28,6 @@ const CELLS_A_GAP: f64 = 5.0;
 const REACH: f64 = 0.75;
 /// The share of its length by which a profile may stray, which lengthens it by a few per cent.
 const STRAIGHT: f64 = 0.1;
-/// In cells: just under one missing sounding.
-const BRIDGED: f64 = 1.9;
 /// In steps, for coordinates that were rounded.
 const ON_LATTICE: f64 = 0.02;
 /// The cells that any survey may have, and those more for each sounding.
@@ -58,6 +60,10 @@ pub(crate) struct Surface {
     /// As `depth`, or the shoalest sounding in the cell if that is less; `None` if the survey is this grid.
     shoalest: Option<Raster>,
     pub(crate) axis: Option<Axis>,
+    /// If the raster is the row of these tracks.
+    pub(crate) route: Option<Arc<Route>>,
+    /// How the soundings lie, if they were kriged.
+    pub(super) kriged: Option<Sampling>,
     /// The shortest wavelength that the soundings can show.
     resolved: f64,
 }
@@ -93,7 +99,31 @@ impl Surface {
     }
 
     fn area(depth: Raster, gap: f64) -> Self {
-        Self { resolved: (2.0 * gap).max(RESOLVED * depth.grid.cell), depth, shoalest: None, axis: None }
+        Self {
+            resolved: (2.0 * gap).max(RESOLVED * depth.grid.cell),
+            depth,
+            shoalest: None,
+            axis: None,
+            route: None,
+            kriged: None,
+        }
+    }
+
+    /// The row of `route`, from `points` of a distance in it and a depth; `None` if they are too few.
+    pub(super) fn along(route: &Arc<Route>, points: &[[f64; 2]]) -> Option<Self> {
+        let depth = (points.len() >= FEWEST).then(|| resampled(points, route.grid))?;
+        let mut shoalest = depth.clone();
+        for &[x, sounded] in points {
+            if let Some(node) = route.grid.index([x, 0.0]) {
+                shoalest.values[node] = shoalest.values[node].min(sounded as f32);
+            }
+        }
+        Some(Self { shoalest: Some(shoalest), route: Some(route.clone()), ..Self::area(depth, 0.0) })
+    }
+
+    /// The direction in which a profile or tracks are measured; `None` for an area.
+    pub(crate) fn heading(&self) -> Option<Azimuth> {
+        self.axis.map(|axis| axis.azimuth).or(self.route.as_ref().map(|route| route.azimuth))
     }
 
     fn with_shoalest(self, survey: &Survey) -> Result<Self> {
@@ -142,12 +172,12 @@ impl Surface {
             _ => {
                 let (gap, grid) = (sampling.gap(), cells(survey, spacing.max(sampling.gap() / CELLS_A_GAP)));
                 note(format!(
-                    "kriged to cells of {} m; bedforms shorter than {:.1} m are not resolved",
+                    "kriged to cells of {} m; bedforms shorter than {:.1} m are not resolved between the soundings",
                     grid.cell as f32,
                     2.0 * gap
                 ));
                 let reach = if cover == Cover::Full { 2.0 * spacing } else { REACH * gap };
-                Ok(Self::area(kriged(survey, &sample, grid, reach)?, gap))
+                Ok(Self { kriged: Some(sampling), ..Self::area(kriged(survey, &sample, grid, reach)?, gap) })
             }
         }
     }
@@ -186,27 +216,7 @@ impl Surface {
         }
         let grid =
             Grid { west: start - cell / 2.0, north: cell / 2.0, cell, columns: steps as usize + 1, rows: 1 };
-        // Soundings that share a cell become one, at their mean place.
-        let node = |point: &[f64; 2]| ((point[0] - start) / cell).round();
-        let means: Vec<[f64; 2]> = (points.chunk_by(|a, b| node(a) == node(b)))
-            .map(|same| {
-                [0, 1].map(|part| same.iter().map(|point| point[part]).sum::<f64>() / same.len() as f64)
-            })
-            .collect();
-        let depth = Raster::from_fn(grid, |place| {
-            let along = grid.position(place)[0];
-            let next = means.partition_point(|point| point[0] < along);
-            let (before, after) = (means[next.saturating_sub(1)], means[next.min(means.len() - 1)]);
-            if before[0] < after[0] && after[0] - before[0] < BRIDGED * cell {
-                return (before[1] + (after[1] - before[1]) * (along - before[0]) / (after[0] - before[0]))
-                    as f32;
-            }
-            [before, after]
-                .iter()
-                .find(|point| node(point) == place as f64)
-                .map_or(f32::NAN, |point| point[1] as f32)
-        });
-        Ok(Self { axis: Some(axis), ..Self::area(depth, 0.0) })
+        Ok(Self { axis: Some(axis), ..Self::area(resampled(&points, grid), 0.0) })
     }
 
     /// The shortest and the longest that can be found.
@@ -227,7 +237,11 @@ impl Surface {
 
     /// A position on the raster, in the working frame.
     pub(crate) fn position(&self, position: [f64; 2]) -> [f64; 2] {
-        self.axis.map_or(position, |axis| axis.position(position[0]))
+        match (self.axis, &self.route) {
+            (Some(axis), _) => axis.position(position[0]),
+            (_, Some(route)) => route.position(position[0]),
+            _ => position,
+        }
     }
 }
 

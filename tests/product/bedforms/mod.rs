@@ -2,9 +2,11 @@
 
 mod bed;
 mod migration;
+mod orientation;
 mod real;
 mod separation;
 mod shape;
+mod tracks;
 mod usage;
 
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use tempfile::tempdir;
 
-use super::{METHODS, assert_close, bedforms, crests, mean};
+use super::{METHODS, assert_close, bedforms, crests, forms, mean};
 use crate::support::{Tiff, real_data, table};
 
 const HOURS: f64 = 365.25 * 24.0;
@@ -58,4 +58,40 @@ fn the_rhine_dunes_move_downstream_and_are_lost_overnight() {
         }
         assert_eq!((intervals[5].number("matched"), intervals[5].maybe("migration_m_per_yr")), (0.0, None));
     }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_dunes_of_the_rhine_field_are_found_along_its_profiles() {
+    let folder = tempdir().unwrap();
+    for method in METHODS {
+        let (scales, _) = bedforms(folder.path(), &format!("{} --method {method}", real_data("rhine-field")));
+        let [dunes] = &scales[..] else { panic!("{scales:?}") };
+        println!("{dunes:?}");
+        assert!((5.0..15.0).contains(&dunes.number("wavelength_m")) && dunes.text("measured_on") == "tracks");
+        assert_eq!(dunes.number("migration_azimuth_deg"), 90.0);
+        // Plain cross-correlation, less a running mean of 30 m. The other profiles correlate by less than 0.35.
+        let rows = forms(folder.path(), "1");
+        let mut followed = 0;
+        for (track, shift) in [("10", 4.3), ("11", 4.1), ("12", 3.5), ("13", 3.9), ("14", 2.7)] {
+            let own = rows.iter().filter(|row| row.text("track") == track);
+            let speed = mean(own.filter_map(|row| row.maybe("migration_m_per_yr")));
+            if !speed.is_nan() {
+                assert_close(track, 3.0 * speed / HOURS, shift, 0.15);
+                followed += 1;
+            }
+        }
+        assert!(followed >= 4);
+        assert_eq!(table(folder.path().join("out/migration.csv"))[0].number("matched"), 0.0);
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn tracks_over_south_falls_show_its_megaripples() {
+    let folder = tempdir().unwrap();
+    let (scales, _) = bedforms(folder.path(), &real_data("south-falls/tracks.csv"));
+    // Wang et al. (2020). The crests wind, so a track meets them at a slant.
+    assert_close("sand waves", scales[0].number("wavelength_m"), 208.0, 0.1);
+    assert_close("megaripples", scales[1].number("wavelength_m"), 10.0, 0.1);
 }

@@ -32,6 +32,7 @@ pub(crate) struct Section {
 }
 
 /// The bedforms of one scale in one survey.
+#[derive(Default)]
 pub(crate) struct Field {
     /// By rising number of their transect.
     pub(crate) sections: Vec<Section>,

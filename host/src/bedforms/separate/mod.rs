@@ -3,14 +3,16 @@
 mod factorial;
 mod fill;
 mod fourier;
+mod orientation;
 mod scales;
 mod sheet;
 mod spectrum;
 mod taper;
 mod uncertainty;
 
+pub(crate) use orientation::Orientation;
 pub(crate) use scales::Band;
-pub(super) use scales::{bands_between, bands_of, peaks};
+pub(super) use scales::{bands_between, bands_of, outdoes_resampling, peaks};
 pub(crate) use spectrum::Spectrum;
 
 use super::Method;

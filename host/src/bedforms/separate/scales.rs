@@ -27,6 +27,12 @@ const BEYOND_PEAK: f64 = 1.5;
 /// A peak reaches down to its top over this.
 const FLANK: f64 = 3.0;
 
+/// In standard errors: how far a hump stands above the longer waves. Some ten rings are tried, so two would not do.
+const HUMP: f64 = 3.0;
+/// In floors: resampling between soundings lowers the noise of the shortest waves, and so the floor, to a third on
+/// average, and to about a seventh where all nodes lie half-way.
+const RESAMPLED: f64 = 10.0;
+
 /// The wavelengths that make up one scale.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Band {
@@ -73,6 +79,18 @@ fn is_bedform(spectrum: &Spectrum, place: usize) -> bool {
     spectrum.signal(ring) > FAINTEST
         && ring.density() > (HEARD[0] + HEARD[1] * chance) * spectrum.floor
         && (rhythmic || ring.alignment() > (ALIGNED[0] + ALIGNED[1] * chance).min(ALIGNED[2]))
+}
+
+/// Whether a peak of a resampled line is more than its noise: it is far above the floor, or the power rises towards
+/// it from the waves up to `APART` times longer, which that of noise never does.
+pub(in crate::bedforms) fn outdoes_resampling(spectrum: &Spectrum, peak: usize) -> bool {
+    let rings = &spectrum.rings[..=peak];
+    let near = &rings[rings.partition_point(|ring| ring.wavelength > APART * rings[peak].wavelength)..];
+    let above = |long: &Ring, short: &Ring| {
+        (short.density() / long.density()).ln() > HUMP * (1.0 / long.count + 1.0 / short.count).sqrt()
+    };
+    rings[peak].density() > RESAMPLED * spectrum.floor
+        || (0..near.len()).any(|long| near[long..].iter().any(|short| above(&near[long], short)))
 }
 
 fn valley(spectrum: &Spectrum, long: usize, short: usize) -> usize {

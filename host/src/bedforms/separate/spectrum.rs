@@ -11,6 +11,8 @@ use crate::survey::{Azimuth, Grid, Raster};
 /// Rings in an octave, and sectors in half a turn.
 const RINGS: f64 = 8.0;
 const SECTORS: usize = 18;
+/// In half a turn: the power is also summed by the degree, for the spread of the crests.
+pub(super) const DIRECTIONS: usize = 180;
 /// Of the smoothing, in octaves: wide enough to join a wave and its overtones.
 const SMOOTHING: f64 = 0.36;
 /// In cells: the cut-off of the fill, and the least of the smoothing.
@@ -68,6 +70,10 @@ pub(crate) struct Spectrum {
     /// From long to short.
     pub(crate) rings: Vec<Ring>,
     pub(super) bins: Vec<Bin>,
+    /// For each ring and direction, unsmoothed: the number of coefficients, and their power.
+    pub(super) fans: Vec<[[f64; 2]; DIRECTIONS]>,
+    /// The survey's width and height.
+    pub(super) extent: [f64; 2],
     /// The power of a coefficient of the white noise, at most.
     pub(super) floor: f64,
     /// The grid that was transformed.
@@ -86,6 +92,7 @@ impl Spectrum {
         let (longest, shortest) = (grid.columns.max(grid.rows) as f64 * grid.cell, 2.0 * grid.cell);
         let count = ((longest / shortest).log2() * RINGS) as usize + 1;
         let mut bins = vec![Bin::default(); count * SECTORS];
+        let mut fans = vec![[[0.0; 2]; DIRECTIONS]; count];
         for (place, coefficient) in fourier.forward(&mut level.values).iter().enumerate().skip(1) {
             let k @ [east, north] = wave_number(&grid, place);
             let squared = east * east + north * north;
@@ -93,12 +100,16 @@ impl Spectrum {
                 continue;
             }
             let ring = (((squared * longest * longest) as f32).log2() * RINGS as f32 / 2.0 + 0.5) as usize;
-            let sector = ((east as f32).atan2(north as f32) * (SECTORS as f64 / PI) as f32) as usize;
-            let bin = &mut bins[ring.min(count - 1) * SECTORS + sector.min(SECTORS - 1)];
+            let angle = (east as f32).atan2(north as f32);
+            let [sector, direction] = [SECTORS, DIRECTIONS]
+                .map(|parts| ((angle * (parts as f64 / PI) as f32) as usize).min(parts - 1));
+            let bin = &mut bins[ring.min(count - 1) * SECTORS + sector];
             // Each coefficient also stands for its mirror image, except where both are in the eastern half.
             let share = if east == 0.0 { 0.5 } else { 1.0 };
             let power = 2.0 * share * f64::from(coefficient.norm_sqr()) / weight;
             let turned = [2.0 * east * north, north * north - east * east];
+            let ray = &mut fans[ring.min(count - 1)][direction];
+            *ray = [ray[0] + share, ray[1] + power];
             bin.count += share;
             bin.power += power;
             bin.squares += power * power;
@@ -112,7 +123,8 @@ impl Spectrum {
         bins.iter_mut().for_each(|bin| bin.k = bin.k.map(|sum| sum / bin.count));
         let short = rings.iter().rev().take(2 * RINGS as usize);
         let floor = short.map(Ring::density).fold(f64::INFINITY, f64::min);
-        Self { rings, bins, floor, grid }
+        let extent = [depth.grid.columns, depth.grid.rows].map(|count| count as f64 * grid.cell);
+        Self { rings, bins, fans, extent, floor, grid }
     }
 
     /// The variance of a ring beyond that of the noise.

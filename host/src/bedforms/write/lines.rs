@@ -4,6 +4,7 @@ use super::tables::coordinates;
 use crate::Result;
 use crate::bedforms::measure::{Field, Line};
 use crate::bedforms::result::Study;
+use crate::bedforms::surface::Surface;
 use crate::format::{Cell, Geometry, write_geojson};
 use crate::run::ResultDir;
 
@@ -11,16 +12,16 @@ type Feature = (Geometry, Vec<(&'static str, Cell)>);
 
 pub(in crate::bedforms) fn lines(dir: &ResultDir, study: &Study) -> Result<()> {
     let fields = || {
-        (1..).zip(&study.scales).flat_map(|(number, scale)| {
+        study.scales().flat_map(|(number, scale, part)| {
             scale.fields.iter().zip(&study.surveys).map(move |(field, (_, date))| {
-                (field, [("scale", Cell::Integer(number)), ("date", Cell::from(*date))])
+                (field, &part.surface, [("scale", Cell::from(number)), ("date", Cell::from(*date))])
             })
         })
     };
-    let crests = fields().flat_map(|(field, common)| {
+    let crests = fields().flat_map(|(field, surface, common)| {
         field.crests.iter().zip(sizes(field)).enumerate().map(move |(place, (line, [length, height]))| {
-            let (geometry, mut properties) = feature(study, "crest", &common, place, line);
-            let [x, y] = coordinates(study, line.least.map(|least| least.position));
+            let (geometry, mut properties) = feature(surface, "crest", &common, place, line);
+            let [x, y] = coordinates(study, surface, line.least.map(|least| least.position));
             let least = line.least.map(|least| least.depth).into();
             properties.extend([("length_m", length.into()), ("height_m", height.into())]);
             properties.extend([("least_depth_m", least), ("least_x", x), ("least_y", y)]);
@@ -28,20 +29,20 @@ pub(in crate::bedforms) fn lines(dir: &ResultDir, study: &Study) -> Result<()> {
         })
     });
     write_geojson(&dir.path("crests.geojson"), &study.frame, crests)?;
-    let troughs = fields().flat_map(|(field, common)| {
-        (0..).zip(&field.troughs).map(move |(place, line)| feature(study, "trough", &common, place, line))
+    let troughs = fields().flat_map(|(field, surface, common)| {
+        (0..).zip(&field.troughs).map(move |(place, line)| feature(surface, "trough", &common, place, line))
     });
     write_geojson(&dir.path("troughs.geojson"), &study.frame, troughs)
 }
 
 fn feature(
-    study: &Study,
+    surface: &Surface,
     kind: &'static str,
     common: &[(&'static str, Cell)],
     place: usize,
     line: &Line,
 ) -> Feature {
-    let points: Vec<_> = line.points.iter().map(|&point| study.surface.position(point)).collect();
+    let points: Vec<_> = line.points.iter().map(|&point| surface.position(point)).collect();
     let geometry = if let [point] = points[..] { Geometry::Point(point) } else { Geometry::Line(points) };
     let joins: Vec<String> = line.joins.iter().map(|stem| (stem + 1).to_string()).collect();
     let joins = Some(joins.join(" ")).filter(|joins| !joins.is_empty());

@@ -9,29 +9,36 @@ use crate::survey::{Bounds, Frame, Grid, Raster};
 /// A slanting profile is drawn on a raster of at most this many cells.
 const MOST_CELLS: f64 = 1e7;
 
-/// Writes `NAME.tif`; of a profile, `NAME.csv` too.
+/// Writes `NAME.tif`; of a profile, `NAME.csv` too; of tracks, `NAME_tracks.csv` alone. The scales are numbered from
+/// `first`.
 pub(in crate::bedforms) fn rasters(
     dir: &ResultDir,
     name: &str,
     frame: &Frame,
     surface: &Surface,
+    first: usize,
     bands: &[Raster],
 ) -> Result<()> {
-    let label = |band: usize| if band == 0 { "base".to_owned() } else { format!("scale_{band}") };
+    let label =
+        |band: usize| if band == 0 { "base".to_owned() } else { format!("scale_{}", first + band - 1) };
     let labels: Vec<String> = (0..bands.len()).map(label).collect();
     let labels: Vec<&str> = labels.iter().map(String::as_str).collect();
     let (path, row) = (dir.path(&format!("{name}.tif")), surface.depth.grid);
-    let Some(axis) = surface.axis else {
-        let bands: Vec<_> =
-            labels.iter().zip(bands).map(|(&label, band)| (label, &band.values[..])).collect();
-        return write_geotiff(&path, frame, &row, &bands);
-    };
     let known = (0..row.nodes()).filter(|&node| !surface.depth.values[node].is_nan());
     let rows = known.map(|node| {
         let position = frame.to_crs(surface.position(row.position(node))).map(Cell::Coordinate);
         position.into_iter().chain(bands.iter().map(|band| f64::from(band.values[node]).into())).collect()
     });
-    write_csv(&dir.path(&format!("{name}.csv")), &format!("x,y,{}", labels.join(",")), rows)?;
+    let header = format!("x,y,{}", labels.join(","));
+    if surface.route.is_some() {
+        return write_csv(&dir.path(&format!("{name}_tracks.csv")), &header, rows);
+    }
+    let Some(axis) = surface.axis else {
+        let bands: Vec<_> =
+            labels.iter().zip(bands).map(|(&label, band)| (label, &band.values[..])).collect();
+        return write_geotiff(&path, frame, &row, &bands);
+    };
+    write_csv(&dir.path(&format!("{name}.csv")), &header, rows)?;
 
     let grid = around(&axis, &row);
     // The cells that the line passes through.
