@@ -6,6 +6,7 @@
 //! | Job | For |
 //! |---|---|
 //! | [`analysis`] | Trends, steps, migration, and a resurvey priority |
+//! | [`compare`] | The difference of two surveys, with volumes |
 //! | [`forecast`] | Future depth with its odds |
 //! | [`vessel`] | Alarms on board, while surveying |
 //! | [`grid`] | Kriging and fusion |
@@ -19,6 +20,7 @@
 pub mod analysis;
 pub mod archive;
 pub mod bedforms;
+pub mod compare;
 mod dynamics;
 mod error;
 pub mod forecast;

@@ -5,6 +5,7 @@
 mod analyse;
 mod archive;
 mod bedforms;
+mod compare;
 mod forecast;
 mod formats;
 mod grid;

@@ -3,9 +3,9 @@
 use super::maps::{Band, NodeMaps, maps};
 use super::result::AreaResult;
 use super::views::{profile, spots};
-use crate::dynamics::change::Found;
+use crate::dynamics::change::{Found, Summary};
 use crate::dynamics::indicators::{Indicators, Rates, migration_predictor};
-use crate::dynamics::plan::Site;
+use crate::dynamics::plan::{Area, Site};
 use crate::dynamics::predict::AreaModel;
 use crate::stats::mean;
 
@@ -14,16 +14,23 @@ pub(super) struct Analysed {
     pub(super) result: AreaResult,
     /// How many nodes each survey measured, and last how many any did.
     pub(super) coverage: Vec<usize>,
+    pub(super) summary: Summary,
     pub(super) maps: NodeMaps,
     pub(super) model: AreaModel,
 }
 
-pub(super) fn analysed(site: &Site, mut found: Found, model: AreaModel, rates: Rates) -> Analysed {
+pub(super) fn analysed(
+    area: &Area,
+    site: &Site,
+    mut found: Found,
+    model: AreaModel,
+    rates: Rates,
+) -> Analysed {
     let Site { plan, stack, pattern, .. } = *site;
     if stack.along_tracks.is_some() && plan.azimuth.is_none() && pattern.wavelength.is_some() {
         found.notes.push("The tracks do not show the crests' direction, so wavelength and migration are as seen along the tracks.".into());
     }
-    let maps = maps(site, &found.changes, &model);
+    let (maps, summary) = (maps(site, &found.changes, &model), Summary::of(site, area, &found));
     let testable: Vec<usize> = (0..stack.grid.nodes()).filter(|&node| stack.testable(node)).collect();
     let measured = stack
         .layers
@@ -56,6 +63,9 @@ pub(super) fn analysed(site: &Site, mut found: Found, model: AreaModel, rates: R
         lines: found.lines,
         findings: found.findings,
         notes: found.notes,
+        rank: 0,
+        lead_patch: None,
+        restless: None,
     };
-    Analysed { result, coverage, maps, model }
+    Analysed { result, coverage, summary, maps, model }
 }

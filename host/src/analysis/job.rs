@@ -37,15 +37,18 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let stores = Stores(vec![Store::resume(&dir, &(job.fingerprint()?, shard), &job, progress)?]);
     let mine: Vec<_> = job.plan.numbered().skip(shard.0).step_by(shard.1).collect();
     stores.0[0].finish("Analysing areas", &mine, progress, |area| {
-        let done = study.analyse(&series.surveys, &job.plan.areas[area], area::analysed)?;
-        Ok(done.map(|done| ((done.result, done.coverage), done.maps, done.model)))
+        let area = &job.plan.areas[area];
+        let done = study.analyse(&series.surveys, area, |site, found, model, rates| {
+            area::analysed(area, site, found, model, rates)
+        })?;
+        Ok(done.map(|done| ((done.result, done.coverage, done.summary), done.maps, done.model)))
     })?;
 
     if options.shard.is_some() {
         let summary = Summary::of_shard(out, shard, mine.iter().map(|area| Ok(stores.outcome(area.0)?.0)))?;
         return dir.commit().map(|()| summary);
     }
-    let gathered = write::gather(&job, &stores)?;
+    let gathered = write::gather(&job, &stores, progress)?;
     if gathered.analysis.areas.iter().all(|area| matches!(area.outcome, Outcome::TooFewSurveys)) {
         dir.abandon();
         return Err(match &options.areas {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::maps::NodeMaps;
 use super::result::Outcome;
+use crate::dynamics::change::Summary;
 use crate::dynamics::plan::Plan;
 use crate::dynamics::predict::AreaModel;
 use crate::dynamics::quality::Quality;
@@ -39,12 +40,12 @@ impl Stores {
         &self.0[area % self.0.len()]
     }
 
-    /// With the nodes that each survey measured, and last that any did.
-    pub(super) fn outcome(&self, area: usize) -> Result<(Outcome, Vec<usize>)> {
+    /// With the nodes that each survey measured, and last that any did, and its summary for the patches.
+    pub(super) fn outcome(&self, area: usize) -> Result<(Outcome, Vec<usize>, Option<Summary>)> {
         Ok(match self.of(area).outcome(area)? {
-            Ok(Some((result, coverage))) => (Outcome::Analysed(result), coverage),
-            Ok(None) => (Outcome::TooFewSurveys, Vec::new()),
-            Err(why) => (Outcome::Failed(why), Vec::new()),
+            Ok(Some((result, coverage, summary))) => (Outcome::Analysed(result), coverage, Some(summary)),
+            Ok(None) => (Outcome::TooFewSurveys, Vec::new(), None),
+            Err(why) => (Outcome::Failed(why), Vec::new(), None),
         })
     }
 

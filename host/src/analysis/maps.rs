@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::dynamics::change::NodeChange;
-use crate::dynamics::plan::Site;
+use crate::dynamics::plan::{Plan, Site};
 use crate::dynamics::predict::{AreaModel, Prediction};
 use crate::survey::{Raster, Z95};
 
@@ -23,6 +23,9 @@ pub(super) enum Band {
     ShallowestLikely,
     LastDepth,
     Detectable,
+    /// Years from the survey before the event to the last.
+    EventAge,
+    Restless,
 }
 
 impl std::ops::Index<Band> for NodeMaps {
@@ -30,6 +33,30 @@ impl std::ops::Index<Band> for NodeMaps {
 
     fn index(&self, band: Band) -> &Raster {
         &self.0[band as usize]
+    }
+}
+
+impl std::ops::IndexMut<Band> for NodeMaps {
+    fn index_mut(&mut self, band: Band) -> &mut Raster {
+        &mut self.0[band as usize]
+    }
+}
+
+impl NodeMaps {
+    /// `survey` is the outlying one, or the first after the step.
+    pub(super) fn set_event(&mut self, plan: &Plan, node: usize, [size, u95]: [f32; 2], survey: usize) {
+        let (year, age) = (
+            plan.dates[survey].decimal_year(),
+            plan.epoch().years_since(plan.dates[survey.saturating_sub(1)]),
+        );
+        for (band, value) in [
+            (Band::Event, size),
+            (Band::EventU95, u95),
+            (Band::EventYear, year as f32),
+            (Band::EventAge, age as f32),
+        ] {
+            self[band].values[node] = value;
+        }
     }
 }
 
@@ -41,16 +68,24 @@ pub(super) fn maps(site: &Site, changes: &[NodeChange], model: &AreaModel) -> No
     let Prediction { depth, sigma } = model.predict(site.plan.predicted_for);
     let u95 = sigma.combine(&sigma, |sigma, _| Z95 as f32 * sigma);
     let shallowest = depth.combine(&u95, |depth, u95| depth - u95);
-    NodeMaps(vec![
+    let unknown = || Raster::unknown(model.grid);
+    let mut maps = NodeMaps(vec![
         band(|change| change.trend.map(|(rate, accepted)| if accepted { rate.value } else { 0.0 })),
         band(|change| change.trend.map(|(rate, _)| rate.u95)),
-        band(|change| change.event.map(|(size, _)| size.value)),
-        band(|change| change.event.map(|(size, _)| size.u95)),
-        band(|change| change.event.map(|(_, date)| date.decimal_year())),
+        unknown(),
+        unknown(),
+        unknown(),
         depth,
         u95,
         shallowest,
         model.last_survey(),
         band(|change| change.detectable),
-    ])
+        unknown(),
+        band(|change| change.restless),
+    ]);
+    for (node, event) in nodes.iter().enumerate().filter_map(|(node, &own)| Some((node, changes[own].event?)))
+    {
+        maps.set_event(site.plan, node, [event.size.value as f32, event.size.u95 as f32], event.survey);
+    }
+    maps
 }

@@ -58,7 +58,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, progress: &dyn Progress) -> Result<
         )));
     }
     let stores = Stores(found.into_values().map(|(store, _)| store).collect());
-    let gathered = write::gather(&job, &stores)?;
+    let gathered = write::gather(&job, &stores, progress)?;
     if gathered.analysis.areas.iter().all(|area| matches!(area.outcome, Outcome::TooFewSurveys)) {
         return Err(Error::input("no area holds two surveys; `shoalwatch info` shows where each lies"));
     }

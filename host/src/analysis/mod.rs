@@ -16,6 +16,8 @@ mod kept;
 mod maps;
 mod merge;
 mod options;
+mod patched;
+mod ranking;
 mod regression;
 mod report;
 mod result;

@@ -52,6 +52,7 @@ impl Options {
             predict,
             order,
             dredged: self.dredged.clone(),
+            ..Choices::default()
         };
         choices.check().map(|()| choices)
     }

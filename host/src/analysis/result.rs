@@ -4,8 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::change::{Finding, LineRow, Migration};
+use crate::dynamics::change::{Finding, LineRow, Migration, Patch};
 use crate::dynamics::indicators::Indicators;
+use crate::page::Pace;
 use crate::stats::Estimate;
 use crate::survey::{Azimuth, Date, Frame, Order, Raster};
 
@@ -21,12 +22,26 @@ pub(crate) struct Analysis {
     /// Oldest first.
     pub(crate) surveys: Vec<SurveyRow>,
     pub(crate) areas: Vec<AreaRow>,
+    /// The largest shoaling first.
+    pub(crate) patches: Vec<Patch>,
     pub(crate) maps: Maps,
     pub(crate) regressions: Vec<Regression>,
     pub(crate) assumptions: Vec<String>,
 }
 
 impl Analysis {
+    pub(crate) fn dates(&self) -> Vec<Date> {
+        self.surveys.iter().map(|survey| survey.date).collect()
+    }
+
+    /// Whether its rates are told by the year, the day or the hour.
+    pub(crate) fn pace(&self) -> Pace {
+        self.surveys
+            .first()
+            .zip(self.surveys.last())
+            .map_or(Pace::Year, |(first, last)| Pace::between(first.date, last.date))
+    }
+
     pub(crate) fn analysed(&self) -> impl Iterator<Item = (&AreaRow, &AreaResult)> + Clone {
         self.areas.iter().filter_map(|row| match &row.outcome {
             Outcome::Analysed(area) => Some((row, area.as_ref())),
@@ -45,6 +60,8 @@ pub(crate) struct SurveyRow {
     pub(crate) sampling: String,
     /// How much shallower it reads than the series leads one to expect.
     pub(crate) offset: Option<Estimate>,
+    /// How far it lies from the others, `[east, north]`.
+    pub(crate) shift: Option<[f64; 2]>,
     /// The scatter of its nodes about the other surveys, at 95 %.
     pub(crate) noise_u95: Option<f64>,
     /// The share of all analysed nodes that it measured, 0 to 1.
@@ -62,6 +79,15 @@ pub(crate) struct AreaRow {
     pub(crate) outline: Vec<Vec<Vec<[f64; 2]>>>,
     pub(crate) centre: [f64; 2],
     pub(crate) outcome: Outcome,
+}
+
+impl AreaRow {
+    pub(crate) fn result_mut(&mut self) -> Option<&mut AreaResult> {
+        match &mut self.outcome {
+            Outcome::Analysed(area) => Some(area),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -100,6 +126,19 @@ pub(crate) struct AreaResult {
     pub(crate) spots: Vec<Spot>,
     /// Sentences for the user.
     pub(crate) notes: Vec<String>,
+    /// 1: survey first. This and the rest are known only when all areas are done.
+    pub(crate) rank: usize,
+    /// The rising patch that counts most for that, by its place in the list.
+    pub(crate) lead_patch: Option<usize>,
+    pub(crate) restless: Option<Restless>,
+}
+
+/// Bed that changes without a rule.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Restless {
+    /// From one survey to the next, as a root mean square.
+    pub(crate) size: f64,
+    pub(crate) area: f64,
 }
 
 /// A line through the area as each survey saw it, at most 400 points.

@@ -3,9 +3,11 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::ranking;
 use super::result::{Analysis, AreaResult, Outcome};
 use crate::Result;
 use crate::dynamics::change::Migration;
+use crate::page::words;
 use crate::survey::Caveat;
 
 /// What fits on a terminal beside the notes.
@@ -81,9 +83,7 @@ impl Summary {
             .filter(|(_, area)| area.indicators.priority <= 2)
             .map(|(row, area)| (row.name.as_str(), area))
             .collect();
-        urgent.sort_by_key(|(_, area)| {
-            (area.indicators.priority, area.indicators.resurvey_by.is_none(), area.indicators.resurvey_by)
-        });
+        urgent.sort_by_key(|(_, area)| area.rank);
         let (unit, per_year) = if last.years_since(first) < HOURLY { ("m/h", 8766.0) } else { ("m/yr", 1.0) };
         let movement = |area: &AreaResult| match area.migration {
             Migration::Moving { speed, towards } => {
@@ -93,19 +93,11 @@ impl Summary {
             _ => None,
         };
         for (name, area) in urgent.iter().take(AREAS_SHOWN) {
-            let mut line = format!("  {}: priority {}", name.escape_debug(), area.indicators.priority);
-            if let Some(rate) = [area.indicators.mesr, area.indicators.sldr]
-                .into_iter()
-                .flatten()
-                .max_by(|a, b| a.value.total_cmp(&b.value))
-            {
-                line += &format!(
-                    ", shoals by up to {:.2} ± {:.2} {unit}",
-                    rate.value / per_year,
-                    rate.u95 / per_year
-                );
-            }
-            line.extend(movement(area).map(|(_, text)| format!(", sand waves move {text}")));
+            let reason =
+                words::plain(&ranking::reason(area, &analysis.patches, &analysis.dates(), analysis.pace()));
+            let mut line =
+                format!("  {}: priority {}. {reason}", name.escape_debug(), area.indicators.priority);
+            line.extend(movement(area).map(|(_, text)| format!("; sand waves move {text}")));
             let by = area.indicators.resurvey_by.map(|date| format!("; resurvey by {date}"));
             lines.push(line + &by.unwrap_or_default());
         }

@@ -3,6 +3,7 @@
 mod analyse;
 mod bedforms;
 mod calibrate;
+mod compare;
 mod completions;
 mod demo;
 mod forecast;
@@ -38,6 +39,7 @@ enum Command {
     Info(info::Args),
     #[command(alias = "analyze")]
     Analyse(analyse::Args),
+    Compare(compare::Args),
     Merge(merge::Args),
     Watch(watch::Args),
     Forecast(forecast::Args),
@@ -74,6 +76,7 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Demo(args) => demo::run(args, terminal),
         Command::Info(args) => info::run(args, terminal),
         Command::Analyse(args) => analyse::run(args, terminal),
+        Command::Compare(args) => compare::run(args, terminal),
         Command::Merge(args) => merge::run(args, terminal),
         Command::Watch(args) => watch::run(args, terminal),
         Command::Forecast(args) => forecast::run(args, terminal),

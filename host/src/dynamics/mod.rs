@@ -7,11 +7,11 @@
 //! | [`stack`] | Soundings | `Stack`: all surveys of an area on one grid |
 //! | [`pattern`] | `Stack` | `Pattern`: the direction and length of the sand waves |
 //! | [`plan`] | `Pattern` | `Site`: an area ready for its tests, under the `Plan` of the run |
-//! | [`quality`] | Samples of the sites | `Quality`: each survey's offset and noise |
+//! | [`quality`] | Samples of the sites | `Quality`: each survey's offset, tilt, shift and noise |
 //! | [`migration`] | `Site` | `Surface`: the shared shape, and where each survey has it |
-//! | [`change`] | `Surface`, `Quality` | `Changes`: what the nodes, the lines and the area accept |
+//! | [`change`] | `Surface`, `Quality` | `Changes`: what the nodes, the lines and the area accept; and from all areas, `Patches` |
 //! | [`predict`] | `Changes` | `Outlook`: the bed at any date |
-//! | [`indicators`] | `Changes`, `Outlook` | `Rates`, and from them a priority |
+//! | [`indicators`] | `Changes`, `Outlook` | `Rates`, a priority, and an `Urgency` |
 //! | [`method`] | | Puts these in order
 
 pub(crate) mod change;

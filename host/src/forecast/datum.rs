@@ -2,7 +2,7 @@
 
 use crate::dynamics::method::Study;
 use crate::stats::mean;
-use crate::survey::Date;
+use crate::survey::{Date, Z95};
 
 /// However well chance explains a drift of the offsets, this share of its square stays in the margin.
 const LEAST_REAL: f64 = 0.25;
@@ -26,8 +26,10 @@ impl Datum {
         };
         let of_all = middle(dates);
         let by_chance = variance / dates.iter().map(|date| date.years_since(of_all).powi(2)).sum::<f64>();
+        // A last survey that lies deeper as a whole is believed, and may yet be a change of datum.
+        let unconfirmed = study.quality.unconfirmed_deepening(surveys - 1);
         Self {
-            mean_variance: variance / surveys as f64,
+            mean_variance: variance / surveys as f64 + (unconfirmed / Z95).powi(2),
             drift,
             real_drift: (drift - by_chance).max(LEAST_REAL * drift),
             middle: middle(&dates[..surveys]),

@@ -65,6 +65,18 @@ pub(crate) fn write_geojson<'a>(
     write().map_err(Error::io(path))
 }
 
+/// One table as both `stem`.csv and `stem`.geojson.
+pub(crate) fn write_features(
+    stem: &Path,
+    frame: &Frame,
+    header: &str,
+    rows: impl Iterator<Item = (Geometry, Vec<Cell>)> + Clone,
+) -> Result<()> {
+    super::table::write_csv(&stem.with_extension("csv"), header, rows.clone().map(|row| row.1))?;
+    let features = rows.map(|(geometry, cells)| (geometry, header.split(',').zip(cells).collect()));
+    write_geojson(&stem.with_extension("geojson"), frame, features)
+}
+
 /// The named polygons of a file, in working metres.
 ///
 /// Without a `crs` member, coordinates that all fit longitude and latitude are those (RFC 7946), and others are

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::input::Input;
 use super::part::Part;
-use super::sources::listed;
+use super::sources::{Sources, listed};
 use super::spacing;
 use crate::stats::median;
 use crate::survey::{Bounds, square_of};
@@ -30,6 +31,8 @@ pub(super) enum Purpose {
     Series,
     /// The sources of a grid, each with its own resolution, errors and level.
     Sources,
+    /// Two surveys, as the user names them.
+    Pair,
 }
 
 /// The least and the greatest depth in each cell.
@@ -61,6 +64,35 @@ pub(super) fn group(parts: Vec<Part>, purpose: Purpose, notes: &mut Vec<String>)
         groups.extend(if parts.len() > 1 { of_one_date(parts, purpose, notes)? } else { vec![parts] });
     }
     Ok(groups)
+}
+
+/// The parts of each survey that `input` names. Files without a date that are named together are one survey.
+pub(super) fn sides(mut parts: Vec<Part>, input: &Input, notes: &mut Vec<String>) -> Result<Vec<Vec<Part>>> {
+    let mut sides = Vec::new();
+    for name in &input.surveys {
+        let files = Sources::list(&Input { surveys: vec![name.clone()], ..input.clone() })?.files;
+        let own: Vec<Part> =
+            parts.extract_if(.., |part| files.iter().any(|file| file.path == part.file.path)).collect();
+        if own.is_empty() {
+            return Err(Error::in_file(
+                name,
+                "holds no survey besides the other one; name two different surveys",
+            ));
+        }
+        let undated = own.iter().all(|part| part.meaning.date.is_none());
+        let groups = if undated { vec![own] } else { group(own, Purpose::Series, notes)? };
+        if groups.len() > 1 {
+            let cure = "name one of them, give them one date as FILE@2019-05-14, or use `shoalwatch analyse`";
+            return Err(Error::in_file(name, format!("holds {} surveys; {cure}", groups.len())));
+        }
+        sides.extend(groups);
+    }
+    if let [Some(before), Some(after)] = [0, 1].map(|side| sides[side][0].meaning.date)
+        && before > after
+    {
+        notes.push(format!("warning: the first survey, of {before}, is later than the second, of {after}, so shoaling and deepening are swapped; name the earlier first"));
+    }
+    Ok(sides)
 }
 
 fn of_one_date(parts: Vec<Part>, purpose: Purpose, notes: &mut Vec<String>) -> Result<Vec<Vec<Part>>> {

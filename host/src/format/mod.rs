@@ -48,12 +48,12 @@ mod xml;
 pub(crate) use crs::to_wkt;
 #[cfg(fuzzing)]
 pub use exercise::exercise;
-pub(crate) use geojson::{Geometry, read_polygons, write_geojson};
+pub(crate) use geojson::{Geometry, read_polygons, write_features, write_geojson};
 pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
 pub(crate) use hdf::write_bag;
 pub use info::{SurveyInfo, info};
 pub use input::{Input, Positive, Uncertainty, Unit};
-pub(crate) use series::{read_series, read_sources};
+pub(crate) use series::{read_pair, read_series, read_sources};
 pub(crate) use table::{Cell, row, write_csv};
 pub(crate) use text::{foreign_header, read_points, read_water_levels};
 

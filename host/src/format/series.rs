@@ -17,6 +17,7 @@ use super::meaning::{Meaning, Open};
 use super::part::{self, Part};
 use super::sources::{Source, Sources, listed};
 use super::{delivery, fill, placing, plausible};
+use crate::error::require;
 use crate::survey::{Caveat, Frame, InputFile, Series, Spill};
 use crate::{Error, Progress, Result};
 
@@ -31,6 +32,12 @@ pub(crate) fn read_series(input: &Input, progress: &dyn Progress) -> Result<Seri
 /// Reads the sources of a grid; files of one date are one source if they are alike in resolution, errors and level.
 pub(crate) fn read_sources(input: &Input, progress: &dyn Progress) -> Result<Series> {
     read(input, Purpose::Sources, progress)
+}
+
+/// Reads the two surveys that `input` names, in that order, whatever their dates.
+pub(crate) fn read_pair(input: &Input, progress: &dyn Progress) -> Result<Series> {
+    require(input.surveys.len() == 2, "give two surveys to compare: the earlier, and then the later")?;
+    read(input, Purpose::Pair, progress)
 }
 
 fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Series> {
@@ -74,7 +81,10 @@ fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Seri
         parts.iter().map(|part| (part.name.as_str(), part.meaning.vertical_datum.as_deref())),
     ));
 
-    let mut groups = grouping::group(parts, purpose, &mut notes)?;
+    let mut groups = match purpose {
+        Purpose::Pair => grouping::sides(parts, input, &mut notes)?,
+        _ => grouping::group(parts, purpose, &mut notes)?,
+    };
     let mut built = Vec::new();
     while !groups.is_empty() {
         let count = groups.len().min(SIDE_BY_SIDE);

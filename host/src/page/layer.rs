@@ -66,6 +66,21 @@ impl Layer {
         Self { ground: Ground::Places(fills), ..Self::plain(name) }
     }
 
+    /// Polygons, coloured by the sign of their shoaling.
+    pub(crate) fn outlines<'a>(
+        name: &str,
+        polygons: impl Iterator<Item = (&'a Vec<Vec<Vec<[f64; 2]>>>, f64)> + Clone,
+    ) -> Self {
+        let rings = |sign: f64| {
+            polygons.clone().filter(move |it| sign * it.1 > 0.0).flat_map(|it| it.0.iter().flatten().cloned())
+        };
+        Self::plain(name).lines("shoaled", Colour::RED, rings(1.0)).lines(
+            "deepened",
+            Colour::BLUE,
+            rings(-1.0),
+        )
+    }
+
     /// A sentence or two under the map on how to read the layer.
     pub(crate) fn about(self, text: impl Into<String>) -> Self {
         Self { about: text.into(), ..self }

@@ -59,3 +59,6 @@ pub(crate) use plot::Plot;
 pub(crate) use scale::Scale;
 pub(crate) use table::{Cell, Table};
 pub(crate) use words::Pace;
+
+/// Of a map: a million and a margin, which keeps a report to a few megabytes.
+pub(crate) const MAP_CELLS: f64 = 1.05e6;

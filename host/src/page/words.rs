@@ -65,6 +65,18 @@ pub(crate) fn length(metres: f64) -> String {
     }
 }
 
+/// `850 m²`, `2.4 ha` or `13 km²`.
+pub(crate) fn area(square_metres: f64) -> String {
+    let (size, unit) =
+        [(1e6, "km²"), (1e4, "ha")].into_iter().find(|unit| square_metres >= unit.0).unwrap_or((1.0, "m²"));
+    format!("{}\u{a0}{unit}", number(square_metres / size))
+}
+
+/// Without the spaces that do not break, for a terminal or a table.
+pub(crate) fn plain(text: &str) -> String {
+    text.replace(['\u{a0}', '\u{202f}'], " ")
+}
+
 /// A share of 0 to 1 as `97 %`. Only none is 0 %, and only all is 100 %.
 pub(crate) fn percent(share: f64) -> String {
     let whole = if share > 0.0 && share < 1.0 { (share * 100.0).clamp(1.0, 99.0) } else { share * 100.0 };

@@ -2,12 +2,14 @@
 
 pub(crate) mod baseline;
 mod container;
+mod mosaic;
 mod output;
 mod provenance;
 mod store;
 mod work;
 
 pub(crate) use baseline::{Baseline, Header};
+pub(crate) use mosaic::write_mosaic;
 pub(crate) use output::{ResultDir, check_file, replace_file};
 pub(crate) use provenance::Provenance;
 pub(crate) use store::Store;

@@ -20,7 +20,7 @@ pub(crate) struct Provenance {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Source {
     pub(crate) name: String,
-    pub(crate) date: Date,
+    date: Option<Date>,
     pub(crate) soundings: u64,
     /// Path, format and hash of each file.
     files: Vec<[String; 3]>,
@@ -44,7 +44,7 @@ impl Provenance {
         // JSON cannot hold a path that is not Unicode; the inputs still list it.
         let [input, options] =
             [serde_json::to_value(input), serde_json::to_value(options)].map(Result::unwrap_or_default);
-        let surveys = series.surveys.par_iter().zip(series.dates()?).map(Source::new);
+        let surveys = series.surveys.par_iter().map(Source::new);
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").into(),
             surveys: surveys.collect::<Result<_>>()?,
@@ -73,14 +73,14 @@ impl Provenance {
 }
 
 impl Source {
-    fn new((survey, date): (&Survey, Date)) -> Result<Self> {
+    fn new(survey: &Survey) -> Result<Self> {
         let files = survey
             .files
             .iter()
             .map(|file| [file.path.display().to_string(), file.format.to_owned(), file.hash.clone()]);
         Ok(Self {
             name: survey.name.clone(),
-            date,
+            date: survey.date,
             soundings: survey.count,
             files: files.collect(),
             content: survey.fingerprint()?.into(),

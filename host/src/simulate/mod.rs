@@ -41,3 +41,17 @@ use crate::survey::Date;
 pub(crate) fn date(years: f64) -> Date {
     Date::from_civil(jiff::civil::datetime(2012, 6, 1, 0, 0, 0, 0)).plus_years(years)
 }
+
+/// The real bed of the South Falls bank, from the tests' real data.
+#[cfg(test)]
+pub(crate) fn south_falls() -> Bed {
+    let beside = || std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
+    let data = std::env::var_os("SHOALWATCH_DATA").map_or_else(beside, Into::into);
+    real_bed(&data.join("south-falls/multibeam.tif"), &crate::Silent).unwrap().0
+}
+
+/// How many times the usual number of seeds a test is to run.
+#[cfg(test)]
+pub(crate) fn more_seeds() -> u64 {
+    std::env::var("SHOALWATCH_SEEDS").map_or(1, |times| times.parse().unwrap())
+}

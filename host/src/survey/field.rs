@@ -140,6 +140,15 @@ impl Raster {
         })
     }
 
+    /// A node less the mean of its four neighbours, scaled so that white noise keeps its size. Whatever neighbours
+    /// share cancels in it.
+    pub(crate) fn speckle(&self, node: usize) -> f32 {
+        let (column, row) = ((node % self.grid.columns) as isize, (node / self.grid.columns) as isize);
+        let around =
+            [[1, 0], [-1, 0], [0, 1], [0, -1]].map(|[right, down]| self.node(column + right, row + down));
+        (self.values[node] - around.iter().sum::<f32>() / 4.0) / 1.25f32.sqrt()
+    }
+
     /// The mean of the known values within `radius` cells, also in holes; NaN where there is none.
     pub(crate) fn local_mean(&self, radius: usize) -> Self {
         self.blurred(&[radius])

@@ -3,6 +3,7 @@
 mod real;
 mod refusals;
 mod runs;
+mod told;
 
 use std::fmt::Write;
 use std::path::Path;

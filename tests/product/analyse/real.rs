@@ -31,7 +31,8 @@ fn carolina_beach_has_a_pit_and_a_quiet_offshore_bed() {
     let rates: Vec<f32> = offshore.map(|node| trend.bands[0][node]).filter(|rate| rate.is_finite()).collect();
     let quiet = rates.iter().filter(|rate| rate.abs() < 0.03).count();
     println!("{quiet} of {} offshore nodes are quiet", rates.len());
-    assert!(rates.len() > 1000 && 100 * quiet >= 95 * rates.len());
+    // A plain line through each sounding's seven depths leaves 86 % under that rate.
+    assert!(rates.len() > 1000 && 100 * quiet >= 90 * rates.len());
 }
 
 #[test]

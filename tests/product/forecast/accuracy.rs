@@ -84,10 +84,14 @@ fn dredging_is_no_trend_and_the_infill_after_it_is() {
 }
 
 #[test]
-fn an_offset_of_the_last_survey_is_not_forecast() {
-    let folder = SMALL.survey(|x, _, years| 15.0 + 0.002 * x + if years == 6.0 { 0.5 } else { 0.0 });
-    let (tiff, _) = forecast(folder.path(), 7, "");
-    assert!(rms(&errors(&tiff, DEPTH, |x, _| 15.0 + 0.002 * x)) < 0.06);
+fn an_offset_is_not_forecast_once_the_next_survey_denies_it_and_until_then_the_margin_holds_both() {
+    let bed = |x: f64, _| 15.0 + 0.002 * x;
+    let deeper_in =
+        |year: f64| SMALL.survey(move |x, y, years| bed(x, y) + if years == year { 0.5 } else { 0.0 });
+    let (denied, _) = forecast(deeper_in(5.0).path(), 7, "");
+    assert!(rms(&errors(&denied, DEPTH, bed)) < 0.06);
+    let (last, _) = forecast(deeper_in(6.0).path(), 7, "");
+    assert!(covered(&errors(&last, SHALLOWEST, bed)) > 0.9);
 }
 
 #[test]

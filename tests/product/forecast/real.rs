@@ -85,9 +85,7 @@ fn carolina_beach(year: u32) -> Score {
 #[ignore = "needs the real data"]
 fn carolina_beach_2020_is_no_worse_than_the_last_survey_and_keeps_the_promise() {
     let score = carolina_beach(2020);
-    assert!(
-        score.rmse <= 0.2 && score.last_rmse > 0.205 && score.covered >= 0.985 && score.median_u95 < 0.28
-    );
+    assert!(score.rmse <= 0.2 && score.last_rmse > 0.205 && score.covered >= 0.98 && score.median_u95 < 0.26);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::analysis::result::Outcome;
 use crate::dynamics::change::Migration;
 use crate::dynamics::indicators::Indicators;
 use crate::page::{Cell, Table, words};
-use crate::stats::quantiles;
+use crate::stats::{Estimate, quantiles};
 
 /// Areas, and warnings, that fit on the first screen.
 const MOST_FIRST: usize = 5;
@@ -19,13 +19,19 @@ const MOSTLY_TESTED: f64 = 0.9;
 pub(super) fn headline(report: &Report) -> String {
     let (analysed, shoaling) = (report.analysed().count(), with_priority(report, 1..=2).len());
     let rose = events::largest(report).iter().any(|event| event.shoaling > 0.0);
+    let steady =
+        report.analysed().filter(|(_, result)| steady_rate(report, &result.indicators).is_some()).count();
     let unsure = !with_priority(report, 3..=4).is_empty() || analysed < report.areas.len();
     match (shoaling, analysed) {
         (_, 0) => "No area could be analysed.".to_owned(),
         (0, _) if rose => "No steady shoaling was found, but a survey shows a sudden rise.".to_owned(),
         (0, _) if unsure => "No shoaling was found, but some could have been missed.".to_owned(),
         (0, _) => "No shoaling was found.".to_owned(),
+        (_, 1) if steady == 0 => "The bed has risen, but no steady shoaling was found.".to_owned(),
         (_, 1) => "The bed is shoaling.".to_owned(),
+        _ if steady < shoaling => {
+            format!("The bed has risen in {shoaling} of {}.", words::count(analysed, "area"))
+        }
         _ => format!("The bed is shoaling in {shoaling} of {}.", words::count(analysed, "area")),
     }
 }
@@ -65,15 +71,20 @@ fn least_depth(report: &Report) -> Option<Markup> {
         return (!with_priority(report, 2..=2).is_empty()).then(|| html! { (text) });
     }
     Some(
-        html! { "The " b { "least depth" } ", which limits a ship's draught, is shoaling in " (names(&areas)) "." },
+        html! { "The " b { "least depth" } ", which limits a ship's draught, has risen in " (names(&areas)) "." },
     )
 }
 
+/// The fastest shoaling that was proven. Two surveys prove none.
+fn steady_rate(report: &Report, indicators: &Indicators) -> Option<Estimate> {
+    let proven =
+        |rate: &Estimate| indicators.priority <= 2 && rate.value > rate.u95 && report.dates.len() > 2;
+    indicators.mesr.filter(proven).or(indicators.sldr.filter(proven))
+}
+
 fn fastest(report: &Report) -> Option<Markup> {
-    let found = |indicators: &Indicators| {
-        indicators.mesr.filter(|rate| indicators.priority <= 2 && rate.value > rate.u95)
-    };
-    let rates = report.analysed().filter_map(|(area, result)| Some((area, found(&result.indicators)?)));
+    let rates =
+        report.analysed().filter_map(|(area, result)| Some((area, steady_rate(report, &result.indicators)?)));
     let (area, rate) = rates.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
     Some(
         html! { "The " b { "fastest shoaling" } " is " (report.pace.rate(rate.value, rate.u95)) ", in " (area.link()) "." },
@@ -170,7 +181,7 @@ fn first_in_line(report: &Report) -> Markup {
         table.row([
             Cell::text(area.link()),
             Cell::text(priority::chip(result.indicators.priority)),
-            Cell::text(priority::reason(result, report.pace)),
+            Cell::text(report.reason(result)),
             tables::deadline(result, report.pace),
         ]);
     }
@@ -205,7 +216,7 @@ pub(super) fn method(report: &Report) -> Markup {
                 "on its own, so some findings are chance even on a bed that does not move. "
             } @else {
                 "The method follows Dorst (2009), but with the sand waves' real shape, and with chance findings held "
-                "down over each area as a whole. "
+                "down over each area as a whole. Patches are sought at all sizes, against the errors of the stable ground. "
             }
             "Predictions are for " (report.pace.date(analysis.predicted_for))
             " and carry the past forward: they know of no storm or dredging to come."

@@ -38,7 +38,7 @@ fn describe(report: &Report, area: &Area, result: &AreaResult, used: usize) -> M
     html! {
         h3 { (priority::chip(indicators.priority)) " " (area.row.name) }
         p {
-            (priority::reason(result, pace)) "."
+            (report.reason(result)) "."
             @if let Some(date) = indicators.resurvey_by { " " b { "Resurvey by " (pace.deadline(date)) "." } }
         }
         @if used < BYTES_WITH_SENTENCES {

@@ -1,7 +1,7 @@
 //! The map of an analysis.
 
 use super::outline::{MOST_LISTED, Report};
-use super::{detail, events, priority};
+use super::{detail, events, patches, priority};
 use crate::dynamics::change::Migration;
 use crate::page::{Layer, Map, Scale, words};
 use crate::survey::Raster;
@@ -13,6 +13,7 @@ pub(super) fn map<'a>(report: &Report<'a>) -> Map<'a> {
     let depths = Scale::depth(&maps.depth.values);
     let map = Map::new(&analysis.frame, &maps.depth)
         .layer(priorities(report))
+        .layer(patches::layer(report))
         .layer(rate(report))
         .layer(sudden_changes(report))
         .layer(migration(report))

@@ -6,6 +6,7 @@ mod events;
 mod findings;
 mod layers;
 mod outline;
+mod patches;
 mod priority;
 mod regressions;
 mod tables;
@@ -23,6 +24,7 @@ pub(crate) fn page(analysis: &Analysis) -> String {
         .answer(&answer::headline(&report), answer::body(&report))
         .section("Map", layers::map(&report))
         .section("Areas", tables::areas(&report))
+        .section("Patches", patches::table(&report))
         .section("Migration", regressions::section(&report))
         .section("Surveys", tables::surveys(&report))
         .section("Method", answer::method(&report))

@@ -2,8 +2,10 @@
 
 use maud::{Markup, Render};
 
+use crate::analysis::ranking;
 use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome};
 use crate::page::{Pace, Place, words};
+use crate::survey::Date;
 
 /// Beyond the most urgent so many, an area is only coloured on the map.
 pub(super) const MOST_LISTED: usize = 1000;
@@ -12,6 +14,7 @@ pub(super) const MOST_LISTED: usize = 1000;
 pub(super) struct Report<'a> {
     pub(super) analysis: &'a Analysis,
     pub(super) pace: Pace,
+    pub(super) dates: Vec<Date>,
     /// The most urgent first; those that were not analysed last.
     pub(super) areas: Vec<Area<'a>>,
 }
@@ -33,24 +36,19 @@ impl Area<'_> {
 
 impl<'a> Report<'a> {
     pub(super) fn new(analysis: &'a Analysis) -> Self {
-        let pace = match (analysis.surveys.first(), analysis.surveys.last()) {
-            (Some(first), Some(last)) => Pace::between(first.date, last.date),
-            _ => Pace::Year,
-        };
+        let pace = analysis.pace();
         let area = |row: &'a AreaRow| match &row.outcome {
             Outcome::Analysed(result) => Area { rank: 0, row, result: Some(result) },
             Outcome::TooFewSurveys | Outcome::Failed(_) => Area { rank: 0, row, result: None },
         };
         let mut areas: Vec<_> = analysis.areas.iter().map(area).collect();
-        areas.sort_by_key(|area| match area.result {
-            Some(result) => (
-                result.indicators.priority,
-                result.indicators.resurvey_by.map_or(i64::MAX, |date| date.seconds()),
-            ),
-            None => (u8::MAX, 0),
-        });
+        areas.sort_by_key(|area| area.result.map_or(usize::MAX, |result| result.rank));
         areas.iter_mut().enumerate().for_each(|(rank, area)| area.rank = rank);
-        Self { analysis, pace, areas }
+        Self { analysis, pace, dates: analysis.dates(), areas }
+    }
+
+    pub(super) fn reason(&self, area: &AreaResult) -> String {
+        ranking::reason(area, &self.analysis.patches, &self.dates, self.pace)
     }
 
     /// The most urgent first.

@@ -25,6 +25,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
         soundings: 1000,
         sampling: "full".to_owned(),
         offset: Some(estimate(0.02, 0.03)),
+        shift: None,
         noise_u95: Some(0.2),
         coverage: 1.0,
         warning: None,
@@ -49,6 +50,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
                 s44: 0.56,
                 priority: 5,
                 resurvey_by: None,
+                obstruction: None,
             },
             morphological_variance: None,
             migration_predictor: None,
@@ -63,6 +65,9 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
                 predicted: Vec::new(),
             }],
             notes: Vec::new(),
+            rank: index + 1,
+            lead_patch: None,
+            restless: None,
         };
         AreaRow {
             name: format!("A{index}"),
@@ -81,6 +86,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
         predicted_for: date(surveys as f64),
         surveys: dates().map(survey).collect(),
         areas: (0..side * side).map(area).collect(),
+        patches: Vec::new(),
         maps: Maps {
             depth: everywhere(20.0),
             rate: everywhere(0.0),
@@ -122,7 +128,7 @@ fn the_answer_says_where_how_fast_and_by_when() {
         &analysis,
         &[
             "The bed is shoaling in 1 of 4 areas.",
-            "is shoaling in A2.",
+            "has risen in A2.",
             "The fastest shoaling is 0.31 ± 0.05 m a year, in A2.",
             "Least depth shoals 0.12 ± 0.03 m a year. Resurvey by Mar 2018.",
         ],

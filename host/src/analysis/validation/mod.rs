@@ -6,16 +6,17 @@
 mod changes;
 mod intervals;
 mod kept;
+mod patches;
 mod quiet;
 
 use rand::SeedableRng;
 use rand_distr::{Distribution, Normal};
 use rayon::prelude::*;
 
-use super::Options;
 use super::area::{self, Analysed};
-use super::maps::Band;
-use crate::dynamics::change::{Finding, Kind, Parameter};
+use super::maps::{Band, NodeMaps};
+use super::{Options, patched, ranking};
+use crate::dynamics::change::{Finding, Kind, Parameter, Patch, Patches};
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::{Method, Plan};
 use crate::dynamics::quality::Quality;
@@ -28,15 +29,30 @@ struct Outcome {
     plan: Plan,
     quality: Quality,
     areas: Vec<Analysed>,
+    patches: Vec<Patch>,
 }
 
 fn analyse(surveys: Vec<Survey>, options: &Options) -> Outcome {
     let series = Series { frame: Frame::local(), surveys, assumptions: Vec::new(), paths: Vec::new() };
     let study = Study::new(&series, &options.choices().unwrap(), None, &crate::Silent).unwrap();
-    let analysed = |area| study.analyse(&series.surveys, area, area::analysed).unwrap();
-    let areas = study.plan.areas.iter().filter_map(analysed).collect();
+    let analysed = |area| {
+        study
+            .analyse(&series.surveys, area, |site, found, model, rates| {
+                area::analysed(area, site, found, model, rates)
+            })
+            .unwrap()
+    };
+    let mut areas: Vec<Analysed> = study.plan.areas.iter().filter_map(analysed).collect();
     let Study { plan, quality, .. } = study;
-    Outcome { plan, quality, areas }
+    let patches = Patches::find(&plan, &quality, areas.iter().map(|area| area.summary.clone()).collect());
+    let mut judged = Vec::new();
+    for area in &mut areas {
+        area.maps = patched::maps(&plan, &patches, NodeMaps(std::mem::take(&mut area.maps.0)));
+        let urgency = ranking::judge(&plan, &patches, &area.maps, &mut area.result);
+        judged.push((&mut area.result, urgency));
+    }
+    ranking::rank(judged);
+    Outcome { plan, quality, areas, patches: patches.list }
 }
 
 fn by(method: Method) -> Options {
@@ -44,8 +60,7 @@ fn by(method: Method) -> Options {
 }
 
 fn seeds<T: Send>(count: u64, run: impl Fn(u64) -> T + Sync + Send) -> Vec<T> {
-    let times = std::env::var("SHOALWATCH_SEEDS").map_or(1, |times| times.parse().unwrap());
-    (0..count * times).into_par_iter().map(run).collect()
+    (0..count * simulate::more_seeds()).into_par_iter().map(run).collect()
 }
 
 /// The percentage that is true.

@@ -8,8 +8,10 @@ use serde_json::json;
 
 use super::kept::{Job, Stores};
 use super::regression::regressions;
-use super::report;
-use super::result::{Analysis, AreaRow, Outcome, SurveyRow};
+use super::result::{Analysis, AreaRow, Maps, Outcome, SurveyRow};
+use super::{patched, ranking, report};
+use crate::dynamics::change::Patches;
+use crate::page::MAP_CELLS;
 use crate::run::{Header, ResultDir, baseline};
 use crate::survey::Grid;
 use crate::{Progress, Result};
@@ -18,14 +20,17 @@ pub(super) struct Gathered {
     pub(super) analysis: Analysis,
     /// The number and window of each area that has results.
     windows: Vec<(usize, Grid)>,
+    patches: Patches,
 }
 
 /// Reads every area's outcome, and computes what compares areas.
-pub(super) fn gather(job: &Job, stores: &Stores) -> Result<Gathered> {
+pub(super) fn gather(job: &Job, stores: &Stores, progress: &dyn Progress) -> Result<Gathered> {
     let plan = &job.plan;
     let (mut areas, mut windows, mut coverage) = (Vec::new(), Vec::new(), vec![0; plan.dates.len() + 1]);
+    let mut summaries = Vec::new();
     for (index, area) in plan.areas.iter().enumerate() {
-        let (outcome, measured) = stores.outcome(index)?;
+        let (outcome, measured, summary) = stores.outcome(index)?;
+        summaries.extend(summary);
         coverage.iter_mut().zip(measured).for_each(|(sum, nodes)| *sum += nodes);
         windows.extend(
             area.window.filter(|_| matches!(outcome, Outcome::Analysed(_))).map(|window| (index, window)),
@@ -39,12 +44,24 @@ pub(super) fn gather(job: &Job, stores: &Stores) -> Result<Gathered> {
             });
         }
     }
+    progress.stage("Finding patches", 1);
+    let patches = Patches::find(plan, &job.quality, summaries);
+    progress.advance(1);
+    let (mut overview, mut urgencies) = (Maps::unknown(plan.grid.overview(MAP_CELLS)), Vec::new());
+    for (area, &(index, _)) in areas.iter_mut().filter_map(AreaRow::result_mut).zip(&windows) {
+        let maps = patched::maps(plan, &patches, stores.maps(index)?);
+        urgencies.push(ranking::judge(plan, &patches, &maps, area));
+        overview.add(&maps);
+    }
+    ranking::rank(areas.iter_mut().filter_map(AreaRow::result_mut).zip(urgencies).collect());
+
     let surveys = job.provenance.surveys.iter().enumerate().map(|(index, survey)| SurveyRow {
         name: survey.name.clone(),
-        date: survey.date,
+        date: plan.dates[index],
         soundings: survey.soundings,
         sampling: plan.sampling[index].clone(),
         offset: job.quality.offset(index),
+        shift: job.quality.shift(index),
         noise_u95: job.quality.noise_u95(index),
         coverage: coverage[index] as f64 / coverage[plan.dates.len()].max(1) as f64,
         warning: job.quality.warning(index),
@@ -57,17 +74,18 @@ pub(super) fn gather(job: &Job, stores: &Stores) -> Result<Gathered> {
         predicted_for: plan.predicted_for,
         surveys: surveys.collect(),
         areas,
-        maps: overview::maps(&plan.grid, &windows, stores)?,
+        patches: patches.list.clone(),
+        maps: overview,
         regressions: Vec::new(),
         assumptions: job.provenance.assumptions.clone(),
     };
     analysis.regressions = regressions(analysis.analysed().map(|(_, area)| area));
-    Ok(Gathered { analysis, windows })
+    Ok(Gathered { analysis, windows, patches })
 }
 
 pub(super) fn all(
     job: &Job,
-    Gathered { analysis, windows }: &Gathered,
+    Gathered { analysis, windows, patches }: &Gathered,
     stores: &Stores,
     dir: &ResultDir,
     progress: &dyn Progress,
@@ -88,11 +106,17 @@ pub(super) fn all(
             offset_variance: job.quality.offset_variance(),
             areas,
         };
-        let models = windows.iter().map(|&(area, _)| stores.model(area));
+        let models = windows.iter().map(|&(area, _)| Ok(patched::model(plan, patches, stores.model(area)?)));
         baseline::write(&dir.path(baseline::FILE), &header, models).inspect(|()| progress.advance(1))
     };
     let (documents, rasters) = rayon::join(documents, || {
-        rasters::write(&job.plan, windows, stores, dir).inspect(|()| progress.advance(1))
+        rasters::write(
+            &job.plan,
+            windows,
+            |area| Ok(patched::maps(&job.plan, patches, stores.maps(area)?)),
+            dir,
+        )
+        .inspect(|()| progress.advance(1))
     });
     documents.and(rasters)
 }

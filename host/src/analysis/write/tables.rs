@@ -1,9 +1,11 @@
 //! The CSV and GeoJSON files of an analysis.
 
 use crate::Result;
+use crate::analysis::ranking;
 use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome, Regression, SurveyRow};
-use crate::dynamics::change::{Kind, Migration, Parameter};
-use crate::format::{Cell, Geometry, row, write_csv, write_geojson};
+use crate::dynamics::change::{Migration, Parameter, Patch};
+use crate::format::{Cell, Geometry, row, write_csv, write_features};
+use crate::page::words;
 use crate::run::ResultDir;
 use crate::stats::Estimate;
 
@@ -33,8 +35,13 @@ const AREA_COLUMNS: [Column; 20] = [
     ("pattern", |area| area.regular.map(|regular| if regular { "regular" } else { "irregular" }).into()),
 ];
 
-/// After `note`, so that the released columns keep their places.
-const LATER_COLUMNS: [Column; 1] = [("morphological_variance_m2", |area| area.morphological_variance.into())];
+/// After `note`, so that the released columns keep their places. The `reason` comes last.
+const LATER_COLUMNS: [Column; 4] = [
+    ("morphological_variance_m2", |area| area.morphological_variance.into()),
+    ("restless_m", |area| area.restless.map(|restless| restless.size).into()),
+    ("restless_m2", |area| area.restless.map(|restless| restless.area).into()),
+    ("rank", |area| area.rank.into()),
+];
 
 fn value(estimate: Option<Estimate>) -> Cell {
     estimate.map(|estimate| estimate.value).into()
@@ -56,7 +63,8 @@ fn migration(area: &AreaResult) -> [Option<f64>; 3] {
 pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
     let place = |position| analysis.frame.to_crs(position).map(Cell::Coordinate);
     let names = |columns: &[Column]| Vec::from_iter(columns.iter().map(|column| column.0)).join(",");
-    let header = format!("area,x,y,{},status,note,{}", names(&AREA_COLUMNS), names(&LATER_COLUMNS));
+    let header = format!("area,x,y,{},status,note,{},reason", names(&AREA_COLUMNS), names(&LATER_COLUMNS));
+    let (dates, pace) = (analysis.dates(), analysis.pace());
     let cells = |row: &AreaRow| -> Vec<Cell> {
         let (area, status, note) = match &row.outcome {
             Outcome::Analysed(area) => (Some(area), "analysed", area.notes.join(" ")),
@@ -66,14 +74,22 @@ pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
         let cell = |column: Column| area.map_or(Cell::Empty, |area| column.1(area));
         let (first, later) = (AREA_COLUMNS.map(cell), LATER_COLUMNS.map(cell));
         let note = Some(note).filter(|note| !note.is_empty());
-        [row![row.name.as_str()], place(row.centre).into(), first.into(), row![status, note], later.into()]
-            .concat()
+        let reason =
+            area.map(|area| words::plain(&ranking::reason(area, &analysis.patches, &dates, pace)) + ".");
+        [
+            row![row.name.as_str()],
+            place(row.centre).into(),
+            first.into(),
+            row![status, note],
+            later.into(),
+            row![reason],
+        ]
+        .concat()
     };
-    write_csv(&dir.path("areas.csv"), &header, analysis.areas.iter().map(cells))?;
-    let properties = |row| header.split(',').zip(cells(row)).collect();
-    let features =
-        analysis.areas.iter().map(|row| (Geometry::Polygons(row.outline.clone()), properties(row)));
-    write_geojson(&dir.path("areas.geojson"), &analysis.frame, features)?;
+    let areas = analysis.areas.iter().map(|row| (Geometry::Polygons(row.outline.clone()), cells(row)));
+    write_features(&dir.path("areas"), &analysis.frame, &header, areas)?;
+    let patches = Patch::rows(&analysis.patches, &analysis.frame, |survey| Some(dates[survey]));
+    write_features(&dir.path("patches"), &analysis.frame, Patch::HEADER, patches)?;
 
     let lines = analysis.analysed().flat_map(|(row, area)| area.lines.iter().map(move |line| (row, line)));
     let lines = lines.map(|(row, line)| {
@@ -89,11 +105,7 @@ pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
 fn findings(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
     let rows = analysis.analysed().flat_map(|(row, area)| area.findings.iter().map(move |it| (row, it)));
     let rows = rows.map(|(row, finding)| {
-        let kind = match finding.kind {
-            Kind::Trend => "trend",
-            Kind::Outlier => "outlier",
-            Kind::Step => "step",
-        };
+        let kind = finding.kind.name();
         let parameter = match finding.parameter {
             Parameter::Level => "level",
             Parameter::Slope => "slope",
@@ -110,7 +122,7 @@ fn findings(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
 
 fn surveys(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
     let rows = analysis.surveys.iter().map(|survey| {
-        let SurveyRow { name, date, soundings, sampling, offset, noise_u95, coverage, warning } =
+        let SurveyRow { name, date, soundings, sampling, offset, shift, noise_u95, coverage, warning } =
             survey.clone();
         row![
             name,
@@ -121,10 +133,12 @@ fn surveys(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
             u95(offset),
             noise_u95,
             coverage,
-            warning
+            warning,
+            shift.map(|shift| shift[0]),
+            shift.map(|shift| shift[1])
         ]
     });
-    let header = "survey,date,soundings,sampling,offset_m,offset_u95,noise_u95,coverage,warning";
+    let header = "survey,date,soundings,sampling,offset_m,offset_u95,noise_u95,coverage,warning,shift_east_m,shift_north_m";
     write_csv(&dir.path("surveys.csv"), header, rows)
 }
 

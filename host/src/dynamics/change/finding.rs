@@ -44,11 +44,30 @@ pub(crate) struct Finding {
     pub(crate) quotient: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Kind {
     Trend,
     Outlier,
     Step,
+}
+
+impl Kind {
+    pub(crate) fn of(change: Change) -> Self {
+        match change {
+            Change::Outlier(_) => Self::Outlier,
+            Change::Step(_) => Self::Step,
+            _ => Self::Trend,
+        }
+    }
+
+    /// As the result files have it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Trend => "trend",
+            Self::Outlier => "outlier",
+            Self::Step => "step",
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,7 +99,7 @@ pub(crate) fn survey_of(change: Change) -> Option<usize> {
     }
 }
 
-pub(super) fn is_event(change: Change) -> bool {
+pub(crate) fn is_event(change: Change) -> bool {
     matches!(change, Change::Outlier(_) | Change::Step(_))
 }
 
@@ -93,11 +112,6 @@ pub(crate) fn finding(
     estimate: Estimate,
     quotient: f64,
 ) -> Finding {
-    let kind = match change {
-        Change::Outlier(_) => Kind::Outlier,
-        Change::Step(_) => Kind::Step,
-        _ => Kind::Trend,
-    };
     let (parameter, sign) = match p {
         parameter::LEVEL => (Parameter::Level, -1.0),
         parameter::SLOPE => (Parameter::Slope, -1.0),
@@ -109,7 +123,7 @@ pub(crate) fn finding(
     let date = survey_of(change).map(|survey| site.plan.dates[survey]);
     Finding {
         line,
-        kind,
+        kind: Kind::of(change),
         parameter,
         date,
         estimate: Estimate { value: sign * estimate.value, ..estimate },

@@ -1,4 +1,4 @@
-//! The tests of nodes, lines and whole areas.
+//! The tests of nodes, lines and whole areas, and the search for patches.
 
 mod changes;
 mod consensus;
@@ -9,20 +9,21 @@ mod found;
 mod line_model;
 mod lines;
 mod nodes;
+mod patches;
 mod published;
-mod rates;
 mod screening;
 mod speckle;
+mod story;
 mod verdict;
 mod whole;
 
-pub(super) use changes::{Changes, Common};
-pub(super) use consensus::last_step;
+pub(super) use changes::Changes;
 pub(crate) use finding::{Finding, Kind, LineRow, Migration, Parameter};
 pub(super) use finding::{survey_of, variance_terms};
 pub(crate) use found::{Found, NodeChange};
 pub(crate) use line_model::LineModel;
 pub(super) use nodes::Nodes;
+pub(crate) use patches::{Patch, Patches, Summary};
 pub(super) use published::{Published, TestedLine};
 pub(super) use screening::Screening;
 pub(super) use whole::Whole;

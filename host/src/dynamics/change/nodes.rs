@@ -1,14 +1,16 @@
 //! The temporal tests of an area's nodes, as one family.
 
+use std::collections::BTreeMap;
+
 use shoalwatch_core::deformation::{Change, Extension, Hypothesis, Model, Parameters, Reduced, Rules};
+use shoalwatch_core::stats::{chi_square_tail, student_critical};
 
 use super::finding::{is_event, survey_of};
-use super::verdict::confirm;
 use super::{family, speckle};
 use crate::dynamics::pattern::Cycle;
 use crate::dynamics::plan::Site;
 use crate::dynamics::quality::Quality;
-use crate::stats::{NodeTest, benjamini_hochberg};
+use crate::stats::NodeTest;
 use crate::survey::Raster;
 use crate::{Error, Result};
 
@@ -19,8 +21,19 @@ type FirstLook = Model<1, 4, 2>;
 const UNMISTAKABLE: f64 = 30.0;
 /// Nodes around one whose residuals say how restless the bed is there.
 const NEIGHBOURHOOD: usize = 2;
+/// The level at which a trend must stand out from what the node's course leaves unexplained.
+const STEADY: f64 = 0.02;
 
-/// Each survey's depths at the nodes, less whatever the area as a whole explains.
+/// The answers to a node's two questions.
+#[derive(Default)]
+pub(super) struct Tested {
+    /// Whether it changed, against the surveys' errors.
+    pub(super) changed: bool,
+    /// Its course, against the restlessness of the bed around.
+    pub(super) accepted: Vec<Hypothesis>,
+}
+
+/// Each survey's depths at the nodes, less the sand waves if those change.
 pub(crate) struct Nodes<'a> {
     pub(crate) site: &'a Site<'a>,
     pub(crate) quality: &'a Quality,
@@ -71,20 +84,24 @@ impl<'a> Nodes<'a> {
         self.cycles.get(node)?.as_ref()
     }
 
-    /// How many times as much as their noise the surveys differ around a node, beyond what was explained.
-    pub(crate) fn restlessness(&self, node: usize) -> f32 {
-        self.factors[node] / self.speckle[node]
+    /// With the surveys' errors alone.
+    pub(super) fn errors_series(&self, node: usize, series: &mut Vec<Reduced<1>>) {
+        self.series(node, self.speckle[node], series);
     }
 
-    /// The variance of one survey's error at a node.
-    pub(crate) fn noise(&self, survey: usize, node: usize) -> f64 {
-        let layer = &self.site.stack.layers[survey];
-        (layer.noise[node] * self.speckle[node] + layer.interpolation[node]).into()
+    /// The depths, and the factor on each node's noise.
+    pub(crate) fn into_residuals(self) -> (Vec<Raster>, Vec<f32>) {
+        (self.depths, self.speckle)
     }
 
     /// As the tests take them.
     pub(crate) fn tested_series(&self, node: usize, series: &mut Vec<Reduced<1>>) {
         self.series(node, self.factors[node], series);
+    }
+
+    /// Adds the offsets' variance to a series.
+    pub(super) fn widen_for_offsets(&self, series: &mut [Reduced<1>]) {
+        series.iter_mut().for_each(|survey| survey.widen(0, self.offset_variance));
     }
 
     /// Puts the offsets and their variance back into a series.
@@ -98,13 +115,13 @@ impl<'a> Nodes<'a> {
     pub(super) fn first_look(&mut self) -> Result<Option<Vec<Raster>>> {
         let (grid, times) = (self.site.stack.grid, self.site.times);
         let rules = Rules::strict(0.02, Parameters::LEVEL, times.len()).map_err(Error::failed)?;
-        self.speckle = speckle::factors(self.site.stack, &self.depths).values;
+        self.speckle = speckle::factors(self.site.stack, self.quality, &self.depths).values;
         self.factors.clone_from(&self.speckle);
         self.cycles = Cycle::at_nodes(self.site.stack, &self.depths, times, &self.site.plan.dredged);
         let [mut squares, mut freedom] = [(); 2].map(|()| Raster::unknown(grid));
         let (mut events, mut count, mut series) =
             (vec![Raster::from_fn(grid, |_| 0.0); times.len()], 0, Vec::new());
-        for node in 0..grid.nodes() {
+        for node in (0..grid.nodes()).filter(|&node| self.site.stack.is_shown(node)) {
             self.tested_series(node, &mut series);
             let look = match self.cycle(node) {
                 Some(cycle) => NodeTest::fit(&series, Parameters::LEVEL, &cycle.hypotheses())
@@ -150,45 +167,71 @@ impl<'a> Nodes<'a> {
         Ok((count > 0).then_some(events))
     }
 
-    /// The hypotheses that each node of the area accepts. Only measured nodes count towards the family's level.
-    pub(crate) fn test(&self) -> Result<Vec<Vec<Hypothesis>>> {
+    /// Only measured nodes count towards the family's level.
+    pub(super) fn test(&self) -> Result<Vec<Tested>> {
         let (stack, mut series) = (self.site.stack, Vec::new());
-        let cautious = |node: usize, series: &mut Vec<Reduced<1>>| {
-            self.tested_series(node, series);
+        let cautious = |node: usize, factor: f32, series: &mut Vec<Reduced<1>>| {
+            self.series(node, factor, series);
             series.iter_mut().for_each(|survey| survey.scale(family::TAIL));
         };
-        let significances: Vec<Option<f64>> = (0..stack.grid.nodes())
-            .map(|node| {
-                stack.inside[node].then(|| cautious(node, &mut series))?;
-                FirstLook::significance(&series, Parameters::LEVEL, &[]).ok()
-            })
-            .collect();
-        let members =
-            (0..stack.grid.nodes()).filter_map(|node| significances[node].filter(|_| stack.measured[node]));
-        let alpha = benjamini_hochberg(family::ALPHA, members.collect());
-        let rules = Rules::strict(alpha, Parameters::LEVEL, self.site.times.len()).map_err(Error::failed)?;
-        let dredged = self.site.plan.dredged.contains(&true);
-        let mut accept = |node: usize| {
-            let given = self.cycle(node).map_or_else(Vec::new, Cycle::hypotheses);
-            significances[node]
-                .filter(|&significance| significance <= 1.001 * alpha || dredged || !given.is_empty())?;
-            cautious(node, &mut series);
-            let selected = NodeTest::select(&series, &rules, &given).ok()?;
-            // What the hypotheses leave unexplained is restlessness too, and no trend may rest on it.
-            let left = selected.overall_quotient().unwrap_or(1.0).max(1.0);
-            let steady = |hypothesis: &&Hypothesis| {
-                is_event(hypothesis.change)
-                    || selected
-                        .finding(&series, **hypothesis)
-                        .is_some_and(|trend| trend.statistic > 6.0 * left)
-            };
-            let accepted: Vec<Hypothesis> = selected.accepted().iter().filter(steady).copied().collect();
-            self.tested_series(node, &mut series);
-            self.restore_offsets(&mut series);
-            confirm(&series, Parameters::LEVEL, &accepted, 0.0)
-                .map(|model: NodeTest| model.accepted().to_vec())
+        let significance = |node: usize| {
+            (stack.inside[node] && stack.is_shown(node))
+                .then(|| cautious(node, self.speckle[node], &mut series))?;
+            FirstLook::significance(&series, Parameters::LEVEL, &[]).ok()
         };
-        Ok((0..stack.grid.nodes()).map(|node| accept(node).unwrap_or_default()).collect())
+        let significances: Vec<Option<f64>> = (0..stack.grid.nodes()).map(significance).collect();
+        let members = Vec::from_iter(
+            (0..stack.grid.nodes()).filter_map(|node| significances[node].filter(|_| stack.measured[node])),
+        );
+        let alpha = family::level(members);
+        let rules = Rules::strict(alpha, Parameters::LEVEL, self.site.times.len()).map_err(Error::failed)?;
+        let (dredged, mut steady) = (self.site.plan.dredged.contains(&true), Steady::default());
+        let mut test = |node: usize| {
+            let (changed, cycle) = (significances[node]? <= alpha, self.cycle(node));
+            (changed || dredged || cycle.is_some()).then_some(())?;
+            cautious(node, self.factors[node], &mut series);
+            let given = cycle.map_or_else(Vec::new, Cycle::hypotheses);
+            let mut accepted = NodeTest::select(&series, &rules, &given).ok()?.accepted().to_vec();
+            self.errors_series(node, &mut series);
+            if cycle.is_none() && steady.goes_on(&series, &accepted, &self.site.plan.dredged) == Some(false) {
+                accepted.retain(|hypothesis| is_event(hypothesis.change));
+            }
+            Some(Tested { changed, accepted })
+        };
+        Ok((0..stack.grid.nodes()).map(|node| test(node).unwrap_or_default()).collect())
+    }
+}
+
+/// Student's critical values by their degrees of freedom, which are slow to make.
+#[derive(Default)]
+struct Steady(BTreeMap<u32, f64>);
+
+impl Steady {
+    /// Whether the present rate stands out from what the course leaves unexplained, and the last survey has not
+    /// undone it. `None` without a trend.
+    fn goes_on(&mut self, series: &[Reduced<1>], accepted: &[Hypothesis], dredged: &[bool]) -> Option<bool> {
+        accepted.iter().any(|it| !is_event(it.change)).then_some(())?;
+        let model = NodeTest::fit(series, Parameters::LEVEL, accepted).ok()?;
+        let last = series.iter().rposition(|survey| survey.count() > 0)?;
+        let (rate, freedom) = (model.rate(series[last].time()), model.redundancy());
+        let undoes = |&it: &Hypothesis| {
+            is_event(it.change)
+                && survey_of(it.change) == Some(last)
+                && !dredged[last]
+                && model
+                    .finding(series, it)
+                    .is_some_and(|event| -event.estimate.mean[0] / rate.mean[0] > series[last].time() / 2.0)
+        };
+        let restless = model
+            .overall_quotient()
+            .filter(|left| chi_square_tail(left * f64::from(freedom), freedom) < STEADY);
+        let critical = *self
+            .0
+            .entry(freedom)
+            .or_insert_with(|| student_critical(STEADY, freedom).unwrap_or(f64::INFINITY));
+        let stands_out =
+            restless.is_none_or(|left| rate.mean[0].abs() > critical * rate.sigma(0) * left.sqrt());
+        Some(stands_out && !accepted.iter().any(undoes))
     }
 }
 

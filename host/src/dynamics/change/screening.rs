@@ -3,7 +3,7 @@
 use super::nodes::Nodes;
 use super::whole::Whole;
 use crate::Result;
-use crate::dynamics::migration::{Surface, are_waves, without_waves};
+use crate::dynamics::migration::{Proof, Surface, prove, without_waves};
 use crate::dynamics::plan::Site;
 use crate::dynamics::quality::Quality;
 use crate::survey::Raster;
@@ -29,14 +29,12 @@ impl<'a> Screening<'a> {
         surface: Surface,
         fitted: Vec<Raster>,
     ) -> Result<Self> {
-        let (whole, mut depths) = (Whole::test(site, quality, &surface, &fitted), site.stack.depths());
-        let (moving, mut credible) =
-            (surface.has_waves() && whole.as_ref().is_some_and(Whole::waves_change), true);
-        if moving {
-            let residuals = without_waves(&depths, &surface);
-            credible = are_waves(site, &surface, &depths, &residuals);
-            depths = residuals;
-        }
+        let (whole, depths) = (Whole::test(site, quality, &surface, &fitted), site.stack.depths());
+        let changing = surface.has_waves() && whole.as_ref().is_some_and(Whole::waves_change);
+        let residuals = changing.then(|| without_waves(&depths, &surface));
+        let proof = residuals.as_ref().map(|residuals| prove(site, &surface, &depths, residuals));
+        let (moving, credible) = (proof == Some(Proof::Waves), proof != Some(Proof::NoWaves));
+        let depths = residuals.filter(|_| moving).unwrap_or(depths);
         let mut nodes = Nodes::new(site, quality, depths);
         Ok(Self { events: nodes.first_look()?, surface, fitted, whole, nodes, moving, credible })
     }

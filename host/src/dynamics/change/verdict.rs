@@ -45,7 +45,7 @@ pub(super) fn ambiguous_rate<const U: usize>(
 }
 
 /// Fits those of `accepted` that hold on `surveys`; a trend of the level must also exceed `ambiguous_rate`.
-pub(super) fn confirm<const U: usize, const N: usize, const H: usize>(
+fn confirm<const U: usize, const N: usize, const H: usize>(
     surveys: &[Reduced<U>],
     parameters: Parameters,
     accepted: &[Hypothesis],

@@ -86,7 +86,9 @@ impl Whole {
             } else {
                 0.0
             };
-            let unseen = unseen.max(strayed);
+            let misplaced =
+                if [SHIFT, SHIFT_ALONG].contains(&p) { quality.shift_variance().sqrt() } else { 0.0 };
+            let unseen = unseen.max(strayed).max(misplaced);
             if found.variance < unseen * unseen {
                 Scatter { variance: unseen * unseen, freedom: 0 }
             } else {
@@ -143,10 +145,13 @@ impl Whole {
 
     /// Whether the sand waves differ between the surveys at all.
     pub(super) fn waves_change(&self) -> bool {
-        let unsteady = |p: usize| self.scatter[p].variance > 0.0 && self.scatter[p].freedom > 0;
-        [AMPLITUDE, SHIFT, SHIFT_ALONG]
-            .into_iter()
-            .any(|p| unsteady(p) || self.verdict.changes(p).next().is_some())
+        [AMPLITUDE, SHIFT, SHIFT_ALONG].into_iter().any(|p| self.is_unsteady(p))
+    }
+
+    /// Whether a parameter differs between the surveys, by a rule or without one.
+    fn is_unsteady(&self, p: usize) -> bool {
+        (self.scatter[p].variance > 0.0 && self.scatter[p].freedom > 0)
+            || self.verdict.changes(p).next().is_some()
     }
 
     /// Metres a year along the azimuth and to its left, with the 95 % uncertainty of the speed.

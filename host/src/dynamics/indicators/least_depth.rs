@@ -5,6 +5,7 @@ use shoalwatch_core::deformation::parameter::AMPLITUDE;
 
 use super::fastest::OF_MANY;
 use super::likely::{Likely, least_depth_rate};
+use super::urgency::BORNE_OUT;
 use crate::dynamics::change::{Changes, Whole};
 use crate::dynamics::predict::Motion;
 use crate::stats::{Estimate, NodeTest, spread};
@@ -13,22 +14,27 @@ use crate::survey::Raster;
 /// Of a long series, this many surveys stand for all.
 const MOMENTS: usize = 16;
 
-/// The shallowest likely depth rate of the accepted changes (Dorst 2009, section 6.3.4). It is zero without any.
+/// The shallowest likely depth rate of the accepted trends (Dorst 2009, section 6.3.4). It is zero without any.
+///
+/// Each node runs back from where it is now at its present rate, so that no past event counts.
 pub(super) fn rate(changes: &Changes, motion: Option<&Motion>) -> Option<Estimate> {
-    let (Changes { nodes, accepted, common, surface, .. }, whole) = (changes, changes.whole.as_ref());
+    let (Changes { nodes, accepted, found, surface, .. }, whole) = (changes, changes.whole.as_ref());
     let (site, mut series) = (nodes.site, Vec::new());
     let (epoch, ahead) = (site.last_time(), site.plan.time(site.plan.predicted_for));
     let surveys: Vec<usize> = (whole.map_or(0, Whole::first_since_dredging)..site.times.len())
         .filter(|&survey| motion.is_none() || surface.states[survey].is_some())
         .collect();
-    let level = |survey: usize| common.levels.get(survey).copied().unwrap_or(0.0);
-    let mut moments: Vec<(f64, f64, Option<Raster>)> =
-        spread(&surveys, MOMENTS).map(|&survey| (site.times[survey], level(survey), None)).collect();
-    moments.push((ahead, level(site.times.len() - 1) + common.rate * (ahead - epoch), None));
+    let mut moments: Vec<(f64, Option<Raster>)> =
+        spread(&surveys, MOMENTS).map(|&survey| (site.times[survey], None)).collect();
+    moments.push((ahead, None));
+    // One node's trend may be a few stray soundings.
+    let steady =
+        Raster::from_fn(site.stack.grid, |node| f32::from(found.changes[node].trend.is_some_and(|it| it.1)));
+    let shared = steady.local_mean(1);
     if let (Some(motion), Some(whole)) = (motion, whole) {
         // The waves only grow here. Moving them would bring crests in and out of the area, which is the other rate's matter.
         let amplitude = |time: f64| whole.verdict.model.predict(time).mean[AMPLITUDE].max(0.0);
-        for (time, _, waves) in &mut moments {
+        for (time, waves) in &mut moments {
             *waves = Some(motion.pattern.combine(&motion.pattern, |value, _| {
                 value * (amplitude(*time) / amplitude(epoch).max(0.1)) as f32
             }));
@@ -43,11 +49,12 @@ pub(super) fn rate(changes: &Changes, motion: Option<&Motion>) -> Option<Estimat
         let misfit = model.overall_quotient().unwrap_or(1.0).max(1.0);
         let variance = OF_MANY.powi(2) * (site.stack.layers[first].variance(node) * misfit + relief)
             + nodes.offset_variance;
-        for ((time, level, waves), least) in moments.iter().zip(&mut least) {
-            let bed = model.predict(time.max(site.times[first])).depth([1.0], relief);
-            let depth = bed.shallowest_likely()
-                + level
-                + waves.as_ref().map_or(0.0, |waves| waves.values[node].into());
+        let now = model.predict(epoch).depth([1.0], relief).shallowest_likely();
+        let borne_out = steady.values[node] > 0.0 && shared.values[node] > BORNE_OUT;
+        let rate = if borne_out { model.rate(epoch).mean[0] } else { 0.0 };
+        for ((time, waves), least) in moments.iter().zip(&mut least) {
+            let depth =
+                now + rate * (time - epoch) + waves.as_ref().map_or(0.0, |waves| waves.values[node].into());
             if depth < least.depth {
                 *least = Likely { time: *time, depth, variance };
             }

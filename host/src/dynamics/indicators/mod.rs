@@ -5,6 +5,8 @@ mod least_depth;
 mod likely;
 mod priority;
 mod rates;
+mod urgency;
 
 pub(crate) use priority::{Indicators, migration_predictor};
 pub(crate) use rates::Rates;
+pub(crate) use urgency::{Told, Urgency};

@@ -50,6 +50,8 @@ pub(crate) struct Indicators {
     /// 4: a change along a line could be missed. 5: none of these.
     pub(crate) priority: u8,
     pub(crate) resurvey_by: Option<Date>,
+    /// The largest lasting rise that one node proves on its own.
+    pub(crate) obstruction: Option<Estimate>,
 }
 
 impl Indicators {
@@ -60,21 +62,36 @@ impl Indicators {
             sldr.filter(is_large).map(|rate| rate.value),
             mesr.filter(is_large).map(|rate| rate.value + margin_growth),
         ];
-        let years = rises.into_iter().flatten().map(|rate| s44 / rate).reduce(f64::min);
-        let years = years.filter(|&years| years < HORIZON_YEARS);
-        let resurvey_by = years.map(|years| {
-            if years > SOON { last_survey.plus_years(years).day() } else { last_survey.plus_years(years) }
-        });
+        let resurvey_by =
+            rises.into_iter().flatten().filter_map(|rate| deadline(last_survey, s44 / rate)).min();
+        let obstructions =
+            found.changes.iter().filter_map(|it| Some(it.event.filter(|_| it.obstruction)?.size));
+        let obstruction = obstructions.max_by(|a, b| a.value.total_cmp(&b.value));
         Self {
+            obstruction,
             sldr,
             mesr,
             mdb_line,
             mdb_area,
             s44,
-            priority: priority(sldr, mesr, mdb_area, mdb_line, s44),
+            priority: priority(sldr, mesr, mdb_area, mdb_line, s44).min(obstruction.map_or(u8::MAX, |_| 2)),
             resurvey_by,
         }
     }
+
+    /// Counts a patch that rose, and may rise at `pace`. If that is a trend, `u95` is its margin; an event is no rate.
+    pub(crate) fn add_rise(&mut self, at_least_depth: bool, pace: f64, u95: Option<f64>, last_survey: Date) {
+        if let Some(u95) = u95.filter(|_| !self.mesr.as_ref().is_some_and(is_large)) {
+            self.mesr = Some(Estimate { value: pace, u95 });
+        }
+        self.priority = self.priority.min(if at_least_depth { 1 } else { 2 });
+        self.resurvey_by = self.resurvey_by.into_iter().chain(deadline(last_survey, self.s44 / pace)).min();
+    }
+}
+
+fn deadline(last_survey: Date, years: f64) -> Option<Date> {
+    let date = (years < HORIZON_YEARS).then(|| last_survey.plus_years(years))?;
+    Some(if years > SOON { date.day() } else { date })
 }
 
 /// The migration that the shape of the sand waves suggests, in metres a year (eq. 4.7).

@@ -21,7 +21,7 @@ pub(crate) struct Rates {
 
 impl Rates {
     pub(crate) fn of(changes: &Changes, outlook: &Outlook) -> Self {
-        let (Changes { found, nodes, accepted, .. }, site) = (changes, changes.nodes.site);
+        let (Changes { found, .. }, site) = (changes, changes.nodes.site);
         let mut sldr = least_depth::rate(changes, outlook.motion.as_ref());
         let area =
             found.level_trend.filter(|(rate, accepted)| *accepted && rate.value > 0.0).map(|trend| trend.0);
@@ -31,7 +31,7 @@ impl Rates {
         {
             sldr.u95 = sldr.u95.min(area.u95);
         }
-        let (mesr, node) = fastest_shoaling(nodes, &found.changes, accepted)
+        let (mesr, node) = fastest_shoaling(site.stack.grid, &found.changes)
             .filter(|(rate, _)| area.is_none_or(|area| rate.value > rate.u95.max(area.value)))
             .map_or((area, None), |(rate, node)| (Some(rate), node));
         let lead = site.plan.time(site.plan.predicted_for) - site.last_time();

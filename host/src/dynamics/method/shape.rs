@@ -21,6 +21,11 @@ pub(super) fn analyse(site: &Site, quality: &Quality) -> Result<(Found, Outlook,
     }
     let changes = Changes::test(screening)?;
     let outlook = Outlook::of(&changes);
+    if changes.surface.unfollowed(site.stack) > 0 {
+        // The surveys from before the waves can be followed still count in all other tests.
+        let (all, _, rates) = analyse(&Site { pattern: site.pattern.without_waves(), ..*site }, quality)?;
+        return Ok((all.with_waves_of(changes.found), outlook, rates));
+    }
     let rates = Rates::of(&changes, &outlook);
-    Ok((changes.found, outlook, rates))
+    Ok((Found { residuals: Some(changes.nodes.into_residuals()), ..changes.found }, outlook, rates))
 }

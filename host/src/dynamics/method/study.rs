@@ -9,7 +9,7 @@ use crate::dynamics::plan::{Area, Choices, Method, Outline, Plan, Site};
 use crate::dynamics::predict::AreaModel;
 use crate::dynamics::quality::Quality;
 use crate::dynamics::stack::Stack;
-use crate::survey::{Series, Survey};
+use crate::survey::{Grid, Series, Survey};
 use crate::{Progress, Result};
 
 pub(crate) struct Study {
@@ -27,11 +27,10 @@ impl Study {
     ) -> Result<Self> {
         choices.check()?;
         let mut plan = Plan::new(series, choices, polygons)?;
-        let (sampled, gridded) = match plan.method {
+        let (quality, gridded) = match plan.method {
             Method::Shape => first_pass::take(&plan, &series.surveys, progress)?,
-            Method::Dorst => Default::default(),
+            Method::Dorst => (Quality::stated(&plan), Gridded::default()),
         };
-        let quality = Quality::estimate(&plan, sampled);
         plan.assumptions.extend(quality.assumptions(&plan, &series.surveys));
         Ok(Self { plan, quality, gridded })
     }
@@ -43,10 +42,23 @@ impl Study {
         area: &Area,
         keep: impl FnOnce(&Site, Found, AreaModel, Rates) -> T,
     ) -> Result<Option<T>> {
-        let Self { plan, quality, gridded } = self;
-        let (Some(window), Some(mut stack)) = (area.window, gridded.take(plan, surveys, area)?) else {
-            return Ok(None);
-        };
+        let gridded = area.window.zip(self.gridded(surveys, area)?);
+        gridded.map(|(window, stack)| self.analyse_gridded(stack, window, keep)).transpose()
+    }
+
+    /// All surveys on an area and its surroundings, as they are. `None` where fewer than two meet.
+    pub(crate) fn gridded(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
+        self.gridded.take(&self.plan, surveys, area)
+    }
+
+    /// As [`Study::analyse`], for the area on `window` of a stack.
+    pub(crate) fn analyse_gridded<T>(
+        &self,
+        mut stack: Stack,
+        window: Grid,
+        keep: impl FnOnce(&Site, Found, AreaModel, Rates) -> T,
+    ) -> Result<T> {
+        let Self { plan, quality, .. } = self;
         if plan.method == Method::Shape {
             quality.correct(&mut stack);
         }
@@ -60,13 +72,13 @@ impl Study {
             Method::Dorst => dorst::analyse(&site)?,
         };
         let model = outlook.into_model(&site, window, std::mem::take(&mut found.line_models));
-        Ok(Some(keep(&site, found, model, rates)))
+        Ok(keep(&site, found, model, rates))
     }
 
     /// All surveys on an area and its surroundings, net of their offsets and with their real noise.
     /// `None` where fewer than two meet.
     pub(crate) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
-        Ok(self.gridded.take(&self.plan, surveys, area)?.map(|mut stack| {
+        Ok(self.gridded(surveys, area)?.map(|mut stack| {
             // Hindcasts show what straying costs a forecast, and better than a bound does.
             stack.layers.iter_mut().for_each(|layer| layer.strayed.clear());
             self.quality.correct(&mut stack);

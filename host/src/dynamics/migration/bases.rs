@@ -6,6 +6,8 @@ use crate::survey::Raster;
 
 /// Bends of the crests show movement along them if two halves of the series agree on the bends this well.
 const BEND_AGREEMENT: f64 = 0.7;
+/// The square of the angle, in radians, that they must bend by: 2.5°.
+const LEAST_BEND: f64 = 0.002;
 
 /// Unit vectors along the azimuth and to its left.
 pub(crate) type Axes = [[f64; 2]; 2];
@@ -52,19 +54,23 @@ pub(super) fn wave_bases(
 }
 
 pub(super) fn bends_show(axes: Axes, aligned: &[(Raster, Raster)], wavelength: f64) -> bool {
-    let bends = [0, 1].map(|half| {
-        let pattern =
-            weighted_mean(aligned.iter().skip(half).step_by(2).map(|(relief, weight)| (relief, weight)));
-        let [along, left] = slopes(axes, &wave_band(&pattern.smoothed(wavelength / 14.0), wavelength));
+    let product = |a: &Raster, b: &Raster| mean(a.combine(b, |a, b| a * b).known()).unwrap_or(0.0);
+    let bends = |pattern: &Raster| {
+        let [along, left] = slopes(axes, pattern);
         // Straight crests at a slight angle to the azimuth are no bend.
-        let product = |a: &Raster, b: &Raster| mean(a.combine(b, |a, b| a * b).known()).unwrap_or(0.0);
         let askew = (product(&along, &left) / product(&along, &along)) as f32;
         (left.combine(&along, |left, along| left - askew * along), product(&along, &along))
+    };
+    let halves = [0, 1].map(|half| {
+        weighted_mean(aligned.iter().skip(half).step_by(2).map(|(relief, weight)| (relief, weight)))
     });
-    let product =
-        |a: usize, b: usize| mean(bends[a].0.combine(&bends[b].0, |a, b| a * b).known()).unwrap_or(0.0);
-    product(0, 1) > BEND_AGREEMENT * (product(0, 0) * product(1, 1)).sqrt()
-        && product(0, 1) > 0.002 * bends[0].1
+    let [(one, slope), (other, _)] =
+        halves.each_ref().map(|half| bends(&wave_band(&half.smoothed(wavelength / 14.0), wavelength)));
+    let agreement = product(&one, &other);
+    // The filter bends straight crests where they meet an edge, in both halves alike. The bed itself must have them.
+    let real = product(&bends(&halves[0]).0, &other) > BEND_AGREEMENT * agreement;
+    real && agreement > BEND_AGREEMENT * (product(&one, &one) * product(&other, &other)).sqrt()
+        && agreement > LEAST_BEND * slope
 }
 
 #[cfg(test)]

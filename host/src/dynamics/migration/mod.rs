@@ -14,6 +14,6 @@ mod surface;
 
 pub(super) use blocks::Scores;
 pub(super) use line_fit::{BLOCKS, LineFit, fit_all};
-pub(super) use proof::are_waves;
+pub(super) use proof::{Proof, prove};
 pub(super) use spline::ShapeTable;
 pub(super) use surface::{Surface, without_waves};

@@ -13,6 +13,8 @@ use crate::survey::Raster;
 const LEAST_SHARE: f64 = 0.3;
 /// Elsewhere it may leave no more than this many times the change that there was.
 const MOST_LEFT: f64 = 1.25;
+/// Of the noise's variance: waves that explain less move the usual node by under half a sigma, which no test finds.
+const MATTERS: f64 = 0.25;
 /// Waves that are this many times higher in one survey than in another must have changed all over the area.
 const GREAT_GROWTH: f64 = 2.5;
 /// A tenth of the nodes hold less than this share of such a change, squared. Irregular waves have about 0.45.
@@ -20,14 +22,28 @@ const LOCAL: f64 = 0.65;
 /// A pit counts for no more than this many times the noise's variance.
 const CAP: f64 = 25.0;
 
+/// What a pattern that changes turns out to be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Proof {
+    Waves,
+    /// Sand waves, whose change is too slight to matter at the nodes. A shoal or the surveys' errors may have drawn it.
+    Slight,
+    /// A bar or a growing shoal.
+    NoWaves,
+}
+
 /// `residuals` are the `depths` less the pattern.
-pub(crate) fn are_waves(site: &Site, surface: &Surface, depths: &[Raster], residuals: &[Raster]) -> bool {
+pub(crate) fn prove(site: &Site, surface: &Surface, depths: &[Raster], residuals: &[Raster]) -> Proof {
     let [before, after] = unrest(site, depths, residuals);
     let explains = match site.plan.wavelength {
         Some(_) => after <= MOST_LEFT * before,
         None => before - after > LEAST_SHARE * (before - 1.0).max(0.0),
     };
-    explains && grows_locally(site, surface, depths) != Some(true)
+    match explains && grows_locally(site, surface, depths) != Some(true) {
+        true if before - after > MATTERS => Proof::Waves,
+        true => Proof::Slight,
+        false => Proof::NoWaves,
+    }
 }
 
 fn grows_locally(site: &Site, surface: &Surface, depths: &[Raster]) -> Option<bool> {

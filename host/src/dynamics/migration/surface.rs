@@ -5,6 +5,7 @@ use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::bases::Axes;
 use crate::dynamics::plan::Site;
+use crate::dynamics::stack::Stack;
 use crate::stats::mean;
 use crate::survey::Raster;
 
@@ -36,6 +37,12 @@ impl Surface {
     /// The surveys that have parameters, with those.
     pub(crate) fn followed(&self) -> impl DoubleEndedIterator<Item = (usize, State)> {
         self.states.iter().enumerate().filter_map(|(survey, state)| Some((survey, (*state)?)))
+    }
+
+    /// How many surveys come before the first that the sand waves can be followed from.
+    pub(crate) fn unfollowed(&self, stack: &Stack) -> usize {
+        let first = self.states.iter().position(Option::is_some).filter(|_| self.has_waves()).unwrap_or(0);
+        stack.layers[..first].iter().filter(|layer| layer.firm.contains(&true)).count()
     }
 
     pub(crate) fn has_waves(&self) -> bool {

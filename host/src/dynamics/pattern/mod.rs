@@ -2,11 +2,11 @@
 
 mod cycle;
 mod lines;
+mod repetition;
 mod wavelength;
 mod waves;
 
 pub(super) use cycle::Cycle;
 pub(crate) use lines::Line;
 pub(super) use lines::lay_out;
-pub(super) use wavelength::RHYTHM;
 pub(super) use waves::{Known, Pattern};

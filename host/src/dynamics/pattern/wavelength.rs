@@ -3,6 +3,7 @@
 use shoalwatch_core::deformation::{Parameters, Reduced, Sine};
 
 use super::lines::Line;
+use super::repetition::repeats;
 use crate::stats::spread;
 use crate::survey::Raster;
 
@@ -19,7 +20,7 @@ const LEAST_AMPLITUDE: f64 = 0.025;
 /// It shows on at least this share of the stretches; a lone shoal does not.
 const LEAST_SPREAD: f64 = 0.25;
 /// So many periods on a line are surely waves, and not one bank or channel.
-pub(crate) const RHYTHM: f64 = 2.8;
+pub(super) const RHYTHM: f64 = 2.8;
 
 /// A form that fills the line must explain this many times as much as waves to win.
 const LONE_FORM: f64 = 5.0;
@@ -95,6 +96,8 @@ pub(super) struct Wave {
     pub(super) share: f64,
     /// The share of the stretches of line that have it.
     spread: f64,
+    /// Whether crests really follow each other.
+    pub(super) repeats: bool,
 }
 
 impl Wave {
@@ -104,14 +107,23 @@ impl Wave {
     }
 }
 
-pub(super) fn dominant_wave(lines: &[Line], depth: &Raster, range: Option<(f64, f64)>) -> Option<Wave> {
+/// Which waves are looked for.
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    pub(super) range: Option<(f64, f64)>,
+    pub(super) must_repeat: bool,
+    /// Whether the surface is a difference of two surveys, and no depth.
+    pub(super) in_change: bool,
+}
+
+pub(super) fn dominant_wave(lines: &[Line], depth: &Raster, search: Search) -> Option<Wave> {
     let length = lines.iter().map(Line::length).reduce(f64::max)?;
     let step = depth.grid.cell;
     let profiles: Vec<Vec<f64>> =
         spread(lines, ((SAMPLE_NODES * step / length) as usize).clamp(SAMPLE_LINES[0], SAMPLE_LINES[1]))
             .map(|line| line.profile(depth))
             .collect();
-    let (shortest, longest) = range.unwrap_or((SHORTEST[0] * step, LONGEST));
+    let (shortest, longest) = search.range.unwrap_or((SHORTEST[0] * step, LONGEST));
     let wavelengths =
         std::iter::successors(Some(shortest.max(SHORTEST[1] * step) / TRIAL_RATIO), |wavelength| {
             Some(wavelength * TRIAL_RATIO)
@@ -130,12 +142,26 @@ pub(super) fn dominant_wave(lines: &[Line], depth: &Raster, range: Option<(f64, 
             / trial.wavelength.sqrt()
             / if RHYTHM * trial.wavelength > length { LONE_FORM } else { 1.0 }
     };
-    let near = peaks.max_by(|a, b| steepness(&a[1]).total_cmp(&steepness(&b[1])))?;
+    let (near, repeats) = peaks
+        .map(|near| {
+            (
+                near,
+                repeats(
+                    &profiles,
+                    near[1].wavelength / step,
+                    (2.0 * near[1].explained).sqrt(),
+                    !search.in_change,
+                ),
+            )
+        })
+        .filter(|peak| peak.1 || !search.must_repeat)
+        .max_by(|a, b| steepness(&a.0[1]).total_cmp(&steepness(&b.0[1])))?;
     let [below, top, above] = [0, 1, 2].map(|index| near[index].explained);
     let offset = 0.5 * (below - above) / (below - 2.0 * top + above);
     Some(Wave {
         length: near[1].wavelength * TRIAL_RATIO.powf(if offset.is_finite() { offset } else { 0.0 }),
         share: top / (top + near[1].left),
         spread: near[1].spread,
+        repeats,
     })
 }

@@ -2,7 +2,7 @@
 
 use super::cycle::Cycle;
 use super::lines::{Line, lay_out};
-use super::wavelength::{RHYTHM, dominant_wave};
+use super::wavelength::{RHYTHM, Search, dominant_wave};
 use crate::dynamics::stack::Stack;
 use crate::geostat::direction_of_raster;
 use crate::stats::{mean, median};
@@ -54,18 +54,30 @@ pub(crate) struct Pattern {
     pub(crate) azimuth: Azimuth,
     pub(crate) wavelength: Option<f64>,
     /// How many of the waves follow each other.
-    pub(crate) periods: f64,
+    periods: f64,
+    /// Whether they proved themselves, crest after crest.
+    pub(crate) repeats: bool,
     /// Of the relief, that a sine explains.
     share: f64,
 }
 
 impl Pattern {
     pub(crate) fn none() -> Self {
-        Self { azimuth: Azimuth::from_degrees(90.0), wavelength: None, periods: 0.0, share: 0.0 }
+        Self {
+            azimuth: Azimuth::from_degrees(90.0),
+            wavelength: None,
+            periods: 0.0,
+            repeats: false,
+            share: 0.0,
+        }
     }
 
     pub(crate) fn without_waves(self) -> Self {
         Self { azimuth: self.azimuth, ..Self::none() }
+    }
+
+    fn is_rhythmic(&self) -> bool {
+        self.repeats && self.periods >= RHYTHM
     }
 
     /// An area's pattern. A form that hardly repeats on its lines counts only if the whole site has such waves.
@@ -79,12 +91,13 @@ impl Pattern {
         let moving = moving.filter(|found| is_usual(found) && found.periods >= RHYTHM);
         let found = moving.unwrap_or_else(|| Self::find(stack, known.azimuth, known.wavelength_range));
         let found = found.or_moving_over_it(stack, known.azimuth, known.wavelength_range);
-        // Along tracks of a site without sand waves, a bar and the shore behind it pass for a few.
-        let rhythmic =
-            found.periods >= RHYTHM && (known.wavelength.is_some() || stack.along_tracks.is_none());
-        if rhythmic
+        let unasked = known.wavelength_range.is_none() && !is_usual(&found);
+        let found = if unasked { found.or_repeating(stack, known.azimuth) } else { found };
+        if (found.repeats && known.wavelength.is_some())
+            || (found.is_rhythmic() && stack.along_tracks.is_none())
             || known.wavelength_range.is_some()
-            || (is_usual(&found) && !is_lone_form(stack) && !is_maintained(stack, known))
+            || (is_usual(&found)
+                && (found.periods >= RHYTHM || !(is_lone_form(stack) || is_maintained(stack, known))))
         {
             found
         } else {
@@ -93,16 +106,30 @@ impl Pattern {
     }
 
     pub(crate) fn find(stack: &Stack, azimuth: Option<Azimuth>, range: Option<(f64, f64)>) -> Self {
+        Self::in_oldest(stack, azimuth, Search { range, must_repeat: false, in_change: false })
+    }
+
+    /// Where the largest form is a bank or a channel, any waves that lie on it.
+    pub(crate) fn or_repeating(self, stack: &Stack, azimuth: Option<Azimuth>) -> Self {
+        let search = Search { range: None, must_repeat: true, in_change: false };
+        let on_it =
+            (self.wavelength.is_some() && !self.repeats).then(|| Self::in_oldest(stack, azimuth, search));
+        on_it.filter(Self::is_rhythmic).unwrap_or(self)
+    }
+
+    fn in_oldest(stack: &Stack, azimuth: Option<Azimuth>, search: Search) -> Self {
         // The oldest survey has none of the pits and shoals that the series is about, which could pass for waves.
         match stack.good_layers().next() {
-            Some(layer) => Self::in_surface(stack, &layer.depth, &layer.firm_depth(), azimuth, range),
+            Some(layer) => Self::in_surface(stack, &layer.depth, &layer.firm_depth(), azimuth, search),
             None => Self { azimuth: azimuth.unwrap_or(Self::none().azimuth), ..Self::none() },
         }
     }
 
     /// Whether this may be a channel or a bank that outweighs the real waves.
     pub(crate) fn is_doubtful(&self, stack: &Stack) -> bool {
-        self.wavelength.is_some() && self.periods < SURE_RHYTHM && stack.along_tracks.is_none()
+        self.wavelength.is_some()
+            && (!self.repeats || self.periods < SURE_RHYTHM)
+            && stack.along_tracks.is_none()
     }
 
     /// A channel cancels in the difference of two surveys. If that is mostly other waves, they are the pattern.
@@ -118,17 +145,21 @@ impl Pattern {
                 mean(change.combine(&change.plane(), |change, plane| (change - plane).powi(2)).known())?
                     .sqrt();
             // A channel's two sides can pass for a few waves. To overrule those takes more change than the tide's stripes give.
-            let lone = self.periods < RHYTHM;
+            let lone = !self.is_rhythmic();
             (size > if lone { LEAST_CHANGE } else { OVERRULING * LEAST_CHANGE }).then_some(())?;
             let found = Self::in_surface(
                 stack,
                 &change,
                 &change,
                 azimuth,
-                Some((form / MOST_PER_FORM, OVER_FORM * form)),
+                Search {
+                    range: Some((form / MOST_PER_FORM, OVER_FORM * form)),
+                    must_repeat: false,
+                    in_change: true,
+                },
             );
             let turned = (found.azimuth.degrees() - self.azimuth.degrees()).to_radians().sin().abs() > TURNED;
-            ((lone || turned) && found.periods >= RHYTHM && found.share > MOSTLY).then_some(found)
+            ((lone || turned) && found.is_rhythmic() && found.share > MOSTLY).then_some(found)
         };
         (self.is_doubtful(stack) && range.is_none()).then(moving).flatten().unwrap_or(self)
     }
@@ -139,11 +170,11 @@ impl Pattern {
         depth: &Raster,
         firm: &Raster,
         azimuth: Option<Azimuth>,
-        range: Option<(f64, f64)>,
+        search: Search,
     ) -> Self {
         let along = |azimuth: Azimuth| {
             let lines = lay_out(&stack.grid, azimuth, |node| firm.values[node].is_finite());
-            let Some(wave) = dominant_wave(&lines, depth, range) else {
+            let Some(wave) = dominant_wave(&lines, depth, search) else {
                 return Self { azimuth, ..Self::none() };
             };
             // Waves that cross a narrow site at an angle repeat more often than any one line shows.
@@ -156,6 +187,7 @@ impl Pattern {
                 azimuth,
                 wavelength: Some(wave.length),
                 periods: length.unwrap_or(0.0) / wave.length,
+                repeats: wave.repeats,
                 share: wave.share,
             }
         };

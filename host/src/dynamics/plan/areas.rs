@@ -25,6 +25,25 @@ pub(crate) struct Area {
 }
 
 impl Area {
+    /// Of a run on `grid`.
+    pub(crate) fn drawn(grid: &Grid, name: String, outline: Outline) -> Self {
+        let window = window(grid, &Bounds::around(outline.iter().flatten().flatten().copied()));
+        Self { name, window, outline, drawn: true }
+    }
+
+    /// The user's polygons, under names that differ. They are numbered from `first`.
+    pub(crate) fn named(grid: &Grid, polygons: Vec<(Option<String>, Outline)>, first: usize) -> Vec<Self> {
+        let mut taken = BTreeSet::new();
+        let areas = polygons.into_iter().zip(first..).map(|((name, outline), number)| {
+            let mut name = name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| number.to_string());
+            while !taken.insert(name.clone()) {
+                name = format!("{name} ({number})");
+            }
+            Self::drawn(grid, name, outline)
+        });
+        areas.collect()
+    }
+
     pub(crate) fn centre(&self) -> [f64; 2] {
         Bounds::around(self.outline.iter().flatten().flatten().copied()).centre()
     }
@@ -116,18 +135,8 @@ pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> 
     areas.collect()
 }
 
-/// The user's polygons, under names that differ.
 pub(super) fn drawn(grid: &Grid, polygons: Vec<(Option<String>, Outline)>) -> Result<Vec<Area>> {
-    let mut taken = BTreeSet::new();
-    let areas = polygons.into_iter().zip(1..).map(|((name, outline), number)| {
-        let mut name = name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| number.to_string());
-        while !taken.insert(name.clone()) {
-            name = format!("{name} ({number})");
-        }
-        let window = window(grid, &Bounds::around(outline.iter().flatten().flatten().copied()));
-        checked(Area { name, window, outline, drawn: true })
-    });
-    areas.collect()
+    Area::named(grid, polygons, 1).into_iter().map(checked).collect()
 }
 
 fn checked(area: Area) -> Result<Area> {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::areas::Outline;
 use crate::error::require;
 use crate::survey::{Date, Order};
 use crate::{Error, Result};
@@ -20,6 +21,9 @@ pub(crate) struct Choices {
     pub(crate) predict: Option<Date>,
     pub(crate) order: Order,
     pub(crate) dredged: Vec<Date>,
+    /// Two surveys are compared, and only their order counts.
+    pub(crate) pair: bool,
+    pub(crate) stable: Option<Outline>,
 }
 
 /// How change is tested. Written `shape` or `dorst`.

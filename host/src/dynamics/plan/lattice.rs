@@ -1,6 +1,7 @@
 //! The common grid: its extent, its cell, and where its nodes lie.
 
-use super::probe::{Probe, WIDEST_RESOLVING_GAP};
+use super::probe::Probe;
+use super::wavelength::WIDEST_RESOLVING_GAP;
 use crate::stats::median;
 use crate::survey::{Bounds, Grid, Survey};
 use crate::{Error, Result};
@@ -16,6 +17,11 @@ const FINEST: f64 = 0.01;
 /// Cells to a wave, where the gaps between tracks make them larger than usual.
 const FEWEST_PER_WAVE: f64 = 10.0;
 
+/// Nodes that two surveys are compared on in a second or two.
+const PAIR_NODES: f64 = 250_000.0;
+/// Depths on the grid, of all surveys, that detail along the tracks may cost: seconds of work.
+const AFFORDABLE: f64 = 1.5e7;
+
 /// The rectangle around all places that two surveys come within `slack` of.
 pub(super) fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
     let mut extent = Bounds::EMPTY;
@@ -28,7 +34,8 @@ pub(super) fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
     (extent.width() >= 0.0).then_some(extent)
 }
 
-pub(super) fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds) -> f64 {
+/// The difference of a `pair` is shown as finely as is cheap.
+pub(super) fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &Bounds, pair: bool) -> f64 {
     let span = extent.width().max(extent.height());
     let fine = wavelength
         .map_or(USUAL_CELL, |wavelength| wavelength / CELLS_PER_WAVE)
@@ -39,16 +46,22 @@ pub(super) fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &B
     let mut cells: Vec<f64> = probes.iter().filter_map(|probe| probe.filled_cell).collect();
     cells.sort_by(f64::total_cmp);
     if let Some(filled) = cells.get(cells.len() / 2) {
-        return filled * (fine / filled + Grid::SLACK).floor().max(1.0);
+        let cheap = if pair { (extent.width() * extent.height() / PAIR_NODES).sqrt() } else { fine };
+        return filled * (fine / filled + Grid::SLACK).floor().min((cheap / filled).ceil()).max(1.0);
     }
     let spacing = median(probes.iter().map(|probe| probe.sampling.spacing)).unwrap_or(0.0);
-    let between = match (median(probes.iter().filter_map(Probe::gap)), wavelength) {
+    let cell = match (median(probes.iter().filter_map(Probe::gap)), wavelength) {
         (Some(gap), Some(wavelength)) if gap <= (wavelength / 2.0).min(WIDEST_RESOLVING_GAP) => {
-            (gap / 2.0).min(wavelength / FEWEST_PER_WAVE)
+            fine.max((gap / 2.0).min(wavelength / FEWEST_PER_WAVE))
         }
-        _ => 0.0,
+        // Only the tracks show the bed, so the cell follows what they show.
+        _ => {
+            let affordable = (extent.width() * extent.height() * probes.len() as f64 / AFFORDABLE).sqrt();
+            let detail = median(probes.iter().filter_map(|probe| probe.detail)).unwrap_or(fine);
+            fine.min(detail.max(affordable))
+        }
     };
-    round_number(fine.max(between).max(spacing))
+    round_number(cell.max(spacing))
 }
 
 /// The nearest of 1, 2, 2.5 and 5 times a power of ten.

@@ -2,14 +2,15 @@
 
 mod areas;
 mod choices;
+mod detail;
 mod lattice;
 mod probe;
 mod shared;
 mod site;
 mod timeline;
+mod wavelength;
 
-pub(crate) use areas::Area;
-pub(super) use areas::Outline;
+pub(crate) use areas::{Area, Outline};
 pub(crate) use choices::Choices;
 pub use choices::Method;
 pub(crate) use shared::{Plan, no_overlap};

@@ -1,18 +1,14 @@
-//! A first look at the surveys: how they were sounded, and how long the sand waves are.
+//! A first look at the surveys: how they were sounded.
 
+use super::detail;
 use crate::Result;
-use crate::dynamics::pattern::{Pattern, RHYTHM};
-use crate::dynamics::stack::{Bins, Gridding, Noise, Stack};
+use crate::dynamics::stack::{Bins, Noise};
 use crate::geostat::{Cover, Model, Sampling};
 use crate::stats::{median, spread};
-use crate::survey::{Azimuth, Bounds, ErrorModel, Grid, Rounding, Sounding, Survey};
+use crate::survey::{Bounds, ErrorModel, Grid, Rounding, Sounding, Survey};
 
-/// Wider apart than this, repeated tracks say nothing of change between them, however long the sand waves.
-pub(super) const WIDEST_RESOLVING_GAP: f64 = 125.0;
+pub(super) const FULL: &str = "full";
 
-/// The side of a window that holds several of the longest sand waves.
-const WINDOW: f64 = 3500.0;
-const SMALL_SITE: f64 = 2000.0;
 /// About as many soundings as a look at one survey needs.
 const ENOUGH: u64 = 40_000;
 /// Soundings at least this dense resolve megaripples, so what is left between neighbours is the sounder's noise.
@@ -27,12 +23,6 @@ const BELIEVED: f64 = 1.25;
 const TERRACE: f64 = 0.11;
 /// Noise of this many steps leaves under 0.1 % of a step in the mean of rounded values: exp(−2π² σ²) / π.
 const BLURRING: f64 = 0.6;
-/// A window holds at least so many of the longest waves, and at most so many spacings.
-const WINDOW_SPAN: [f64; 2] = [3.0, 3000.0];
-/// What a window may cost: cell means, and kriged nodes.
-const WINDOW_NODES: [f64; 2] = [250_000.0, 30_000.0];
-/// Likewise along it, over tracks and on a single track.
-const WINDOW_CELLS: [f64; 2] = [600.0, 1200.0];
 
 /// How one survey was sounded.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +31,8 @@ pub(super) struct Probe {
     /// The smallest cell that its soundings fill, if it has full coverage.
     pub(super) filled_cell: Option<f64>,
     pub(super) noise: Noise,
+    /// The largest cell that keeps the relief along its tracks, if it has tracks.
+    pub(super) detail: Option<f64>,
 }
 
 impl Probe {
@@ -69,7 +61,8 @@ impl Probe {
         };
         let filled_cell = matches!(sampling.cover, Cover::Full)
             .then(|| filled_cell(&soundings, survey.grid.map_or(sampling.spacing, |grid| grid.cell)));
-        Ok(Self { sampling, filled_cell, noise })
+        let detail = filled_cell.is_none().then(|| detail::cell(&soundings, sampling.spacing));
+        Ok(Self { sampling, filled_cell, noise, detail })
     }
 
     pub(super) fn gap(&self) -> Option<f64> {
@@ -81,7 +74,7 @@ impl Probe {
 
     pub(super) fn describe(&self) -> &'static str {
         match self.sampling.cover {
-            Cover::Full => "full",
+            Cover::Full => FULL,
             Cover::Tracks { .. } => "tracks",
             Cover::SingleTrack { .. } => "single track",
         }
@@ -125,54 +118,4 @@ fn filled_cell(soundings: &[Sounding], spacing: f64) -> f64 {
     };
     // A corridor a few soundings wide never looks filled.
     (1..=5).map(|multiple| f64::from(multiple) * spacing).find(fills).unwrap_or(spacing)
-}
-
-/// The usual wavelength in those of a few windows of one survey that have sand waves.
-///
-/// `other` is a survey far from it in time, in which a channel is the same and moving waves are not.
-pub(super) fn wavelength(
-    [(survey, probe), other]: [(&Survey, &Probe); 2],
-    extent: &Bounds,
-    azimuth: Option<Azimuth>,
-    range: Option<(f64, f64)>,
-) -> Result<Option<f64>> {
-    let tiles: Vec<Bounds> =
-        survey.tiles().iter().filter_map(|(tile, _)| tile.intersection(extent)).collect();
-    let side = WINDOW
-        .max(range.map_or(0.0, |range| WINDOW_SPAN[0] * range.1))
-        .min(WINDOW_SPAN[1] * probe.sampling.spacing.max(0.5));
-    let windows = if extent.width().max(extent.height()) <= side { 1 } else { 3 };
-    let mut found = Vec::new();
-    for tile in spread(&tiles, windows) {
-        let centre = Bounds::around([tile.centre()]);
-        let Some(window) = centre.grown(if windows == 1 { side } else { side / 2.0 }).intersection(extent)
-        else {
-            continue;
-        };
-        let (long, area) = (window.width().max(window.height()), window.width() * window.height());
-        let cell = match (probe.filled_cell, probe.gap()) {
-            (Some(filled), _) => filled * ((area / WINDOW_NODES[0]).sqrt() / filled).ceil().max(1.0),
-            (None, Some(_)) => (area / WINDOW_NODES[1]).sqrt().max(long / WINDOW_CELLS[0]),
-            (None, None) => long / WINDOW_CELLS[1],
-        };
-        let cell = cell.max(probe.sampling.spacing).max(1e-3);
-        let grid = Grid::covering(&window.grown(probe.filled_cell.unwrap_or(cell) / 2.0), cell);
-        let gridding = Gridding { gap: probe.gap().unwrap_or(0.0), resolving_gap: WIDEST_RESOLVING_GAP };
-        let build =
-            |surveys: &[(&Survey, Noise)]| Stack::build(surveys, grid, vec![true; grid.nodes()], gridding);
-        let stack = build(&[(survey, probe.noise)])?;
-        let mut pattern = Pattern::find(&stack, azimuth, range);
-        if pattern.is_doubtful(&stack) {
-            pattern = pattern.or_moving_over_it(
-                &build(&[(survey, probe.noise), (other.0, other.1.noise)])?,
-                azimuth,
-                range,
-            );
-        }
-        // In a wide window, what does not repeat is a beach or a channel. A small site has no room to show.
-        found.extend(
-            pattern.wavelength.filter(|_| pattern.periods >= RHYTHM || long <= SMALL_SITE || range.is_some()),
-        );
-    }
-    Ok(median(found))
 }

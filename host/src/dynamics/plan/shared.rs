@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::areas::{self, Area, Outline};
 use super::choices::{Choices, Method};
 use super::lattice::{USUAL_CELL, default_cell, lattice, overlap};
-use super::probe::{self, Probe, WIDEST_RESOLVING_GAP};
+use super::probe::{FULL, Probe};
 use super::timeline::{dredged, prediction_date};
+use super::wavelength::{self, WIDEST_RESOLVING_GAP};
 use crate::dynamics::pattern::{Known, Pattern};
 use crate::dynamics::stack::{Gridding, Noise, Stack};
 use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Series, Survey, Z95};
@@ -30,6 +31,8 @@ pub(crate) struct Plan {
     pub(crate) grid: Grid,
     pub(crate) areas: Vec<Area>,
     pub(crate) dates: Vec<Date>,
+    /// Whether the dates only give the surveys' order.
+    undated: bool,
     pub(crate) method: Method,
     pub(crate) order: Order,
     pub(crate) predicted_for: Date,
@@ -39,7 +42,11 @@ pub(crate) struct Plan {
     pub(crate) wavelength_range: Option<(f64, f64)>,
     /// The usual length of the sand waves.
     pub(crate) wavelength: Option<f64>,
+    /// Ground that the user knows not to change.
+    pub(crate) stable: Option<Area>,
     gap: f64,
+    /// Of all surveys.
+    pub(crate) soundings: u64,
     pub(crate) noise: Vec<Noise>,
     pub(crate) sampling: Vec<String>,
     pub(crate) assumptions: Vec<String>,
@@ -52,7 +59,8 @@ impl Plan {
         polygons: Option<Vec<(Option<String>, Outline)>>,
     ) -> Result<Self> {
         let surveys = &series.surveys;
-        let dates = dates(series)?;
+        let yearly = |year: usize| Date::from_seconds(0).plus_years(year as f64);
+        let dates = if choices.pair { (0..surveys.len()).map(yearly).collect() } else { dates(series)? };
         if let Some(extent) = overlap(surveys, USUAL_CELL) {
             series.check_extent(&extent)?;
             choices.cell.map_or(Ok(()), |cell| series.check_cell(cell, &extent))?;
@@ -71,10 +79,10 @@ impl Plan {
             .max_by_key(|survey| survey.abs_diff(clearest))
             .unwrap_or(clearest);
         let pair = [clearest, other].map(|survey| (&surveys[survey], &probes[survey]));
-        let wavelength = probe::wavelength(pair, &extent, azimuth, choices.wavelength)?;
+        let wavelength = wavelength::usual(pair, &extent, azimuth, choices.wavelength)?;
 
         let mut assumptions = Vec::new();
-        let cell = choices.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent));
+        let cell = choices.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent, choices.pair));
         let grid = lattice(&extent, cell, &surveys[clearest], &probes[clearest])?;
         if choices.cell.is_none() {
             let waves = wavelength.map_or("no sand waves".to_owned(), |wavelength| {
@@ -94,7 +102,7 @@ impl Plan {
         if areas.is_empty() {
             return Err(no_overlap(series));
         }
-        if choices.area_size.is_none() && areas.len() > 1 && !areas[0].drawn {
+        if choices.area_size.is_none() && !choices.pair && areas.len() > 1 && !areas[0].drawn {
             assumptions.push(format!("areas of about {size:.0} m a side (--area-size, --areas)"));
         }
         let unstated = surveys.iter().zip(&probes).filter(|(survey, _)| survey.errors == ErrorModel::Unknown);
@@ -111,6 +119,7 @@ impl Plan {
             frame: series.frame.clone(),
             grid,
             areas,
+            undated: choices.pair,
             method: choices.method,
             order: choices.order,
             predicted_for: prediction_date(&dates, choices.predict)?,
@@ -119,11 +128,13 @@ impl Plan {
             azimuth,
             wavelength_range: choices.wavelength,
             wavelength,
+            stable: choices.stable.clone().map(|outline| Area::drawn(&grid, String::new(), outline)),
             gap: if probes.iter().all(|probe| probe.filled_cell.is_some_and(|filled| filled <= cell)) {
                 0.0
             } else {
                 gap
             },
+            soundings: surveys.iter().map(|survey| survey.count).sum(),
             noise: probes.iter().map(|probe| probe.noise).collect(),
             sampling: probes.iter().map(|probe| probe.describe().to_owned()).collect(),
             assumptions,
@@ -134,12 +145,33 @@ impl Plan {
     pub(crate) fn of_first(&self, surveys: usize) -> Self {
         let (dates, dredged) = (self.dates[..surveys].to_vec(), self.dredged[..surveys].to_vec());
         let (areas, noise, sampling, assumptions) = Default::default();
-        Self { frame: self.frame.clone(), dates, dredged, areas, noise, sampling, assumptions, ..*self }
+        Self {
+            frame: self.frame.clone(),
+            dates,
+            dredged,
+            areas,
+            noise,
+            sampling,
+            assumptions,
+            stable: None,
+            ..*self
+        }
     }
 
     /// The number and name of each area.
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (usize, &str)> {
         self.areas.iter().map(|area| area.name.as_str()).enumerate()
+    }
+
+    /// Which nodes of `grid` belong to a polygon that comes before `area`, where the user's overlap.
+    pub(crate) fn taken_before(&self, area: &Area, grid: &Grid) -> Vec<bool> {
+        let earlier = self.areas.iter().take_while(|other| area.drawn && other.name != area.name);
+        let near = earlier.filter(|other| {
+            other.window.is_some_and(|it| it.bounds().intersection(&grid.bounds()).is_some())
+        });
+        near.fold(vec![false; grid.nodes()], |taken, other| {
+            taken.iter().zip(other.mask(grid)).map(|(a, b)| a | b).collect()
+        })
     }
 
     /// Years since the first survey.
@@ -149,6 +181,16 @@ impl Plan {
 
     pub(crate) fn times(&self) -> Vec<f64> {
         self.dates.iter().map(|&date| self.time(date)).collect()
+    }
+
+    /// Whether a survey covers the bed in full, and so shows its slopes.
+    pub(crate) fn is_full(&self, survey: usize) -> bool {
+        self.sampling[survey] == FULL
+    }
+
+    /// A survey's name, with its date if it has one of its own.
+    pub(crate) fn name_of(&self, index: usize, survey: &Survey) -> String {
+        if self.undated { survey.name.clone() } else { format!("{} ({})", survey.name, self.dates[index]) }
     }
 
     pub(crate) fn epoch(&self) -> Date {

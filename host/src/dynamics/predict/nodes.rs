@@ -3,7 +3,7 @@
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, parameter};
 
 use super::model::NodeModel;
-use crate::dynamics::change::{Common, Nodes, survey_of, variance_terms};
+use crate::dynamics::change::{Nodes, survey_of, variance_terms};
 use crate::stats::{NodeTest, level};
 use crate::survey::{Raster, Z95};
 
@@ -13,6 +13,8 @@ const HINDCASTS: usize = 6;
 const CLEARLY_BETTER: f32 = 0.8;
 /// Until surveys show it, the share of a step that may be undone in a year: one sigma.
 const RECOVERY: f64 = 0.08;
+/// Of a rate's variance: what nine neighbours take off it, if they count as four.
+const POOLED: f32 = 0.75;
 
 /// The mean squared miss of past predictions at each node, and the part that their variances explained.
 struct Misses {
@@ -20,7 +22,8 @@ struct Misses {
     explained: Raster,
 }
 
-pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Common) -> Vec<NodeModel> {
+/// `ambiguous_rate` is the trend of the level that passing sand waves may hide, one sigma.
+pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], ambiguous_rate: f64) -> Vec<NodeModel> {
     let (site, mut series) = (nodes.site, Vec::new());
     let (stack, epoch) = (site.stack, site.last_time());
     let interval = epoch / (site.times.len() - 1) as f64;
@@ -31,11 +34,14 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
     });
     // A slow change of the whole bed hides among the offsets.
     let (slow, since_middle) = (
-        nodes.quality.drift().powi(2) + common.rate_variance,
+        nodes.quality.drift().powi(2) + ambiguous_rate.powi(2),
         epoch - site.times.iter().sum::<f64>() / site.times.len() as f64,
     );
     let mut own_variances = vec![[0.0; 3]; stack.grid.nodes()];
     let mut model = |node: usize| {
+        if !stack.is_shown(node) {
+            return between_tracks(nodes, node);
+        }
         nodes.series(node, 1.0, &mut series);
         let last =
             series.iter().rposition(|survey| survey.count() > 0).filter(|_| stack.surveys_at(node) >= 2)?;
@@ -58,13 +64,11 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
         // From the last survey the bed wanders off; about a model it also scatters from the start.
         let (at_once, wander) =
             if restless { (0.0, missed / interval) } else { (missed / 2.0, missed / 2.0 / interval) };
-        let unconfirmed = (nodes.quality.unconfirmed_shoaling(last) / Z95).powi(2);
+        let unconfirmed = (nodes.quality.unconfirmed_deepening(last) / Z95).powi(2);
         let now = constant + relief + f64::from(stack.shared[node]) + at_once;
         let constant = now + wander * (epoch - site.times[last]) + slow * since_middle.powi(2) + unconfirmed;
         model.variance = [constant, linear + wander + 2.0 * slow * since_middle, square + slow + recovery]
             .map(|term| term as f32);
-        model.level += common.levels.last().map_or(0.0, |&level| level as f32);
-        model.rate += common.rate as f32;
         Some(model)
     };
     let mut models: Vec<NodeModel> = (0..stack.grid.nodes())
@@ -72,6 +76,24 @@ pub(super) fn models(nodes: &Nodes, accepted: &[Vec<Hypothesis>], common: &Commo
         .collect();
     steady_rates(nodes, &mut models, &own_variances);
     models
+}
+
+/// Where no track shows the bed, no course is worth its cost: the last survey, which wanders as the surveys did.
+fn between_tracks(nodes: &Nodes, node: usize) -> Option<NodeModel> {
+    let (site, stack) = (nodes.site, nodes.site.stack);
+    let depth = |survey: usize| f64::from(nodes.depths[survey].values[node]);
+    let present = || (0..site.times.len()).rev().filter(|&survey| depth(survey).is_finite());
+    let steps = present().zip(present().skip(1)).take(HINDCASTS);
+    let [squares, years] = steps.fold([0.0; 2], |[squares, years], (later, earlier)| {
+        [squares + (depth(later) - depth(earlier)).powi(2), years + site.times[later] - site.times[earlier]]
+    });
+    let (last, wander) = (present().next().filter(|_| years > 0.0)?, squares / years);
+    let relief = f64::from(stack.roughness[node]) + nodes.quality.ripple_variance(stack, node);
+    let now =
+        stack.layers[last].variance(node) + nodes.offset_variance + relief + f64::from(stack.shared[node]);
+    let variance = [now + wander * (site.last_time() - site.times[last]), wander, wander / years]
+        .map(|term| term as f32);
+    Some(NodeModel { level: depth(last) as f32, rate: 0.0, variance, relief: relief as f32, measured: false })
 }
 
 /// The variance of the rate after a step that has no trend of its own yet.
@@ -107,7 +129,7 @@ fn hindcast(nodes: &Nodes, accepted: &[Vec<Hypothesis>]) -> [Misses; 2] {
     let own = |survey: &Reduced<1>| {
         survey.solve(Parameters::LEVEL).ok().map(|(own, _)| (own.mean[0], own.covariance[0][0]))
     };
-    for node in (0..stack.grid.nodes()).filter(|&node| stack.inside[node]) {
+    for node in (0..stack.grid.nodes()).filter(|&node| stack.inside[node] && stack.is_shown(node)) {
         nodes.series(node, 1.0, &mut series);
         let (mut sums, mut count) = ([[0.0; 2]; 2], 0.0);
         let mut present = (0..series.len()).rev().filter_map(|at| Some((at, own(&series[at])?))).peekable();
@@ -157,7 +179,10 @@ pub(super) fn steady_rates(nodes: &Nodes, models: &mut [NodeModel], variances: &
     for (node, model) in models.iter_mut().enumerate().filter(|(node, _)| rates.values[*node].is_finite()) {
         let [_, linear, noise] = variances[node];
         let spread = (squares.values[node] - mean.values[node].powi(2)).max(1e-3 * noise);
-        let change = (mean.values[node] - model.rate) * (noise / spread).min(1.0);
+        let drawn = (noise / spread).min(1.0);
+        let change = (mean.values[node] - model.rate) * drawn;
+        let own = [linear * linear / (4.0 * noise), linear, noise];
+        model.variance.iter_mut().zip(own).for_each(|(variance, own)| *variance -= POOLED * drawn * own);
         // The line turns about the middle of its surveys.
         (model.rate, model.level) = (model.rate + change, model.level + change * linear / (2.0 * noise));
     }

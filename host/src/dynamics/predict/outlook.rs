@@ -17,9 +17,9 @@ pub(crate) struct Outlook {
 }
 
 impl Outlook {
-    pub(crate) fn of(Changes { nodes, accepted, common, whole, surface, moving, .. }: &Changes) -> Self {
+    pub(crate) fn of(Changes { nodes, accepted, whole, surface, moving, .. }: &Changes) -> Self {
         let motion = whole.as_ref().filter(|_| *moving).and_then(|whole| motion(whole, nodes.site, surface));
-        Self { nodes: models(nodes, accepted, common), motion }
+        Self { nodes: models(nodes, accepted, whole.as_ref().map_or(0.0, |whole| whole.ambiguous)), motion }
     }
 
     /// On a `window` of the site's grid.

@@ -4,56 +4,120 @@ use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::Reduced;
 use shoalwatch_core::deformation::parameter::LEVEL;
 
+use super::noise::{LEAST_SIGMA, Noise};
 use super::offsets::Offsets;
-use super::sample::{Sample, Sampled};
-use super::{levels, noise};
+use super::stable::Ground;
+use super::terms::{self, LEVEL as OFFSET, SHIFT, TILT, shift_back};
 use crate::dynamics::plan::{Method, Plan};
-use crate::dynamics::stack::{Noise, Stack};
-use crate::stats::{Estimate, median};
-use crate::survey::{Survey, WATER_LEVEL_SIGMA, Z95};
+use crate::dynamics::stack::{self, Stack};
+use crate::stats::{Estimate, mean, median};
+use crate::survey::{Grid, Order, Survey, WATER_LEVEL_SIGMA, Z95};
 
 /// A survey this many times noisier than the others is named.
 const NOISY: f64 = 3.0;
-/// No survey is taken to be better than this at a node, one sigma: depths are rounded, and so is arithmetic.
-const LEAST_NOISE: f64 = 0.005;
+/// An offset leaves the shape alone, so one beyond the water level's error needs so much of the bed to be stable.
+const MOSTLY_STABLE: f64 = 0.5;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Quality {
     offsets: Offsets,
+    /// The tilts count from its centre.
+    site: Grid,
+    tilts: Vec<[f64; 2]>,
+    shifts: Vec<Option<[f64; 2]>>,
     /// What each survey's modelled variances must be multiplied by.
     factors: Vec<f64>,
-    /// The scatter of its usual node, one sigma, where the sample shows it.
+    /// The scatter of its usual node, one sigma, where stable ground shows it.
     noise: Vec<Option<f64>>,
-    /// The share of that variance that may be real, short-lived relief.
+    /// The share of that variance that neighbours do not share.
+    white_shares: Vec<f64>,
+    /// The share of it that may be real, short-lived relief.
     ripple_shares: Vec<f64>,
+    /// Of the bed, that is stable.
+    stable_share: f64,
 }
 
 impl Quality {
-    pub(crate) fn estimate(plan: &Plan, areas: Vec<Sampled>) -> Self {
-        let found = noise::estimate(&areas, plan.dates.len());
-        let usual =
-            median(found.iter().flatten().map(|noise| noise.variance / noise.modelled)).unwrap_or(1.0);
-        let factor = |(found, stated): (&Option<noise::Noise>, &Noise)| {
-            // Rounded depths mostly repeat exactly, and then differ by a whole step.
-            let least = LEAST_NOISE.powi(2).max(stated.rounding.powi(2) / 12.0);
-            found.map_or(usual.max(1.0), |found| found.variance.max(least) / found.modelled)
+    /// Nothing is known of the surveys but what they state.
+    pub(crate) fn stated(plan: &Plan) -> Self {
+        Self::estimate(plan, &Ground::find(plan, &[]))
+    }
+
+    pub(crate) fn estimate(plan: &Plan, ground: &Ground) -> Self {
+        let surveys = 0..plan.dates.len();
+        let white = |survey: usize| ground.white[survey].map_or(0.0, |white| white.variance);
+        // What the soundings themselves show or state.
+        let own = |survey: usize| ground.noise[survey].map(|noise| noise.modelled.max(white(survey)));
+        let shared = |survey: usize| Some(ground.noise[survey]?.variance - own(survey)?);
+        // Half of what S-44 allows may be tide and roll. A survey with far more of that than the others saw change.
+        let most = (Order::OneA.allowance(ground.depth) / Z95).powi(2) / 2.0;
+        let usual = median(surveys.clone().filter_map(shared)).unwrap_or(0.0);
+        let most = most.min((NOISY * NOISY * usual).max(WATER_LEVEL_SIGMA.powi(2)));
+        let measured = |survey: usize| {
+            ground.noise[survey].filter(|_| plan.stable.is_some() || shared(survey) <= Some(most))
         };
-        let factors: Vec<f64> = found.iter().zip(&plan.noise).map(factor).collect();
-        let nodes: Vec<Sample> = areas.into_iter().flat_map(|area| area.0).collect();
-        let ripples = |(it, factor): (&Noise, &f64)| 1.0 - it.instrumental / (factor * it.sigma.powi(2));
+        let term = |term: usize| {
+            Vec::from_iter(
+                surveys.clone().map(|survey| measured(survey).and(ground.terms[survey]).map(|it| it[term])),
+            )
+        };
+        let mut offsets = Offsets::new(&term(OFFSET), ground.depth, plan);
+        if plan.stable.is_some() {
+            offsets = Offsets::all(&term(OFFSET), plan);
+        } else if ground.share < MOSTLY_STABLE {
+            offsets.believe_outliers();
+            if !ground.sharp {
+                offsets.believe_drift(&plan.times());
+            }
+        }
+        let [east, north] = TILT.map(|axis| Offsets::errors_in(axis, &term(axis), plan));
+
+        let unmeasured =
+            median(surveys.clone().filter_map(measured).map(Noise::factor)).unwrap_or(1.0).max(1.0);
+        let factor = |survey: usize| match (measured(survey), ground.noise[survey].zip(own(survey))) {
+            // Rounded depths mostly repeat exactly, and then differ by a whole step.
+            (Some(noise), _) => {
+                noise.factor().max(plan.noise[survey].rounding.powi(2) / 12.0 / noise.modelled)
+            }
+            (None, Some((noise, own))) => (own + WATER_LEVEL_SIGMA.powi(2)) / noise.modelled,
+            (None, None) => unmeasured,
+        };
+        let factors: Vec<f64> = surveys.clone().map(factor).collect();
+        let white_share = |survey: usize| {
+            ground.white[survey].map_or(1.0, |white| (white.factor() / factors[survey]).min(1.0))
+        };
+        let ripples =
+            |(it, factor): (&stack::Noise, &f64)| 1.0 - it.instrumental / (factor * it.sigma.powi(2));
         Self {
-            offsets: Offsets::new(&levels::estimate(&nodes, &factors), plan),
+            site: plan.grid,
+            tilts: east
+                .into_iter()
+                .zip(north)
+                .map(|tilt| [tilt.0, tilt.1].map(|part| part.unwrap_or(0.0)))
+                .collect(),
+            shifts: misplaced(plan, &ground.shifts()),
+            white_shares: surveys.clone().map(white_share).collect(),
             ripple_shares: plan.noise.iter().zip(&factors).map(|it| ripples(it).clamp(0.0, 1.0)).collect(),
-            noise: found.iter().map(|noise| noise.map(|noise| noise.variance.sqrt())).collect(),
+            noise: surveys
+                .clone()
+                .map(|survey| measured(survey).map(|noise| noise.variance.sqrt()))
+                .collect(),
+            stable_share: ground.share,
+            offsets,
             factors,
         }
     }
 
-    /// Takes each survey's offset off its depths, and gives it its real noise.
+    /// Takes each survey's shift, offset and tilt off its depths, and gives it its real noise.
     pub(crate) fn correct(&self, stack: &mut Stack) {
-        for ((layer, &offset), &factor) in stack.layers.iter_mut().zip(&self.offsets.sizes).zip(&self.factors)
-        {
-            layer.depth.values.iter_mut().for_each(|depth| *depth -= offset.unwrap_or(0.0) as f32);
+        shift_back(stack, &self.shifts);
+        for (survey, (layer, &factor)) in stack.layers.iter_mut().zip(&self.factors).enumerate() {
+            let [east, north] = self.tilts[survey];
+            let plane = [self.offsets.sizes[survey].unwrap_or(0.0), east, north, 0.0, 0.0];
+            for (node, depth) in layer.depth.values.iter_mut().enumerate().filter(|it| it.1.is_finite()) {
+                *depth -=
+                    terms::dot(&plane, &terms::basis(&self.site, stack.grid.position(node), [0.0; 2])) as f32;
+            }
             for node in 0..layer.noise.len() {
                 // Interpolation that the sample has judged is as good as it found; the soundings get no better by it.
                 let judged = layer.firm[node] && layer.interpolation[node] > 0.0;
@@ -95,9 +159,35 @@ impl Quality {
             .filter_map(|survey| Some((survey, self.offsets.sizes[survey]?, self.offsets.bad[survey]?)))
     }
 
-    /// How much shallower than expected a survey is, if that was taken for a blunder and no later one says so.
-    pub(crate) fn unconfirmed_shoaling(&self, last: usize) -> f64 {
-        self.offsets.bad[last].and(self.offsets.sizes[last]).map_or(0.0, |offset| (-offset).max(0.0))
+    /// Whether stable ground showed this survey's errors. If not, it is believed as it is.
+    pub(crate) fn is_measured(&self, survey: usize) -> bool {
+        self.offsets.sizes[survey].is_some()
+    }
+
+    /// What the water level adds to the difference of some surveys, where no still ground ties them together.
+    pub(crate) fn level_variance(&self, mut surveys: std::ops::Range<usize>) -> f64 {
+        let count = surveys.len() as f64;
+        let tied = self.offsets.tied && surveys.all(|survey| self.is_measured(survey));
+        if tied { 0.0 } else { count * self.offsets.bound.powi(2) }
+    }
+
+    /// How much deeper the whole of a survey is than the one before, if no later one bears that out.
+    pub(crate) fn unconfirmed_deepening(&self, last: usize) -> f64 {
+        self.offsets.steps.iter().find(|step| step.0 == last).map_or(0.0, |step| step.1.max(0.0))
+    }
+
+    /// How far a survey lies from the others, `[east, north]`, where fixed ground shows it.
+    pub(crate) fn shift(&self, survey: usize) -> Option<[f64; 2]> {
+        self.shifts[survey]
+    }
+
+    /// The variance of the shifts that were taken off, which could have been slow migration.
+    pub(crate) fn shift_variance(&self) -> f64 {
+        mean(self.shifts.iter().flatten().flatten().map(|part| part * part)).unwrap_or(0.0)
+    }
+
+    pub(crate) fn white_share(&self, survey: usize) -> f64 {
+        self.white_shares[survey]
     }
 
     /// The trend of the offsets that were taken off, which could be a real one.
@@ -134,19 +224,22 @@ impl Quality {
         let offset = self.offsets.sizes[survey].filter(|offset| offset.abs() > Z95 * WATER_LEVEL_SIGMA).map(|offset| {
             format!("It reads {:.2} m {} than the other surveys, more than a water level is usually wrong; check its tide, draught and datum.", offset.abs(), if offset < 0.0 { "shallower" } else { "deeper" })
         });
+        let step = self.offsets.steps.iter().find(|step| step.0 == survey).map(|step| {
+            format!("The whole bed lies {:.2} m {} than in the survey before. That is more than a tide error, and is taken as real; it may be a change of datum.", step.1.abs(), if step.1 < 0.0 { "shallower" } else { "deeper" })
+        });
         let others = median(
             self.noise.iter().enumerate().filter(|other| other.0 != survey).filter_map(|other| *other.1),
         );
         let ratio = self.noise[survey]
             .zip(others)
-            .map(|(own, others)| own / others.max(LEAST_NOISE))
+            .map(|(own, others)| own / others.max(LEAST_SIGMA))
             .filter(|&ratio| ratio > NOISY);
         let noise = ratio.map(|ratio| {
             format!(
                 "It scatters {ratio:.0} times as much as the other surveys, and counts for that much less."
             )
         });
-        offset.into_iter().chain(noise).reduce(|first, second| format!("{first} {second}"))
+        offset.into_iter().chain(step).chain(noise).reduce(|first, second| format!("{first} {second}"))
     }
 
     pub(crate) fn assumptions(&self, plan: &Plan, surveys: &[Survey]) -> Vec<String> {
@@ -156,14 +249,39 @@ impl Quality {
                 Z95 * WATER_LEVEL_SIGMA
             )];
         }
-        let general = format!(
-            "each survey's offset and noise are estimated from the bed that does not change; an offset is uncertain by {:.2} m at 95 %",
-            Z95 * self.offset_variance().sqrt()
-        );
+        let believed = (0..surveys.len()).filter(|&survey| !self.is_measured(survey)).count();
+        let general = (believed < surveys.len()).then(|| {
+            let ground = match plan.stable {
+                Some(_) => "the ground given as stable".to_owned(),
+                None => format!("the {:.0} % of the bed that is stable", 100.0 * self.stable_share),
+            };
+            let doubt = Z95 * self.offset_variance().sqrt();
+            format!("each survey's offset, tilt, shift and noise are measured on {ground}; an offset is uncertain by {doubt:.2} m at 95 %")
+        });
+        let believed = (believed > 0).then(|| {
+            let which = if believed < surveys.len() { format!(" in {believed} of the surveys") } else { String::new() };
+            format!(
+                "no ground is stable{which}, so they are believed as they are, with their own uncertainty and {:.1} m at 95 % for the water level",
+                Z95 * WATER_LEVEL_SIGMA
+            )
+        });
         let real = self.offsets.real_change.then(|| "the whole bed changes by more than offsets would explain, and this is taken as real; check that the surveys share one vertical datum".to_owned());
         let warnings = surveys.iter().enumerate().filter_map(|(index, survey)| {
-            Some(format!("bad survey {} ({}). {}", survey.name, plan.dates[index], self.warning(index)?))
+            let stepped = self.offsets.steps.iter().any(|step| step.0 == index);
+            let label = if stepped { "survey" } else { "bad survey" };
+            Some(format!("{label} {}. {}", plan.name_of(index, survey), self.warning(index)?))
         });
-        [general].into_iter().chain(real).chain(warnings).collect()
+        general.into_iter().chain(believed).chain(real).chain(warnings).collect()
     }
+}
+
+/// The part of the surveys' shifts that is no steady movement of the bed, from where most of them lie.
+fn misplaced(plan: &Plan, shifts: &[Option<[f64; 2]>]) -> Vec<Option<[f64; 2]>> {
+    let [east, north] = [0, 1].map(|axis| {
+        let parts: Vec<_> = shifts.iter().map(|shift| shift.map(|shift| shift[axis])).collect();
+        let errors = Offsets::errors_in(SHIFT[axis], &parts, plan);
+        let usual = median(errors.iter().flatten().copied()).unwrap_or(0.0);
+        errors.into_iter().map(move |error| Some(error? - usual))
+    });
+    east.zip(north).map(|(east, north)| Some([east?, north?])).collect()
 }

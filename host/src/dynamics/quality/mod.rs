@@ -1,10 +1,14 @@
-//! Each survey's offset and real noise.
+//! Each survey's offset, tilt, shift and noise, measured on ground that is shown to be stable.
 
 mod errors;
-mod levels;
+mod mode;
 mod noise;
 mod offsets;
 mod sample;
+mod stable;
+mod terms;
 
 pub(crate) use errors::Quality;
-pub(super) use sample::{Sampled, some_nodes};
+pub(super) use sample::{Sample, some_nodes};
+pub(super) use stable::Ground;
+pub(super) use terms::{LARGEST_SHIFT, shift_back};

@@ -1,11 +1,13 @@
 //! Each survey's real noise, from how much surveys close in time differ.
 
-use super::sample::{Sample, Sampled};
+use super::sample::Sample;
+use super::terms::FEWEST_NODES;
 use crate::stats::{bulk, median};
 
 /// Each survey is compared with this many before it that cover the same ground.
 const NEIGHBOURS: usize = 3;
-const FEWEST_NODES: usize = 12;
+/// No survey is taken to be better than this at a node, one sigma: depths are rounded, and so is arithmetic.
+pub(super) const LEAST_SIGMA: f64 = 0.005;
 /// Differences cannot show that a survey is far better than the best one that it is compared with.
 const LEAST_SHARE: f64 = 0.15;
 
@@ -17,26 +19,31 @@ pub(super) struct Noise {
     pub(super) modelled: f64,
 }
 
-pub(super) fn estimate(areas: &[Sampled], surveys: usize) -> Vec<Option<Noise>> {
-    let modelled: Vec<Option<f64>> = (0..surveys)
-        .map(|survey| median(areas.iter().flat_map(|area| &area.0).map(|node| node[survey][1].into())))
-        .collect();
+impl Noise {
+    pub(super) fn factor(self) -> f64 {
+        self.variance.max(LEAST_SIGMA.powi(2)) / self.modelled
+    }
+}
+
+/// Of the `value` that each survey has at each node.
+pub(super) fn estimate(
+    nodes: &[&Sample],
+    surveys: usize,
+    value: impl Fn(&Sample, usize) -> f64,
+) -> Vec<Option<Noise>> {
+    let modelled: Vec<Option<f64>> =
+        (0..surveys).map(|survey| median(nodes.iter().map(|node| node.surveys[survey].variance))).collect();
     let usual = |survey: usize| modelled[survey].unwrap_or(f64::NAN);
     let difference = |a: usize, b: usize| {
-        let mut scaled = Vec::new();
-        for (nodes, kept) in areas {
-            // Each area on its own level: a water level that differs between them is no noise of a node.
-            let Some(level) = median(nodes.iter().map(|node| (node[a][0] - node[b][0]).into())) else {
-                continue;
-            };
-            let relative = |node: &Sample| f64::from(node[a][1] + node[b][1]) / (usual(a) + usual(b));
-            let apart = |it: &Sample| (f64::from(it[a][0] - it[b][0]) - level) / (relative(it) * kept).sqrt();
-            scaled.extend(nodes.iter().map(apart).filter(|value| value.is_finite()));
-        }
+        let relative =
+            |node: &Sample| (node.surveys[a].variance + node.surveys[b].variance) / (usual(a) + usual(b));
+        let apart = |node: &&Sample| (value(node, a) - value(node, b)) / (relative(node) * node.kept).sqrt();
+        let scaled: Vec<f64> = nodes.iter().map(apart).filter(|value| value.is_finite()).collect();
         // Few nodes give too low a variance too often.
         let caution = 1.0 + (2.0 / scaled.len() as f64).sqrt();
         (scaled.len() >= FEWEST_NODES).then(|| Some((a, b, bulk(&scaled)?.1 * caution))).flatten()
     };
+    let difference = &difference;
     let pairs: Vec<(usize, usize, f64)> = (0..surveys)
         .flat_map(|later| {
             (0..later).rev().filter_map(move |earlier| difference(earlier, later)).take(NEIGHBOURS)

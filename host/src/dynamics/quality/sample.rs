@@ -1,25 +1,82 @@
 //! Nodes to compare the surveys on.
 
+use super::terms::{self, Terms};
+use crate::dynamics::plan::Plan;
 use crate::dynamics::stack::{Layer, Stack};
-use crate::stats::spread;
+use crate::stats::{mean, spread};
 use crate::survey::Raster;
 
+/// They give a survey's noise to about one per cent.
 const NODES_PER_AREA: usize = 4000;
+/// A slope shows a shift only if it is so many times its own noise, which chance gives at 3 nodes in 10,000.
+const CLEAR_SLOPE: f64 = 4.0;
+/// In metres, one sigma: relief that is finer than this is finer than the swaths of any multibeam in shipping depths.
+const FINE: f64 = 12.0;
 
-/// One node of the sample: each survey's depth, less any sand waves, and its modelled variance. NaN if not firm.
-pub(crate) type Sample = Vec<[f32; 2]>;
+/// One survey at one node; NaN where it is not firm.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Seen {
+    pub(super) depth: f64,
+    /// As modelled from the soundings.
+    pub(super) variance: f64,
+    /// See [`Raster::speckle`].
+    pub(super) speckle: f64,
+}
 
-/// Some nodes of an area, and the share of their noise that fitting the sand waves left in them.
-pub(crate) type Sampled = (Vec<Sample>, f64);
+#[derive(Debug, Clone)]
+pub(crate) struct Sample {
+    /// What one unit of each term adds to the depth here.
+    pub(super) basis: Terms,
+    /// The same with only the fine part of the slope, which no stripe or tide error resembles.
+    pub(super) instrument: Terms,
+    pub(super) surveys: Vec<Seen>,
+    /// The share of the noise that fitting the sand waves left in the depths.
+    pub(super) kept: f64,
+}
 
-/// `depths` are the stack's, less any sand waves.
-pub(crate) fn some_nodes(stack: &Stack, depths: &[Raster]) -> Vec<Sample> {
-    let own: Vec<usize> = (0..stack.grid.nodes()).filter(|&node| stack.testable(node)).collect();
-    let node = |&node: &usize| {
-        let of = |(layer, depth): (&Layer, &Raster)| {
-            layer.firm[node].then(|| [depth.values[node], layer.variance(node) as f32])
+/// `less_waves` has the depths without sand waves that change, and the share of noise that is left in those. Without
+/// it the relief is fixed, and shows where each survey lies.
+pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raster], f64)>) -> Vec<Sample> {
+    let known = plan.stable.as_ref().map(|stable| stable.mask(&stack.grid));
+    let wanted = |&node: &usize| stack.testable(node) && known.as_ref().is_none_or(|known| known[node]);
+    let own: Vec<usize> = (0..stack.grid.nodes()).filter(wanted).collect();
+    let depth = |survey: usize| less_waves.map_or(&stack.layers[survey].depth, |less| &less.0[survey]);
+    let full = (0..stack.layers.len()).filter(|&survey| less_waves.is_none() && plan.is_full(survey));
+    let slopes: Vec<_> = full.map(|survey| (&stack.layers[survey], depth(survey).gradient())).collect();
+    let slope = |node: usize| if stack.measured[node] { clear_slope(&slopes, node) } else { [f64::NAN; 2] };
+    let slopes = Vec::from_iter((0..stack.grid.nodes()).map(slope));
+    let broad = [0, 1].map(|axis| {
+        Raster::from_fn(stack.grid, |node| slopes[node][axis] as f32)
+            .smoothed(FINE.max(2.0 * stack.grid.cell))
+    });
+    let sample = |&node: &usize| {
+        let seen = |(survey, layer): (usize, &Layer)| {
+            let firm = if layer.firm[node] { 0.0 } else { f64::NAN };
+            Seen {
+                depth: f64::from(depth(survey).values[node]) + firm,
+                variance: layer.variance(node) + firm,
+                speckle: f64::from(depth(survey).speckle(node)) + firm,
+            }
         };
-        stack.layers.iter().zip(depths).map(|survey| of(survey).unwrap_or([f32::NAN; 2])).collect()
+        Sample {
+            basis: terms::basis(&plan.grid, stack.grid.position(node), slopes[node]),
+            instrument: terms::basis(
+                &plan.grid,
+                stack.grid.position(node),
+                [0, 1].map(|axis| slopes[node][axis] - f64::from(broad[axis].values[node])),
+            ),
+            surveys: stack.layers.iter().enumerate().map(seen).collect(),
+            kept: less_waves.map_or(1.0, |less| less.1),
+        }
     };
-    spread(&own, NODES_PER_AREA).map(node).collect()
+    spread(&own, NODES_PER_AREA).map(sample).collect()
+}
+
+/// The mean slope of the surveys, or none if noise could have made it.
+fn clear_slope(slopes: &[(&Layer, [Raster; 2])], node: usize) -> [f64; 2] {
+    let here = || slopes.iter().filter(|(layer, _)| layer.firm[node]);
+    let slope = [0, 1].map(|axis| mean(here().map(|it| it.1[axis].values[node].into())).unwrap_or(0.0));
+    let noise = mean(here().map(|(layer, _)| layer.variance(node) / (2.0 * layer.depth.grid.cell.powi(2))));
+    let least = noise.map(|noise| CLEAR_SLOPE * (noise / here().count() as f64).sqrt());
+    if least.is_some_and(|least| slope[0].hypot(slope[1]) > least) { slope } else { [0.0; 2] }
 }

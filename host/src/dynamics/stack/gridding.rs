@@ -3,7 +3,7 @@
 use super::between::allow_for_unseen_relief;
 use super::binning::{Bins, roughness};
 use super::layers::{Layer, Stack};
-use super::reach::{distances, enclosed};
+use super::reach::enclosed;
 use super::sparse::Sparse;
 use crate::Result;
 use crate::geostat::{Cover, Model, Sampling};
@@ -72,8 +72,7 @@ impl Stack {
                 !(matches!(sampling.cover, Cover::Full) && sampling.spacing <= SLACK[0] * grid.cell)
             }) {
                 Some(sampling) => {
-                    let distance = distances(&grid, soundings.iter().map(Sounding::position));
-                    sparse.push(Sparse { survey: index, soundings, sampling, distance });
+                    sparse.push(Sparse::new(index, soundings, sampling, &grid));
                     stack.layers.push(Layer::empty(grid));
                 }
                 None => {
@@ -108,11 +107,13 @@ impl Stack {
             .iter()
             .map(|one| sparse.iter().filter(|other| one.repeats(other, cell)).count().max(1))
             .collect();
-        let all_repeat = repeats.iter().all(|&count| count == sparse.len());
+        let all_repeat = repeats.iter().all(|&count| 2 * count > sparse.len());
         let resolved = densest.gap().is_some_and(|gap| {
             gap <= gridding.resolving_gap.max(2.0 * cell) || matches!(densest.sampling.cover, Cover::Full)
         });
-        let mut sounded = vec![false; grid.nodes()];
+        let mut sounded = vec![0; grid.nodes()];
+        let nearest = |node: usize| sparse.iter().map(|one| one.distance[node]).fold(f32::INFINITY, f32::min);
+        let nearest = Raster::from_fn(grid, nearest).values;
         for (one, repeats) in sparse.iter().zip(repeats) {
             let (near, noise) = (one.near(cell), surveys[one.survey].1);
             let mut between = enclosed(
@@ -133,16 +134,23 @@ impl Stack {
                 let beside_full = guide.values[node].is_finite();
                 layer.depth.values[node] = depth;
                 layer.noise[node] = noise_variance.max(LEAST_VARIANCE[1]);
+                // Surveys that repeat each other err alike, so together they count as one.
+                let own = INTERPOLATION_SAFETY * interpolation * repeats as f32;
                 if all_repeat && !beside_full {
-                    self.shared[node] = self.shared[node].max(interpolation);
                     layer.firm[node] = distance <= near || (resolved && between[node]);
-                    sounded[node] |=
+                    // A survey that lacks a track of the others errs there on its own.
+                    if distance > f64::from(nearest[node]) + near + one.straying(cell) {
+                        layer.interpolation[node] = own;
+                    } else {
+                        self.shared[node] = self.shared[node].max(interpolation);
+                    }
+                    let close =
                         distance <= near || (resolved && between[node] && distance <= SLACK[2] * cell);
+                    sounded[node] += usize::from(close);
                 } else {
-                    // Surveys that repeat each other err alike, so together they count as one.
-                    layer.interpolation[node] = INTERPOLATION_SAFETY * interpolation * repeats as f32;
+                    layer.interpolation[node] = own;
                     layer.firm[node] = between[node] && !beside_full;
-                    sounded[node] |= between[node];
+                    sounded[node] += usize::from(between[node]);
                 }
             }
             // Errors run along a track, so a node with more soundings than usual is not better for it.
@@ -160,6 +168,7 @@ impl Stack {
         if all_repeat && !resolved && guide.known().next().is_none() {
             allow_for_unseen_relief(self, sparse, densest);
         }
+        let sounded: Vec<bool> = sounded.into_iter().map(|surveys| surveys >= sparse.len().min(2)).collect();
         self.measured =
             (0..grid.nodes()).map(|node| sounded[node] || guide.values[node].is_finite()).collect();
         if let Cover::Tracks { azimuth, .. } | Cover::SingleTrack { azimuth } = densest.sampling.cover {

@@ -64,6 +64,11 @@ impl Stack {
         self.inside[node] && self.measured[node] && self.surveys_at(node) >= 2
     }
 
+    /// False between tracks that are too far apart to show the bed there.
+    pub(crate) fn is_shown(&self, node: usize) -> bool {
+        self.measured[node] || self.layers.iter().any(|layer| layer.firm[node])
+    }
+
     /// The surveys that show nearly as much of the bed as any, oldest first.
     pub(crate) fn good_layers(&self) -> impl DoubleEndedIterator<Item = &Layer> {
         let shown = |layer: &Layer| {

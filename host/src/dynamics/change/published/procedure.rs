@@ -46,7 +46,7 @@ impl<'a> Published<'a> {
         let tested = Tested::new(surveys.collect(), self.rules)?;
         let trend = tested.trend(parameter::LEVEL).map(|(trend, accepted)| (shoaling(&trend), accepted));
         let change =
-            stack.measured[node].then(|| NodeChange::new(site, &tested.model, &tested.surveys, trend, 0.0));
+            stack.measured[node].then(|| NodeChange::new(&tested.model, &tested.surveys, trend, 0.0));
         Some((tested.model, change.unwrap_or_default()))
     }
 

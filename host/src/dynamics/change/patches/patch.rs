@@ -1,0 +1,168 @@
+//! One patch: its outline, its peak and its volume.
+
+use contour::ContourBuilder;
+use shoalwatch_core::deformation::{Change, Parameters, Reduced};
+
+use super::covariance::Covariance;
+use super::level::Place;
+use super::marks::Marks;
+use super::scan::Timeline;
+use super::summary::Summary;
+use crate::dynamics::change::finding::{Kind, survey_of};
+use crate::dynamics::plan::Outline;
+use crate::stats::{Estimate, NodeTest, level, mean};
+use crate::survey::{Grid, Z95};
+
+/// Footprints that stand for a patch in its variance, which they give to a few per cent.
+const FOOTPRINTS: usize = 40;
+/// Standard deviations that the largest of a dozen like cells owes to luck.
+const LUCK: f64 = 1.5;
+
+/// A connected piece of bed that changed together. Sizes are shoaling, and a year's for a trend.
+#[derive(Debug, Clone)]
+pub(crate) struct Patch {
+    pub(crate) kind: Kind,
+    /// The outlying survey, or the first after the step.
+    pub(crate) survey: Option<usize>,
+    /// The surveys that an event's peak lies between.
+    pub(crate) between: [usize; 2],
+    /// Of the peak.
+    pub(crate) position: [f64; 2],
+    pub(crate) area: f64,
+    pub(crate) peak: Estimate,
+    pub(crate) volume: Estimate,
+    /// Of its nodes, in the last survey of each.
+    pub(crate) least_depth: f64,
+    pub(crate) outline: Outline,
+}
+
+impl Patch {
+    /// The first survey after it, if it is a step.
+    pub(crate) fn step_at(&self) -> Option<usize> {
+        self.survey.filter(|_| self.kind == Kind::Step)
+    }
+
+    /// Of a list in its order, the `most` that rose most and then those that fell most, numbered from 1.
+    pub(crate) fn largest(patches: &[Self], most: usize) -> impl Iterator<Item = (usize, &Self)> {
+        let rose = patches.iter().filter(|patch| patch.volume.value > 0.0).count();
+        let fell = patches.len().saturating_sub(most).max(rose)..patches.len();
+        (0..rose.min(most)).chain(fell.rev()).map(|index| (index + 1, &patches[index]))
+    }
+}
+
+/// All that a patch is measured from.
+pub(super) struct Gauge<'a> {
+    pub(super) summary: &'a Summary,
+    pub(super) marks: &'a Marks,
+    pub(super) covariance: &'a Covariance,
+    pub(super) timeline: &'a Timeline,
+    pub(super) grid: Grid,
+    /// Of one node, in square metres.
+    pub(super) node_area: f64,
+}
+
+impl Gauge<'_> {
+    pub(super) fn patch(&self, layer: usize, piece: &[usize]) -> Option<Patch> {
+        let (Summary { level, cells }, usual) = (self.summary, self.marks.usual(layer, piece)?);
+        let sign = f64::from(usual.size.signum());
+        let size =
+            |cell: usize| self.marks.0[cell][layer].map_or(0.0, |mark| sign * f64::from(mark.size)).max(0.0);
+        let area = |cell: usize| f64::from(cells[cell].nodes) * self.node_area;
+        let around = |cell: usize| mean(level.around(level.places[cell], 1).map(size)).unwrap_or(0.0);
+        let top =
+            piece.iter().copied().max_by(|&a, &b| (around(a) + size(a)).total_cmp(&(around(b) + size(b))))?;
+        let mark = self.marks.0[top][layer]?;
+        let (peak, peak_u95) = match mark.window_u95 {
+            Some(u95) => (size(top), u95.into()),
+            None => self
+                .u95(&[top], mark.change)
+                .map(|u95| (around(top).max(size(top) - LUCK * u95 / Z95).min(size(top)), u95))?,
+        };
+        let (all, [row, column]) = (piece.iter().map(|&cell| area(cell)).sum::<f64>(), level.places[top]);
+        let volume: f64 = piece.iter().map(|&cell| size(cell) * area(cell)).sum();
+        let survey = survey_of(usual.change);
+        let told = cells[top].told[layer].map(|told| told.between.map(usize::from));
+        Some(Patch {
+            kind: Kind::of(usual.change),
+            survey,
+            between: told.or(survey.map(|survey| [survey.saturating_sub(1), survey])).unwrap_or_default(),
+            position: self.grid.position(row as usize * self.grid.columns + column as usize),
+            area: all,
+            peak: Estimate { value: sign * peak, u95: peak_u95 },
+            volume: Estimate {
+                value: sign * volume,
+                u95: all * self.u95(piece, usual.change)?.min(peak_u95),
+            },
+            least_depth: piece.iter().map(|&cell| cells[cell].least_depth).fold(f32::NAN, f32::min).into(),
+            outline: outline(&self.grid, &Vec::from_iter(piece.iter().map(|&cell| level.places[cell]))),
+        })
+    }
+
+    /// Of a change in the mean of some cells. A trend is no surer than the surveys keep to it.
+    fn u95(&self, cells: &[usize], change: Change) -> Option<f64> {
+        let all = &self.summary.level;
+        let weights = Vec::from_iter(cells.iter().map(|&cell| (all.places[cell], 1.0 / cells.len() as f64)));
+        let shared = self.covariance.of_sum(&weights, FOOTPRINTS);
+        let survey = |(survey, &time): (usize, &f64)| {
+            let [sum, weight] = [0, 1]
+                .map(|part| cells.iter().map(|&cell| f64::from(all.cell(cell)[survey][part])).sum::<f64>());
+            Reduced::node(
+                time,
+                sum / weight,
+                self.covariance.white / weight + shared + self.timeline.offset_variances[survey],
+            )
+        };
+        let series: Vec<_> = self.timeline.times.iter().enumerate().map(survey).collect();
+        let fit = NodeTest::fit(&series, Parameters::LEVEL, &[level(change)])
+            .ok()
+            .filter(|_| change == Change::Trend);
+        let misfit = fit.and_then(|fit| fit.overall_quotient()).unwrap_or(1.0).max(1.0);
+        Some(Timeline::size(&series, change)?.u95 * misfit.sqrt())
+    }
+}
+
+/// By marching squares.
+fn outline(grid: &Grid, places: &[Place]) -> Outline {
+    let [[top, bottom], [left, right]] = [0, 1].map(|axis| {
+        places
+            .iter()
+            .fold([i32::MAX, i32::MIN], |[low, high], place| [low.min(place[axis]), high.max(place[axis])])
+    });
+    let [columns, rows] = [right - left, bottom - top].map(|span| span as usize + 1);
+    let mut inside = vec![0.0; columns * rows];
+    places
+        .iter()
+        .for_each(|[row, column]| inside[(bottom - row) as usize * columns + (column - left) as usize] = 1.0);
+    let (west, south) =
+        (grid.west + f64::from(left) * grid.cell, grid.north - f64::from(bottom + 1) * grid.cell);
+    let traced = ContourBuilder::new(columns, rows, false).contours(&inside, &[0.5]).unwrap_or_default();
+    let polygons = traced.iter().flat_map(|contour| contour.geometry().iter()).map(|polygon| {
+        // The tracer's outer rings run clockwise, and GeoJSON's the other way.
+        let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
+        rings
+            .map(|ring| {
+                ring.coords().rev().map(|at| [west + at.x * grid.cell, south + at.y * grid.cell]).collect()
+            })
+            .collect()
+    });
+    polygons.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_outline_runs_anticlockwise_round_its_cells_and_has_their_hole() {
+        let grid = Grid { west: 1000.0, north: 500.0, cell: 10.0, columns: 20, rows: 20 };
+        let places: Vec<Place> = (0..25).filter(|&at| at != 12).map(|at| [2 + at / 5, 3 + at % 5]).collect();
+        let outline = outline(&grid, &places);
+        let area = |ring: &[[f64; 2]]| {
+            ring.windows(2).map(|it| it[0][0] * it[1][1] - it[1][0] * it[0][1]).sum::<f64>() / 2.0
+        };
+        // Each corner loses an eighth of a cell.
+        assert_eq!((outline.len(), area(&outline[0][0]), area(&outline[0][1])), (1, 2450.0, -50.0));
+        let bounds = crate::survey::Bounds::around(outline[0][0].iter().copied());
+        assert_eq!([bounds.west, bounds.south, bounds.east, bounds.north], [1030.0, 430.0, 1080.0, 480.0]);
+    }
+}

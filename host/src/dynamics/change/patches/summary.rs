@@ -1,0 +1,174 @@
+//! What an area leaves for the search for patches, coarse enough that a whole site's fits in memory.
+
+use serde::{Deserialize, Serialize};
+
+use super::level::{Level, Place, Sums};
+use crate::dynamics::change::finding::Kind;
+use crate::dynamics::change::found::Found;
+use crate::dynamics::plan::{Area, Plan, Site};
+use crate::stats::{mean as mean_of, median};
+use crate::survey::{Grid, Raster};
+
+/// The most cells times surveys of a site. They take about 300 MB while they are scanned.
+const MOST_VALUES: f64 = 5e6;
+/// Along a track, a sounding makes about so many nodes count as measured.
+const NODES_A_SOUNDING: f64 = 2.0;
+/// Standard deviations by which a spike stands out from all but two of its neighbours.
+const SPIKE: f32 = 3.0;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    /// Each survey less the mean of all.
+    pub(super) level: Level,
+    pub(super) cells: Vec<Cell>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Cell {
+    pub(super) nodes: f32,
+    pub(super) least_depth: f32,
+    /// The squares of the spikes that were left out, over the surveys.
+    pub(super) spikes: f32,
+    /// The variance from leaving the usual track, summed over the nodes.
+    pub(super) strayed: f32,
+    /// The trend and the event that its nodes showed on their own.
+    pub(super) told: [Option<Told>; 2],
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Told {
+    /// Summed over the nodes, as shoaling.
+    pub(super) size: f32,
+    pub(super) kind: Kind,
+    pub(super) survey: u16,
+    pub(super) between: [u16; 2],
+}
+
+/// The cells of a run's summaries.
+pub(super) fn grid(plan: &Plan) -> Grid {
+    let nodes: f64 =
+        plan.areas.iter().filter_map(|area| area.window).map(|window| window.nodes() as f64).sum();
+    let values = (nodes * plan.dates.len() as f64).min(NODES_A_SOUNDING * plan.soundings as f64);
+    plan.grid.merged((values / MOST_VALUES).sqrt().ceil().max(1.0) as usize)
+}
+
+pub(super) fn place(grid: &Grid, position: [f64; 2]) -> Option<Place> {
+    grid.index(position).map(|cell| [cell / grid.columns, cell % grid.columns].map(|it| it as i32))
+}
+
+impl Summary {
+    pub(crate) fn of(site: &Site, area: &Area, found: &Found) -> Self {
+        let (stack, cells) = (site.stack, grid(site.plan));
+        let (depths, noise) =
+            found.residuals.clone().unwrap_or_else(|| (stack.depths(), vec![1.0; stack.grid.nodes()]));
+        let weight = |survey: usize, node: usize| {
+            let layer = &stack.layers[survey];
+            1.0 / (layer.noise[node] * noise[node] + layer.interpolation[node])
+                + 0.0 * depths[survey].values[node]
+        };
+        let mean = Raster::from_fn(stack.grid, |node| {
+            let mut sums = [0.0; 2];
+            for survey in
+                (0..depths.len()).filter(|&survey| stack.measured[node] && weight(survey, node).is_finite())
+            {
+                let weight = f64::from(weight(survey, node));
+                sums = [sums[0] + weight * f64::from(depths[survey].values[node]), sums[1] + weight];
+            }
+            (sums[0] / sums[1]) as f32
+        });
+        let residuals: Vec<Raster> =
+            depths.iter().map(|depth| depth.combine(&mean, |own, mean| own - mean)).collect();
+        let taken = site.plan.taken_before(area, &stack.grid);
+        let own = (0..stack.grid.nodes())
+            .filter(|&node| stack.testable(node) && mean.values[node].is_finite() && !taken[node]);
+        let mut nodes =
+            Self { level: Level { surveys: depths.len(), ..Level::default() }, cells: Vec::new() };
+        for (node, place) in own.filter_map(|node| Some((node, place(&cells, stack.grid.position(node))?))) {
+            let mut spikes = 0.0;
+            nodes.level.places.push(place);
+            nodes.level.sums.extend(residuals.iter().enumerate().map(|(survey, residual)| -> Sums {
+                let weight = weight(survey, node);
+                let value = despiked(residual, node, weight.sqrt().recip());
+                spikes += (value - residual.values[node]).powi(2).max(0.0);
+                if (weight * value).is_finite() { [weight * value, weight] } else { [0.0; 2] }
+            }));
+            let change = &found.changes[node];
+            let trend = change.own_rate.map(|rate| Told {
+                size: rate as f32,
+                kind: Kind::Trend,
+                survey: 0,
+                between: [0; 2],
+            });
+            let event = change.event.map(|it| Told {
+                size: it.size.value as f32,
+                kind: it.kind,
+                survey: it.survey as u16,
+                between: it.between.map(|survey| survey as u16),
+            });
+            let latest =
+                stack.layers.iter().map(|layer| layer.depth.values[node]).rfind(|depth| depth.is_finite());
+            nodes.cells.push(Cell {
+                nodes: 1.0,
+                least_depth: latest.unwrap_or(f32::NAN),
+                spikes,
+                strayed: mean_of(
+                    stack.layers.iter().filter_map(|layer| Some(f64::from(*layer.strayed.get(node)?))),
+                )
+                .unwrap_or(0.0) as f32,
+                told: [trend, event],
+            });
+        }
+        Self::join(&[nodes])
+    }
+
+    /// Cells that lie in two areas are added up.
+    pub(super) fn join(parts: &[Self]) -> Self {
+        let all = || parts.iter().flat_map(|part| (0..part.cells.len()).map(move |cell| (part, cell)));
+        let surveys = parts.first().map_or(0, |part| part.level.surveys);
+        let level =
+            Level::of(0, surveys, all().map(|(part, cell)| (part.level.places[cell], part.level.cell(cell))));
+        let mut cells =
+            vec![
+                Cell { nodes: 0.0, least_depth: f32::NAN, spikes: 0.0, strayed: 0.0, told: [None; 2] };
+                level.places.len()
+            ];
+        for (part, cell) in all() {
+            level.find(part.level.places[cell]).into_iter().for_each(|at| cells[at].add(&part.cells[cell]));
+        }
+        Self { level, cells }
+    }
+}
+
+impl Cell {
+    fn add(&mut self, other: &Self) {
+        (self.nodes, self.spikes) = (self.nodes + other.nodes, self.spikes + other.spikes);
+        self.strayed += other.strayed;
+        self.least_depth = self.least_depth.min(other.least_depth);
+        for (own, other) in self.told.iter_mut().zip(other.told) {
+            let larger = |a: Told, b: Told| Told {
+                size: a.size + b.size,
+                ..if a.size.abs() < b.size.abs() { b } else { a }
+            };
+            *own = own.iter().copied().chain(other).reduce(larger);
+        }
+    }
+}
+
+/// A node's value, or its neighbours' median where fewer than three of them come near it.
+fn despiked(residual: &Raster, node: usize, sigma: f32) -> f32 {
+    let (own, columns) = (residual.values[node], residual.grid.columns);
+    if own.abs() <= SPIKE * sigma || own.is_nan() {
+        return own;
+    }
+    let (column, row) = ((node % columns) as isize, (node / columns) as isize);
+    let around = (0..9).filter(|&at| at != 4).map(|at| residual.node(column + at % 3 - 1, row + at / 3 - 1));
+    let like_it =
+        around.clone().filter(|&other| (own - other) * own.signum() < (SPIKE * sigma).max(own.abs() / 2.0));
+    let known = around.clone().filter(|other| other.is_finite()).count();
+    // Along a track there are fewer neighbours to ask.
+    if like_it.count() >= (known / 2).min(3) {
+        own
+    } else {
+        median(around.map(f64::from)).unwrap_or(0.0) as f32
+    }
+}
