@@ -77,25 +77,23 @@ impl Marks {
     /// Gives a small piece the course of a larger one of the same sign that it borders: it is that one's faint rim.
     pub(super) fn absorb_rims(&mut self, level: &Level, timeline: &Timeline) {
         let pieces = self.pieces(level);
-        let mut large = vec![None; self.0.len()];
+        let mut large = vec![[None; 2]; self.0.len()];
         for (layer, piece) in pieces.iter().filter(|it| it.1.len() >= OWN_DATE) {
-            piece.iter().for_each(|&cell| large[cell] = self.0[cell][*layer]);
+            piece
+                .iter()
+                .for_each(|&cell| large[cell][*layer] = self.0[cell][*layer].map(|mark| (mark, piece.len())));
         }
-        for (own, piece) in pieces.into_iter().filter(|it| it.1.len() < OWN_DATE) {
-            let Some(usual) =
-                self.usual(own, &piece).filter(|_| piece.iter().all(|&cell| large[cell].is_none()))
-            else {
-                continue;
-            };
+        for (own, piece) in pieces {
+            let is_apart = piece.iter().all(|&cell| large[cell][1 - own].is_none());
+            let Some(usual) = self.usual(own, &piece).filter(|_| is_apart) else { continue };
             let mut beside = piece
                 .iter()
                 .flat_map(|&cell| level.around(level.places[cell], 1))
-                .filter_map(|cell| large[cell]);
-            let Some(Mark { change, .. }) =
-                beside.find(|other| layer(other.change) != own && other.size * usual.size > 0.0)
-            else {
-                continue;
+                .filter_map(|cell| large[cell][1 - own]);
+            let is_its_rim = |&(other, cells): &(Mark, usize)| {
+                other.size * usual.size > 0.0 && piece.len() < OWN_DATE.max(cells / OWN_DATE)
             };
+            let Some((Mark { change, .. }, _)) = beside.find(is_its_rim) else { continue };
             for cell in piece {
                 let Some(mark) = self.0[cell][own].take() else { continue };
                 let size = mark.size * (timeline.span(mark.change) / timeline.span(change)) as f32;
