@@ -44,12 +44,12 @@ fn a_reader_explores_the_report_without_an_error_or_a_request() {
         assert!(browser.visible(".details .plot").len() >= 2);
     }
 
-    assert!(browser.visible(".map .legend")[0].contains("least depth is shoaling"));
-    for (layer, words) in [(3, "Arrows"), (1, "no trend found"), (5, "one chance in forty")] {
+    assert!(browser.visible(".map .legend")[0].contains("least depth shoals"));
+    for (layer, words) in [(4, "Arrows"), (2, "no trend found"), (6, "one chance in forty")] {
         browser.click(&format!("[data-show='{layer}']"));
         let legends = browser.visible(".map .legend");
         assert!(legends.len() == 1 && legends[0].contains(words), "{legends:?}");
-        assert_eq!(browser.visible(".arrow").len(), if layer == 3 { 2 } else { 0 });
+        assert_eq!(browser.visible(".arrow").len(), if layer == 4 { 2 } else { 0 });
     }
 
     // After zooming and panning, the pointer still reads the result's own raster, in the right place.
@@ -89,7 +89,7 @@ fn a_reader_explores_the_report_without_an_error_or_a_request() {
     );
 
     browser.call("Page.printToPDF", json!({}));
-    assert_eq!(browser.run("document.querySelectorAll('.printed .map').length"), 6);
+    assert_eq!(browser.run("document.querySelectorAll('.printed .map').length"), 7);
     assert_eq!(browser.faults(), [""; 0]);
 }
 
