@@ -30,7 +30,7 @@ pub(super) fn analysed(
     if stack.along_tracks.is_some() && plan.azimuth.is_none() && pattern.wavelength.is_some() {
         found.notes.push("The tracks do not show the crests' direction, so wavelength and migration are as seen along the tracks.".into());
     }
-    let (maps, summary) = (maps(site, &found.changes, &model), Summary::of(site, area, &found));
+    let (maps, summary) = (maps(site, &found, &model), Summary::of(site, area, &found));
     let testable: Vec<usize> = (0..stack.grid.nodes()).filter(|&node| stack.testable(node)).collect();
     let measured = stack
         .layers

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::change::NodeChange;
+use crate::dynamics::change::{Found, NodeChange};
 use crate::dynamics::plan::{Plan, Site};
-use crate::dynamics::predict::{AreaModel, Prediction};
-use crate::survey::{Raster, Z95};
+use crate::dynamics::predict::{AreaModel, Likely};
+use crate::survey::Raster;
 
 /// The node results on the area's window, in the order of [`Band`].
 #[derive(Debug, Serialize, Deserialize)]
@@ -26,6 +26,9 @@ pub(super) enum Band {
     /// Years from the survey before the event to the last.
     EventAge,
     Restless,
+    MigrationEast,
+    MigrationNorth,
+    MigrationU95,
 }
 
 impl std::ops::Index<Band> for NodeMaps {
@@ -60,14 +63,12 @@ impl NodeMaps {
     }
 }
 
-pub(super) fn maps(site: &Site, changes: &[NodeChange], model: &AreaModel) -> NodeMaps {
+pub(super) fn maps(site: &Site, Found { changes, velocity, .. }: &Found, model: &AreaModel) -> NodeMaps {
     let nodes = site.crop(model.grid);
     let band = |value: fn(&NodeChange) -> Option<f64>| {
         Raster::from_fn(model.grid, |node| value(&changes[nodes[node]]).unwrap_or(f64::NAN) as f32)
     };
-    let Prediction { depth, sigma } = model.predict(site.plan.predicted_for);
-    let u95 = sigma.combine(&sigma, |sigma, _| Z95 as f32 * sigma);
-    let shallowest = depth.combine(&u95, |depth, u95| depth - u95);
+    let Likely { depth, u95, shallowest, .. } = model.likely(site.plan.predicted_for);
     let unknown = || Raster::unknown(model.grid);
     let mut maps = NodeMaps(vec![
         band(|change| change.trend.map(|(rate, accepted)| if accepted { rate.value } else { 0.0 })),
@@ -83,6 +84,9 @@ pub(super) fn maps(site: &Site, changes: &[NodeChange], model: &AreaModel) -> No
         unknown(),
         band(|change| change.restless),
     ]);
+    maps.0.extend(
+        (0..3).map(|part| velocity.as_ref().map_or_else(unknown, |it| it.0[part].window(model.grid))),
+    );
     for (node, event) in nodes.iter().enumerate().filter_map(|(node, &own)| Some((node, changes[own].event?)))
     {
         maps.set_event(site.plan, node, [event.size.value as f32, event.size.u95 as f32], event.survey);

@@ -9,7 +9,7 @@ use crate::dynamics::indicators::{Told, Urgency};
 use crate::dynamics::plan::{Method, Plan};
 use crate::page::{Pace, words};
 use crate::stats::{mean, quantile};
-use crate::survey::Date;
+use crate::survey::{Azimuth, Date};
 
 /// Fewer restless nodes than this may be spikes.
 const FEWEST_RESTLESS: usize = 4;
@@ -111,6 +111,19 @@ pub(super) fn reason(area: &AreaResult, patches: &[Patch], dates: &[Date], pace:
         )
     });
     main + &restless.unwrap_or_default()
+}
+
+/// Of sand waves that do not move as one, with the `range` of their speeds `towards` an azimuth.
+pub(super) fn uneven(range: [f64; 2], towards: Azimuth, pace: Pace) -> String {
+    let ([least, most], unit) = (range.map(|speed| words::number(pace.convert(speed.abs()))), pace.unit());
+    let [ahead, back] =
+        [0.0, 180.0].map(|turn| words::direction(Azimuth::from_degrees(towards.degrees() + turn)));
+    match range[0] < 0.0 {
+        true => format!(
+            "move unevenly, at up to {most}\u{a0}{unit} towards the {ahead} and up to {least} towards the {back}"
+        ),
+        false => format!("move unevenly, at {least} to {most}\u{a0}{unit} towards the {ahead}"),
+    }
 }
 
 /// A past event is told in the past tense, and never as a rate.

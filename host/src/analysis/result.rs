@@ -181,6 +181,8 @@ pub(crate) struct Maps {
     pub(crate) shallowest_likely: Raster,
     /// The smallest change that one more survey would show at a node.
     pub(crate) detectable: Raster,
+    /// Of the sand waves, in metres a year to the east and to the north.
+    pub(crate) velocity: [Raster; 2],
 }
 
 /// Migration speed against a property of the areas (Dorst 2009, eqs. 4.5 and 4.8).

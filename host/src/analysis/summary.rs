@@ -115,6 +115,16 @@ impl Summary {
             }
             _ => {}
         }
+        lines.extend(analysis.analysed().find_map(|(row, area)| match area.migration {
+            Migration::Uneven { towards, range, .. } => {
+                let how = words::plain(&ranking::uneven(range, towards, analysis.pace()));
+                Some(format!(
+                    "In {} the sand waves {how}; migration.tif has the field.",
+                    row.name.escape_debug()
+                ))
+            }
+            _ => None,
+        }));
         let lost = analysis.analysed().filter(|(_, area)| area.migration == Migration::Lost).count();
         if lost > 0 {
             lines.push(format!("The sand waves cannot be followed from one survey to the next in {lost} of the areas, so no migration is given there."));

@@ -51,14 +51,16 @@ pub(super) fn profile(site: &Site, maps: &NodeMaps) -> Option<Profile> {
 /// `fastest` is the place of the maximum shoaling rate, where the method names one.
 pub(super) fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps, fastest: Option<[f64; 2]>) -> Vec<Spot> {
     let (count, rate) = (model.grid.nodes(), &maps[Band::Rate].values);
-    let shallowest = largest(count, |node| 0.0 * rate[node] - maps[Band::Predicted].values[node]);
+    let shallowest = largest(count, |node| {
+        if model.is_sounded(node) { 0.0 * rate[node] - maps[Band::Predicted].values[node] } else { f32::NAN }
+    });
     let fastest = fastest
         .and_then(|place| model.grid.index(place))
         .or_else(|| largest(count, |node| if rate[node] > 0.0 { rate[node] } else { f32::NAN }));
     let lead = plan.predicted_for.years_since(model.epoch);
     let dates = (0..=SPOT_MOMENTS)
         .map(|moment| model.epoch.plus_years(lead * f64::from(moment) / f64::from(SPOT_MOMENTS)));
-    let predictions: Vec<_> = dates.map(|date| (date, model.predict(date))).collect();
+    let predictions: Vec<_> = dates.map(|date| model.likely(date)).collect();
     let estimate = |depth: f32, sigma: f32| Estimate { value: depth.into(), u95: Z95 * f64::from(sigma) };
     let spot = |(kind, node): (SpotKind, Option<usize>)| {
         let node = node?;
@@ -67,7 +69,8 @@ pub(super) fn spots(plan: &Plan, model: &AreaModel, maps: &NodeMaps, fastest: Op
         let at = |depths: &[f32], sigma: f32| estimate(depths[node], sigma);
         let measured = surveys.map(|(&date, it)| (date, at(&it.depth, it.variance[node].sqrt()))).collect();
         let predicted =
-            predictions.iter().map(|(date, it)| (*date, at(&it.depth.values, it.sigma.values[node])));
+            predictions.iter().map(|it| (it.date, at(&it.depth.values, it.u95.values[node] / Z95 as f32)));
+        let predicted = predicted.filter(|(_, depth)| depth.value.is_finite());
         Some(Spot { kind, position: model.grid.position(node), measured, predicted: predicted.collect() })
     };
     [(SpotKind::Shallowest, shallowest), (SpotKind::FastestShoaling, fastest)]

@@ -10,8 +10,8 @@
 //! | [`quality`] | Samples of the sites | `Quality`: each survey's offset, tilt, shift and noise |
 //! | [`migration`] | `Site` | `Surface`: the shared shape, and where each survey has it |
 //! | [`change`] | `Surface`, `Quality` | `Changes`: what the nodes, the lines and the area accept; and from all areas, `Patches` |
-//! | [`predict`] | `Changes` | `Outlook`: the bed at any date |
-//! | [`indicators`] | `Changes`, `Outlook` | `Rates`, a priority, and an `Urgency` |
+//! | [`predict`] | `Changes` | `AreaModel`: the bed at any date |
+//! | [`indicators`] | `Changes`, `AreaModel` | `Rates`, a priority, and an `Urgency` |
 //! | [`method`] | | Puts these in order
 
 pub(crate) mod change;

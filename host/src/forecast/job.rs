@@ -5,12 +5,12 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::evidence::LEADS;
-use super::result::{AreaResult, Exceedance, Forecast, Histogram, Score, Spot};
+use super::result::{AreaResult, Exceedance, Forecast, Spot};
 use super::warnings::warnings;
-use super::{Options, Summary, area, mosaic, report, write};
+use super::{Options, Summary, area, report, write};
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::no_overlap;
+use crate::dynamics::predict::{Histogram, LEADS, Score};
 use crate::format::{self, Input};
 use crate::run::{Provenance, ResultDir, Store};
 use crate::{Progress, Result};
@@ -38,8 +38,9 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let dir = ResultDir::resume(out, &series.paths)?;
     let store = Store::resume(&dir, &provenance, &(), progress)?;
     store.finish("Forecasting areas", &Vec::from_iter(plan.numbered()), progress, |area| {
-        let Some(keep) = plan.areas[area].window.as_ref().map(mosaic::reach) else { return Ok(None) };
-        let done = area::forecast(&study, &series.surveys, &plan.areas[area], keep, options)?;
+        let area = &plan.areas[area];
+        let done =
+            study.predict(&series.surveys, area, |it| area::forecast(plan, area, it, date, options))?;
         Ok(done.map(|(result, sheets)| (result, sheets, ())))
     })?;
     let (mut areas, mut done) = (Vec::new(), Vec::new());

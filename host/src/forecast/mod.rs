@@ -11,29 +11,19 @@
 //! ```
 
 mod area;
-mod blend;
-mod datum;
-mod evidence;
-mod guess;
-mod inflow;
 mod job;
-mod kalman;
-mod margin;
-mod models;
-mod mosaic;
 mod options;
-mod pool;
-mod record;
 mod report;
 mod result;
-mod screening;
+mod sheets;
 mod spots;
 mod summary;
-mod tails;
 mod volume;
 mod warnings;
 mod write;
 
 pub use job::run;
-pub use options::{Model, Options};
+pub use options::Options;
 pub use summary::Summary;
+
+pub use crate::dynamics::predict::Model;

@@ -1,11 +1,9 @@
 //! What the user may choose.
 
-use std::fmt;
-use std::str::FromStr;
-
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::dynamics::plan::Choices;
+use crate::dynamics::predict::Model;
 use crate::{Date, Error, Result};
 
 /// Options of [`run`](super::run). Lengths are metres.
@@ -24,45 +22,6 @@ pub struct Options {
     pub area_size: Option<f64>,
     /// Dates of dredging or nourishment.
     pub dredged: Vec<Date>,
-}
-
-/// What predicts the depth. Written in lower case.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Model {
-    /// The bed stays as it was last surveyed.
-    Last,
-    /// Each node follows the trend or step that the deformation analysis accepted.
-    Trend,
-    /// As `Trend`, under sand waves that move and grow.
-    Migration,
-    /// The Kalman filter of Wüst (2004), in the frame that moves with the sand waves.
-    Kalman,
-    /// The others, weighted by how well they predicted past surveys.
-    #[default]
-    Auto,
-}
-
-impl Model {
-    /// Those that `Auto` blends, then `Auto`; each at the index of its discriminant.
-    pub(crate) const ALL: [Self; 5] = [Self::Last, Self::Trend, Self::Migration, Self::Kalman, Self::Auto];
-}
-
-impl fmt::Display for Model {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
-impl FromStr for Model {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|model| model.to_string().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            Error::input(format!("\"{text}\" is no model; use auto, last, trend, migration or kalman"))
-        })
-    }
 }
 
 impl Options {

@@ -21,10 +21,15 @@ pub(super) fn findings(forecast: &Forecast) -> Vec<String> {
     if let Some((spot, then)) =
         spot(forecast, SpotKind::Shallowest).and_then(|spot| Some((spot, spot.predicted.last()?)))
     {
+        let rock = if then.shallowest < then.depth - then.u95 - 0.005 {
+            "a top that was sounded, in a cell "
+        } else {
+            ""
+        };
         findings.push(format!(
-            "On {} the shallowest likely depth is {}, at {}, where {} m is expected.",
+            "On {} the shallowest likely depth is {}, at {}, {rock}where {} m is expected.",
             pace.date(forecast.date),
-            words::least_depth(then.depth - then.u95),
+            words::least_depth(then.shallowest),
             place(spot),
             words::estimate(then.depth, then.u95)
         ));
@@ -132,6 +137,9 @@ fn map(forecast: &Forecast) -> Map<'_> {
         Layer::raster("Margin", "m", &maps.u95, Scale::amount(&maps.u95.values)).about(
             "Half the 95 % interval. It is wide where past forecasts missed, and between survey tracks.",
         ),
+        Layer::raster("Envelope", "m", &maps.play, Scale::amount(&maps.play.values)).about(format!(
+            "From the shallowest to the deepest that the bed is likely to be at any time until {date}."
+        )),
     ];
     if let Some(limit) = forecast.limit.map(words::round) {
         let chance = maps
@@ -211,7 +219,7 @@ fn hindcasts(forecast: &Forecast) -> Markup {
         let dates = [hindcast.target, hindcast.target - hindcast.ahead]
             .map(|survey| Cell::figure(survey as f64, pace.date(forecast.dates[survey])));
         let errors = Model::ALL.map(|model| {
-            let same = crate::forecast::result::Hindcast { model, ..*hindcast };
+            let same = crate::dynamics::predict::Hindcast { model, ..*hindcast };
             Cell::number(forecast.hindcasts.get(&same).map(|score| score.rmse()), 3)
         });
         each.row(
@@ -229,7 +237,8 @@ fn hindcasts(forecast: &Forecast) -> Markup {
             h3 { "One survey ahead" } (models)
             p.note {
                 "“Last” keeps the last survey, “trend” carries each place's rate on, “migration” moves the sand waves, "
-                "“kalman” follows level and rate with a filter, and “auto” weighs those four by their record."
+                "“kalman” follows level and rate with a filter, and “auto” corrects the last survey as far as that did better before. "
+                "Its means of the earlier surveys count as the filter's weight."
             }
             h3 { "The RMS error of every hindcast" } (each)
         }

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Model;
-use super::kalman::Parameters;
+use crate::dynamics::predict::{Hindcast, Histogram, Model, Parameters, Score};
 use crate::survey::{Date, Frame, Raster};
 
 pub(super) struct Forecast {
@@ -39,6 +38,8 @@ pub(super) struct AreaResult {
     /// How many surveys were predicted there by the models.
     pub(super) predicted: usize,
     pub(super) spikes: usize,
+    /// Square metres of sounded bed whose margin would say nothing.
+    pub(super) unknown: f64,
     pub(super) median_u95: f64,
     pub(super) shallowest_likely: f64,
     pub(super) exceedance: Option<Exceedance>,
@@ -46,29 +47,6 @@ pub(super) struct AreaResult {
     pub(super) errors: Vec<Histogram>,
     pub(super) spots: Vec<Spot>,
 }
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Hindcast {
-    pub(crate) model: Model,
-    /// The index of the survey that was predicted.
-    pub(crate) target: usize,
-    /// 1 if it was predicted from the survey just before it.
-    pub(crate) ahead: usize,
-}
-
-/// Sums over nodes.
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub(crate) struct Score {
-    pub(crate) nodes: usize,
-    pub(super) squares: f64,
-    pub(super) shoaler: f64,
-    pub(super) u95: f64,
-    pub(super) covered: usize,
-}
-
-/// Of errors over their standard deviation; positive where the bed was shallower than forecast.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Histogram(BTreeMap<i32, u64>);
 
 /// Where the bed may be shallower than the limit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -105,6 +83,8 @@ pub(crate) struct Depth {
     pub(crate) date: Date,
     pub(crate) depth: f64,
     pub(crate) u95: f64,
+    /// Above `depth` less `u95` at a rock.
+    pub(crate) shallowest: f64,
 }
 
 /// The rasters at a size that a report can hold.
@@ -116,6 +96,8 @@ pub(super) struct Maps {
     pub(super) shoaling: Raster,
     pub(super) probability: Raster,
     pub(super) year: Raster,
+    /// The height of the envelope.
+    pub(super) play: Raster,
 }
 
 impl Forecast {
@@ -129,63 +111,6 @@ impl Forecast {
         let next =
             self.hindcasts.iter().filter(|(hindcast, _)| hindcast.model == model && hindcast.ahead == 1);
         next.map(|(_, score)| *score).reduce(Score::plus)
-    }
-}
-
-impl Score {
-    pub(super) fn plus(self, other: Self) -> Self {
-        Self {
-            nodes: self.nodes + other.nodes,
-            squares: self.squares + other.squares,
-            shoaler: self.shoaler + other.shoaler,
-            u95: self.u95 + other.u95,
-            covered: self.covered + other.covered,
-        }
-    }
-
-    pub(crate) fn rmse(&self) -> f64 {
-        (self.squares / self.nodes as f64).sqrt()
-    }
-
-    /// How much shallower than forecast the survey was, on average.
-    pub(crate) fn bias(&self) -> f64 {
-        self.shoaler / self.nodes as f64
-    }
-
-    pub(crate) fn mean_u95(&self) -> f64 {
-        self.u95 / self.nodes as f64
-    }
-
-    /// The share of nodes that were no shallower than promised.
-    pub(crate) fn covered(&self) -> f64 {
-        self.covered as f64 / self.nodes as f64
-    }
-}
-
-impl Histogram {
-    const BIN: f64 = 0.05;
-
-    pub(super) fn add(&mut self, error: f64) {
-        *self.0.entry((error.clamp(-100.0, 100.0) / Self::BIN).round() as i32).or_default() += 1;
-    }
-
-    pub(super) fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&bin, count)| *self.0.entry(bin).or_default() += count);
-    }
-
-    /// Pairs of a normal deviate and the error that is as rare, as far into the tails as the errors reach.
-    pub(super) fn against_normal(&self) -> Vec<[f64; 2]> {
-        let total = self.0.values().sum::<u64>() as f64;
-        let point = |deviate: f64| {
-            let tail = shoalwatch_core::stats::chi_square_tail(deviate * deviate, 1) / 2.0;
-            let (rank, mut passed) = (total * if deviate < 0.0 { tail } else { 1.0 - tail }, 0);
-            let (&bin, _) = self.0.iter().find(|(_, count)| {
-                passed += **count;
-                passed as f64 >= rank
-            })?;
-            (tail * total >= 1.0).then_some([deviate, f64::from(bin) * Self::BIN])
-        };
-        (-30..=30).filter_map(|tenths| point(f64::from(tenths) / 10.0)).collect()
     }
 }
 

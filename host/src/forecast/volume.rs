@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::tails::Tails;
+use crate::dynamics::predict::Tails;
 use crate::stats::{mean, quantiles};
 use crate::survey::{Grid, Raster};
 

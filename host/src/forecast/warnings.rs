@@ -23,6 +23,13 @@ pub(super) fn warnings(forecast: &Forecast) -> Vec<String> {
             words::percent(score.covered())
         ));
     }
+    let unknown: f64 = areas().map(|area| area.unknown).sum();
+    if unknown > 0.0 {
+        warnings.push(format!(
+            "{} of sounded bed have no forecast, since the margin there would be wider than the relief; an earlier date may have one",
+            words::plain(&words::area(unknown))
+        ));
+    }
     let spikes: usize = areas().map(|area| area.spikes).sum();
     if spikes > 0 {
         warnings.push(format!(

@@ -1,11 +1,11 @@
 //! The result files.
 
-use super::mosaic;
 use super::result::{AreaResult, Forecast, Maps};
+use super::sheets::Sheets;
 use crate::Result;
-use crate::format::{Cell, row, write_csv, write_geotiff_tiles};
-use crate::run::{ResultDir, Store};
-use crate::survey::{Frame, Grid};
+use crate::format::{Cell, row, write_csv};
+use crate::run::{ResultDir, Store, write_mosaic};
+use crate::survey::{Frame, Grid, Raster};
 
 /// Writes the rasters from `areas`, each one's index and window, and gives their overview.
 pub(super) fn rasters(
@@ -15,19 +15,19 @@ pub(super) fn rasters(
     store: &Store,
     with_limit: bool,
 ) -> Result<Maps> {
-    let mut maps = Maps::over(grid);
-    let bands = ["depth", "u95", "shallowest_likely"];
-    write_geotiff_tiles(&dir.path("forecast.tif"), frame, grid, &bands, |tile| {
-        let Some(sheets) = mosaic::tile(tile, areas, store)? else { return Ok(None) };
-        maps.add(&sheets);
-        let shallowest = sheets.shallowest_likely();
-        Ok(Some(vec![sheets.depth.values, sheets.u95.values, shallowest.values]))
+    let write = |file: &str, names: &[&str], bands: fn(Sheets) -> Vec<Raster>| {
+        write_mosaic(&dir.path(file), (frame, grid), names, areas, |area| store.part(area, 1).map(bands))
+    };
+    write("forecast.tif", &["depth", "u95", "shallowest_likely"], |it| {
+        vec![it.depth, it.u95, it.shallowest_likely]
     })?;
+    write("envelope.tif", &["shallowest", "deepest"], |it| it.envelope.into())?;
     if with_limit {
-        write_geotiff_tiles(&dir.path("exceedance.tif"), frame, grid, &["probability", "year"], |tile| {
-            Ok(mosaic::tile(tile, areas, store)?
-                .map(|sheets| vec![sheets.probability.values, sheets.year.values]))
-        })?;
+        write("exceedance.tif", &["probability", "year"], |it| vec![it.probability, it.year])?;
+    }
+    let mut maps = Maps::over(grid);
+    for &(area, _) in areas {
+        maps.add(&store.part(area, 1)?);
     }
     Ok(maps)
 }

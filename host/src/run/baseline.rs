@@ -15,7 +15,7 @@ use crate::survey::{Date, Frame, Grid};
 /// Its name in a result folder.
 pub(crate) const FILE: &str = "baseline.bin";
 
-const KIND: Kind = Kind { magic: *b"shoalbas", version: 1, name: "baseline" };
+const KIND: Kind = Kind { magic: *b"shoalbas", version: 2, name: "baseline" };
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -53,7 +53,7 @@ pub(crate) struct Baseline {
 impl Baseline {
     /// Checks the whole file, so that damage shows in port and not under way.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let mut file = Reader::open(path, KIND)?;
+        let mut file = Reader::open_since(path, KIND, 1)?;
         let header: Header = file.record(0)?;
         if file.records() != header.areas.len() + 1 {
             return Err(file.damaged());
@@ -63,6 +63,7 @@ impl Baseline {
     }
 
     pub(crate) fn area<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
-        self.file.record(index + 1)
+        // Version 1 ends before the last field, which is optional: postcard writes its absence as a zero.
+        self.file.record_before(index + 1, if self.file.version == 1 { &[0] } else { &[] })
     }
 }

@@ -51,22 +51,30 @@ pub(crate) struct Reader {
     path: PathBuf,
     file: File,
     kind: Kind,
+    /// Of this file.
+    pub(crate) version: u32,
     /// Where each record's hash starts, and the record's length.
     records: Vec<(u64, u64)>,
 }
 
 impl Reader {
     pub(crate) fn open(path: &Path, kind: Kind) -> Result<Self> {
+        Self::open_since(path, kind, kind.version)
+    }
+
+    /// Takes the versions from the `oldest` on.
+    pub(crate) fn open_since(path: &Path, kind: Kind, oldest: u32) -> Result<Self> {
         let file = File::open(path).map_err(|cause| {
             Error::in_file(path, format!("{cause}; `shoalwatch analyse` writes this {}", kind.name))
         })?;
-        let mut reader = Self { path: path.to_owned(), file, kind, records: Vec::new() };
+        let mut reader = Self { path: path.to_owned(), file, kind, version: 0, records: Vec::new() };
         let size = reader.file.metadata().map_err(Error::io(path))?.len();
         if reader.bytes::<8>()? != kind.magic {
             return Err(reader.damaged());
         }
         let version = u32::from_le_bytes(reader.bytes()?);
-        if version != kind.version {
+        reader.version = version;
+        if !(oldest..=kind.version).contains(&version) {
             let (Kind { name, version: ours, .. }, cure) =
                 (kind, "use the shoalwatch that wrote it, or a later one");
             let why =
@@ -89,7 +97,13 @@ impl Reader {
     }
 
     pub(crate) fn record<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
-        let bytes = self.checked(index)?;
+        self.record_before(index, &[])
+    }
+
+    /// A record that goes on with `rest`, as an older one does with the fields that it lacks.
+    pub(crate) fn record_before<T: DeserializeOwned>(&mut self, index: usize, rest: &[u8]) -> Result<T> {
+        let mut bytes = self.checked(index)?;
+        bytes.extend(rest);
         postcard::from_bytes(&bytes).map_err(|_| self.damaged())
     }
 

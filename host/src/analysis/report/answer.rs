@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::outline::{Area, Report};
 use super::{events, priority, tables};
+use crate::analysis::ranking;
 use crate::analysis::result::Outcome;
 use crate::dynamics::change::Migration;
 use crate::dynamics::indicators::Indicators;
@@ -100,8 +101,14 @@ fn migration(report: &Report) -> Option<Markup> {
         .collect();
     moving.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
     let lost = report.analysed().filter(|(_, result)| result.migration == Migration::Lost).count();
-    let lost =
-        html! { @if lost > 0 { " In " (words::count(lost, "area")) " the sand waves cannot be followed." } };
+    let uneven = report.analysed().find_map(|(area, result)| match result.migration {
+        Migration::Uneven { towards, range, .. } => {
+            Some((area, ranking::uneven(range, towards, report.pace)))
+        }
+        _ => None,
+    });
+    let lost = html! { @if let Some((area, how)) = uneven { " In " (area.link()) " the sand waves " (how) "." }
+    @if lost > 0 { " In " (words::count(lost, "area")) " the sand waves cannot be followed." } };
     let Some(&(area, speed, towards)) = moving.get(moving.len() / 2) else {
         return Some(lost).filter(|text| !text.0.is_empty());
     };

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::outline::Report;
+use crate::analysis::ranking::uneven;
 use crate::analysis::result::AreaResult;
 use crate::dynamics::change::{Finding, Kind, Migration, Parameter};
 use crate::page::{Pace, words};
@@ -53,6 +54,7 @@ fn waves(result: &AreaResult, pace: Pace) -> String {
                 pace.unit()
             )
         }
+        Migration::Uneven { towards, range, .. } => format!("{waves} {}.", uneven(range, towards, pace)),
         Migration::Moving { speed, towards } => {
             format!(
                 "{waves} move {} towards the {}.",
@@ -89,7 +91,7 @@ fn is_told(finding: &Finding, result: &AreaResult) -> bool {
         && match finding.parameter {
             Parameter::Level => finding.line.is_none() && finding.date.is_none() && result.shoaling.is_some(),
             Parameter::Migration | Parameter::MigrationAlong => {
-                matches!(result.migration, Migration::Moving { .. })
+                matches!(result.migration, Migration::Moving { .. } | Migration::Uneven { .. })
             }
             _ => false,
         }

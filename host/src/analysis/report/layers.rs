@@ -4,7 +4,7 @@ use super::outline::{MOST_LISTED, Report};
 use super::{detail, events, patches, priority};
 use crate::dynamics::change::Migration;
 use crate::page::{Layer, Map, Scale, words};
-use crate::survey::Raster;
+use crate::survey::{Azimuth, Raster};
 
 pub(super) fn map<'a>(report: &Report<'a>) -> Map<'a> {
     let (analysis, maps) = (report.analysis, &report.analysis.maps);
@@ -70,7 +70,7 @@ fn migration(report: &Report) -> Layer {
     };
     let about =
         format!("Arrows show where the sand waves move, with their speed in {}. {marked}", pace.unit());
-    let layer = Layer::plain("Migration").about(about);
+    let layer = field(report, Layer::plain("Migration").about(about));
     report.analysed().take(MOST_LISTED).fold(layer, |layer, (area, result)| match result.migration {
         Migration::Moving { speed, towards } => {
             let label = words::estimate(pace.convert(speed.value), pace.convert(speed.u95));
@@ -78,6 +78,25 @@ fn migration(report: &Report) -> Layer {
         }
         Migration::Still { .. } => layer.note(area.row.centre, "still"),
         Migration::Lost => layer.note(area.row.centre, "not known"),
-        Migration::NoPattern => layer,
+        Migration::NoPattern | Migration::Uneven { .. } => layer,
     })
+}
+
+/// Arrows on a lattice, if the sand waves of any area do not move as one.
+fn field(report: &Report, layer: Layer) -> Layer {
+    /// Along the map's longer side: as many as have room for their figures.
+    const ARROWS: usize = 11;
+    let [east, north] = &report.analysis.maps.velocity;
+    if !report.analysed().any(|(_, result)| matches!(result.migration, Migration::Uneven { .. })) {
+        return layer;
+    }
+    let lattice = east.grid.merged(east.grid.columns.max(east.grid.rows).div_ceil(ARROWS));
+    let places = (0..lattice.nodes()).map(|node| lattice.position(node));
+    places.filter_map(|at| Some((at, [east.at(at)?, north.at(at)?].map(f64::from)))).fold(
+        layer,
+        |layer, (at, way)| {
+            let speed = way[0].hypot(way[1]);
+            layer.arrow(at, Azimuth::of(way), speed, &words::number(report.pace.convert(speed)))
+        },
+    )
 }

@@ -61,6 +61,13 @@ fn area_cells(area: &Area, pace: Pace) -> Vec<Cell> {
         Migration::NoPattern => Cell::figure(f64::NAN, html! { span.note { "no waves" } }),
         Migration::Lost => Cell::figure(f64::NAN, "cannot be followed"),
         Migration::Still { .. } => none(),
+        Migration::Uneven { speed, towards, range } => {
+            let [least, most] = range.map(|speed| words::number(pace.convert(speed)));
+            Cell::figure(
+                speed.value,
+                format!("{least} to {most}, {:03}°", towards.degrees().round() as u32 % 360),
+            )
+        }
         Migration::Moving { speed, towards } => {
             let text = words::estimate(pace.convert(speed.value), pace.convert(speed.u95));
             Cell::figure(speed.value, format!("{text}, {:03}°", towards.degrees().round() as u32 % 360))

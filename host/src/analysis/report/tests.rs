@@ -94,6 +94,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
             event: everywhere(f32::NAN),
             event_year: everywhere(f32::NAN),
             shallowest_likely: everywhere(19.8),
+            velocity: [everywhere(f32::NAN), everywhere(f32::NAN)],
             detectable: everywhere(0.3),
         },
         regressions: Vec::new(),

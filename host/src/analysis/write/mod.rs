@@ -106,7 +106,7 @@ pub(super) fn all(
             offset_variance: job.quality.offset_variance(),
             areas,
         };
-        let models = windows.iter().map(|&(area, _)| Ok(patched::model(plan, patches, stores.model(area)?)));
+        let models = windows.iter().map(|&(area, _)| stores.model(area));
         baseline::write(&dir.path(baseline::FILE), &header, models).inspect(|()| progress.advance(1))
     };
     let (documents, rasters) = rayon::join(documents, || {

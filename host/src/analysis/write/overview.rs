@@ -6,9 +6,18 @@ use crate::survey::{Grid, Raster};
 
 impl Maps {
     pub(super) fn unknown(grid: Grid) -> Self {
-        let [depth, rate, rate_u95, event, event_year, shallowest_likely, detectable] =
+        let [depth, rate, rate_u95, event, event_year, shallowest_likely, detectable, east, north] =
             std::array::from_fn(|_| Raster::unknown(grid));
-        Self { depth, rate, rate_u95, event, event_year, shallowest_likely, detectable }
+        Self {
+            depth,
+            rate,
+            rate_u95,
+            event,
+            event_year,
+            shallowest_likely,
+            detectable,
+            velocity: [east, north],
+        }
     }
 
     /// Where nodes are merged, the one that matters most to a ship stays.
@@ -22,6 +31,10 @@ impl Maps {
             self.shallowest_likely.values[cell] =
                 self.shallowest_likely.values[cell].min(value(Band::ShallowestLikely));
             self.detectable.values[cell] = self.detectable.values[cell].max(value(Band::Detectable));
+            if value(Band::MigrationEast).is_finite() {
+                self.velocity[0].values[cell] = value(Band::MigrationEast);
+                self.velocity[1].values[cell] = value(Band::MigrationNorth);
+            }
             if outweighs(value(Band::Rate), self.rate.values[cell]) {
                 (self.rate.values[cell], self.rate_u95.values[cell]) =
                     (value(Band::Rate), value(Band::RateU95));

@@ -6,7 +6,7 @@ use crate::dynamics::plan::Plan;
 use crate::run::{ResultDir, write_mosaic};
 use crate::survey::Grid;
 
-const FILES: [(&str, &[(&str, Band)]); 3] = [
+const FILES: [(&str, &[(&str, Band)]); 4] = [
     ("trend.tif", &[("shoaling_m_per_yr", Band::Rate), ("u95", Band::RateU95)]),
     ("events.tif", &[("shoaling_m", Band::Event), ("u95", Band::EventU95), ("year", Band::EventYear)]),
     (
@@ -15,6 +15,14 @@ const FILES: [(&str, &[(&str, Band)]); 3] = [
             ("depth", Band::Predicted),
             ("u95", Band::PredictedU95),
             ("shallowest_likely", Band::ShallowestLikely),
+        ],
+    ),
+    (
+        "migration.tif",
+        &[
+            ("east_m_per_yr", Band::MigrationEast),
+            ("north_m_per_yr", Band::MigrationNorth),
+            ("u95", Band::MigrationU95),
         ],
     ),
 ];

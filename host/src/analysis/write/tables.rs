@@ -54,7 +54,9 @@ fn u95(estimate: Option<Estimate>) -> Cell {
 /// Speed, its uncertainty and its direction.
 fn migration(area: &AreaResult) -> [Option<f64>; 3] {
     match area.migration {
-        Migration::Moving { speed, towards } => [Some(speed.value), Some(speed.u95), Some(towards.degrees())],
+        Migration::Moving { speed, towards } | Migration::Uneven { speed, towards, .. } => {
+            [Some(speed.value), Some(speed.u95), Some(towards.degrees())]
+        }
         Migration::Still { u95 } => [None, Some(u95), None],
         Migration::NoPattern | Migration::Lost => [None; 3],
     }

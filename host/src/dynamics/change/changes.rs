@@ -8,6 +8,7 @@ use super::finding::Migration;
 use super::found::Found;
 use super::nodes::Nodes;
 use super::screening::Screening;
+use super::velocity::Velocity;
 use super::whole::Whole;
 use super::{consensus, lines, story};
 use crate::Result;
@@ -38,7 +39,6 @@ impl<'a> Changes<'a> {
             found.migration = whole.migration(site, &surface);
             found.mdb_area = detectable(&whole.verdict.surveys, surface.parameters, 0.0);
         }
-        found.notes = notes(site, &surface, found.migration);
         lines::analyse(site, quality, &surface, whole.as_ref(), &fitted, &mut found);
 
         let mut tested = nodes.test()?;
@@ -55,7 +55,15 @@ impl<'a> Changes<'a> {
         found.changes = story::tell(&nodes, real.as_ref(), &tested);
         let mut accepted: Vec<_> = tested.into_iter().map(|node| node.accepted).collect();
         consensus::take_last_outliers_as_steps(&nodes, &mut accepted);
-        Ok(Self { found, surface, whole, moving, nodes, accepted })
+        let mut changes = Self { found, surface, whole, moving, nodes, accepted };
+        let (velocity, Self { found, surface, .. }) = (Velocity::of(&changes), &mut changes);
+        let uneven = velocity
+            .as_ref()
+            .filter(|_| surface.field.is_some())
+            .and_then(|it| it.uneven(site.pattern.azimuth));
+        (found.migration, found.velocity) = (uneven.unwrap_or(found.migration), velocity);
+        found.notes.splice(..0, notes(site, surface, found.migration));
+        Ok(changes)
     }
 }
 
@@ -78,6 +86,9 @@ fn notes(site: &Site, surface: &Surface, migration: Migration) -> Vec<String> {
                 "The sand waves can be followed only from {} on, so their migration rests on those surveys.",
                 site.plan.dates[surface.followed().next().map_or(0, |first| first.0)]
             )
+        }),
+        matches!(migration, Migration::Uneven { .. }).then(|| {
+            "The sand waves do not move uniformly, so their speed is a mean and its interval spans them all; migration.tif has each place's.".into()
         }),
         across_only.then(|| format!("{hidden}; migration is across the crests.")),
     ];

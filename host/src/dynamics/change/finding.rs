@@ -19,6 +19,8 @@ pub(crate) enum Migration {
     Still { u95: f64 },
     /// In metres a year.
     Moving { speed: Estimate, towards: Azimuth },
+    /// They do not move as one. Across the crests: the mean speed, whose interval spans the `range` of the nodes'.
+    Uneven { speed: Estimate, towards: Azimuth, range: [f64; 2] },
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ use shoalwatch_core::deformation::{Hypothesis, Model, Parameters, Reduced};
 use super::detectable::detectable;
 use super::finding::{Finding, Kind, LineRow, Migration, Parameter, shoaling};
 use super::line_model::LineModel;
+use super::velocity::Velocity;
 use crate::stats::Estimate;
 use crate::survey::Raster;
 
@@ -21,6 +22,7 @@ pub(crate) struct Found {
     /// The area's shoaling rate, and whether it was accepted.
     pub(crate) level_trend: Option<(Estimate, bool)>,
     pub(crate) migration: Migration,
+    pub(crate) velocity: Option<Velocity>,
     pub(crate) mdb_line: Option<f64>,
     pub(crate) mdb_area: Option<f64>,
     /// The variance and the overall test quotient of the lines about a sine.

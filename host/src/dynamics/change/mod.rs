@@ -14,15 +14,15 @@ mod published;
 mod screening;
 mod speckle;
 mod story;
+mod velocity;
 mod verdict;
 mod whole;
 
 pub(super) use changes::Changes;
+pub(super) use finding::variance_terms;
 pub(crate) use finding::{Finding, Kind, LineRow, Migration, Parameter};
-pub(super) use finding::{survey_of, variance_terms};
 pub(crate) use found::{Found, NodeChange};
 pub(crate) use line_model::LineModel;
-pub(super) use nodes::Nodes;
 pub(crate) use patches::{Patch, Patches, Summary};
 pub(super) use published::{Published, TestedLine};
 pub(super) use screening::Screening;

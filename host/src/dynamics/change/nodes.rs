@@ -104,13 +104,6 @@ impl<'a> Nodes<'a> {
         series.iter_mut().for_each(|survey| survey.widen(0, self.offset_variance));
     }
 
-    /// Puts the offsets and their variance back into a series.
-    pub(crate) fn restore_offsets(&self, series: &mut [Reduced<1>]) {
-        series.iter_mut().enumerate().for_each(|(index, survey)| {
-            *survey = self.quality.with_offset(index, *survey, self.offset_variance)
-        });
-    }
-
     /// Finds where the bed is restless, and gives each survey's unmistakable steps and outliers, if there are any.
     pub(super) fn first_look(&mut self) -> Result<Option<Vec<Raster>>> {
         let (grid, times) = (self.site.stack.grid, self.site.times);

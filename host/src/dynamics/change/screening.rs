@@ -30,7 +30,8 @@ impl<'a> Screening<'a> {
         fitted: Vec<Raster>,
     ) -> Result<Self> {
         let (whole, depths) = (Whole::test(site, quality, &surface, &fitted), site.stack.depths());
-        let changing = surface.has_waves() && whole.as_ref().is_some_and(Whole::waves_change);
+        let changing = surface.has_waves()
+            && whole.as_ref().is_some_and(|whole| whole.waves_change() || surface.field.is_some());
         let residuals = changing.then(|| without_waves(&depths, &surface));
         let proof = residuals.as_ref().map(|residuals| prove(site, &surface, &depths, residuals));
         let (moving, credible) = (proof == Some(Proof::Waves), proof != Some(Proof::NoWaves));

@@ -5,9 +5,9 @@ use super::least_depth;
 use super::likely::{Likely, least_depth_rate, rate};
 use crate::dynamics::change::{Changes, TestedLine};
 use crate::dynamics::plan::Site;
-use crate::dynamics::predict::Outlook;
+use crate::dynamics::predict::{AreaModel, Motion};
 use crate::stats::Estimate;
-use crate::survey::Z95;
+use crate::survey::{Date, Z95};
 
 #[derive(Default)]
 pub(crate) struct Rates {
@@ -20,9 +20,9 @@ pub(crate) struct Rates {
 }
 
 impl Rates {
-    pub(crate) fn of(changes: &Changes, outlook: &Outlook) -> Self {
+    pub(crate) fn of(changes: &Changes, motion: Option<&Motion>) -> Self {
         let (Changes { found, .. }, site) = (changes, changes.nodes.site);
-        let mut sldr = least_depth::rate(changes, outlook.motion.as_ref());
+        let mut sldr = least_depth::rate(changes, motion);
         let area =
             found.level_trend.filter(|(rate, accepted)| *accepted && rate.value > 0.0).map(|trend| trend.0);
         // Where the least depth simply rises with the whole area, it is known as well as that.
@@ -34,11 +34,16 @@ impl Rates {
         let (mesr, node) = fastest_shoaling(site.stack.grid, &found.changes)
             .filter(|(rate, _)| area.is_none_or(|area| rate.value > rate.u95.max(area.value)))
             .map_or((area, None), |(rate, node)| (Some(rate), node));
-        let lead = site.plan.time(site.plan.predicted_for) - site.last_time();
+        Self { sldr, mesr, fastest: node.map(|node| site.stack.grid.position(node)), margin_growth: 0.0 }
+    }
+
+    /// From the area's `model`, until `date`.
+    pub(crate) fn add_margin_growth(&mut self, model: &AreaModel, date: Date) {
+        let lead = date.years_since(model.epoch);
         let growth =
-            |node: usize| Z95 * (outlook.nodes[node].sigma(lead) - outlook.nodes[node].sigma(0.0)) / lead;
-        let fastest = node.map(|node| site.stack.grid.position(node));
-        Self { sldr, mesr, fastest, margin_growth: node.map_or(0.0, growth).max(0.0) }
+            |node: usize| Z95 * (model.variance(node, lead).sqrt() - model.variance(node, 0.0).sqrt()) / lead;
+        self.margin_growth =
+            self.fastest.and_then(|place| model.grid.index(place)).map_or(0.0, growth).max(0.0);
     }
 
     /// From the nodes of the lines, with the variance of the `morphology` that a sine leaves (Dorst 2009, section 6.3.4).

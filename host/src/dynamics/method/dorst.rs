@@ -4,9 +4,9 @@ use crate::Result;
 use crate::dynamics::change::{Found, Published};
 use crate::dynamics::indicators::Rates;
 use crate::dynamics::plan::Site;
-use crate::dynamics::predict::{NodeModel, Outlook};
+use crate::dynamics::predict::NodeModel;
 
-pub(super) fn analyse(site: &Site) -> Result<(Found, Outlook, Rates)> {
+pub(super) fn analyse(site: &Site) -> Result<(Found, Vec<NodeModel>, Rates)> {
     let (tests, stack) = (Published::new(site)?, site.stack);
     let node = |node: usize| {
         let (model, change) = stack.inside[node].then(|| tests.node(node))??;
@@ -19,5 +19,5 @@ pub(super) fn analyse(site: &Site) -> Result<(Found, Outlook, Rates)> {
     let lines = tests.lines(&mut found);
     tests.area(&mut found);
     let rates = Rates::published(site, &lines, found.sine_residual.unwrap_or(0.0));
-    Ok((found, Outlook { nodes, motion: None }, rates))
+    Ok((found, nodes, rates))
 }

@@ -4,12 +4,12 @@ use super::first_pass::{self, Gridded};
 use super::{dorst, shape};
 use crate::dynamics::change::Found;
 use crate::dynamics::indicators::Rates;
-use crate::dynamics::pattern::{Cycle, Pattern, lay_out};
+use crate::dynamics::pattern::lay_out;
 use crate::dynamics::plan::{Area, Choices, Method, Outline, Plan, Site};
-use crate::dynamics::predict::AreaModel;
+use crate::dynamics::predict::{AreaModel, Predictor};
 use crate::dynamics::quality::Quality;
 use crate::dynamics::stack::Stack;
-use crate::survey::{Grid, Series, Survey};
+use crate::survey::{Series, Survey};
 use crate::{Progress, Result};
 
 pub(crate) struct Study {
@@ -42,8 +42,41 @@ impl Study {
         area: &Area,
         keep: impl FnOnce(&Site, Found, AreaModel, Rates) -> T,
     ) -> Result<Option<T>> {
-        let gridded = area.window.zip(self.gridded(surveys, area)?);
-        gridded.map(|(window, stack)| self.analyse_gridded(stack, window, keep)).transpose()
+        let Some((window, stack)) = area.window.zip(self.gridded(surveys, area)?) else { return Ok(None) };
+        self.at_site(stack, |site| {
+            let (mut found, mut model, mut rates) = match self.plan.method {
+                Method::Shape => {
+                    let (found, basis, rates) = shape::analyse(site, &self.quality)?;
+                    (found, Predictor::new(site, window, &self.quality, &basis, surveys)?.model(), rates)
+                }
+                Method::Dorst => {
+                    let (found, nodes, rates) = dorst::analyse(site)?;
+                    (found, AreaModel::plain(site, window, |node| nodes[node]), rates)
+                }
+            };
+            model.lines = std::mem::take(&mut found.line_models);
+            rates.add_margin_growth(&model, self.plan.predicted_for);
+            Ok(Some(keep(site, found, model, rates)))
+        })
+    }
+
+    /// Gives what `keep` makes of an area's predictor, which is the one that [`Study::analyse`] has its model from.
+    pub(crate) fn predict<T>(
+        &self,
+        surveys: &[Survey],
+        area: &Area,
+        keep: impl FnOnce(&Predictor) -> T,
+    ) -> Result<Option<T>> {
+        let Some((window, stack)) = area.window.zip(self.gridded(surveys, area)?) else { return Ok(None) };
+        self.at_site(stack, |site| {
+            let (_, basis, _) = shape::analyse(site, &self.quality)?;
+            Ok(Some(keep(&Predictor::new(site, window, &self.quality, &basis, surveys)?)))
+        })
+    }
+
+    /// Tests a stack for change, and predicts nothing.
+    pub(crate) fn test<T>(&self, stack: Stack, keep: impl FnOnce(&Site, Found) -> T) -> Result<T> {
+        self.at_site(stack, |site| Ok(keep(site, shape::analyse(site, &self.quality)?.0)))
     }
 
     /// All surveys on an area and its surroundings, as they are. `None` where fewer than two meet.
@@ -51,13 +84,7 @@ impl Study {
         self.gridded.take(&self.plan, surveys, area)
     }
 
-    /// As [`Study::analyse`], for the area on `window` of a stack.
-    pub(crate) fn analyse_gridded<T>(
-        &self,
-        mut stack: Stack,
-        window: Grid,
-        keep: impl FnOnce(&Site, Found, AreaModel, Rates) -> T,
-    ) -> Result<T> {
+    fn at_site<T>(&self, mut stack: Stack, work: impl FnOnce(&Site) -> Result<T>) -> Result<T> {
         let Self { plan, quality, .. } = self;
         if plan.method == Method::Shape {
             quality.correct(&mut stack);
@@ -66,52 +93,6 @@ impl Study {
         let lines = lay_out(&stack.grid, pattern.azimuth, |node| {
             stack.inside[node] && stack.layers.iter().filter(|layer| layer.firm[node]).count() >= 2
         });
-        let site = Site { plan, stack: &stack, pattern, lines: &lines, times: &plan.times() };
-        let (mut found, outlook, rates) = match plan.method {
-            Method::Shape => shape::analyse(&site, quality)?,
-            Method::Dorst => dorst::analyse(&site)?,
-        };
-        let model = outlook.into_model(&site, window, std::mem::take(&mut found.line_models));
-        Ok(keep(&site, found, model, rates))
-    }
-
-    /// All surveys on an area and its surroundings, net of their offsets and with their real noise.
-    /// `None` where fewer than two meet.
-    pub(crate) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
-        Ok(self.gridded(surveys, area)?.map(|mut stack| {
-            // Hindcasts show what straying costs a forecast, and better than a bound does.
-            stack.layers.iter_mut().for_each(|layer| layer.strayed.clear());
-            self.quality.correct(&mut stack);
-            stack
-        }))
-    }
-
-    /// For each node of a bed that is kept by dredging, the first survey after each time that it was dug.
-    pub(crate) fn dredgings(&self, stack: &Stack) -> Vec<Vec<usize>> {
-        let cycles = Cycle::at_nodes(stack, &stack.depths(), &self.plan.times(), &self.plan.dredged);
-        cycles.into_iter().map(|cycle| cycle.map_or_else(Vec::new, |cycle| cycle.dredgings)).collect()
-    }
-
-    /// As [`Study::model`], but each node on its own: no sand waves are looked for.
-    pub(crate) fn still_model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
-        self.model_of(stack, surveys, false)
-    }
-
-    /// The model that the first `surveys` layers of a stack give, two or more, on the stack's whole grid.
-    pub(crate) fn model(&self, stack: &Stack, surveys: usize) -> Result<AreaModel> {
-        self.model_of(stack, surveys, true)
-    }
-
-    fn model_of(&self, stack: &Stack, surveys: usize, waves: bool) -> Result<AreaModel> {
-        let stack = Stack {
-            layers: stack.layers[..surveys].to_vec(),
-            inside: vec![true; stack.grid.nodes()],
-            ..stack.clone()
-        };
-        let plan = &self.plan.of_first(surveys);
-        let pattern = if waves { plan.pattern(&stack) } else { Pattern::none() };
-        let site = Site { plan, stack: &stack, pattern, lines: &[], times: &plan.times() };
-        let (_, outlook, _) = shape::analyse(&site, &self.quality.of_first(surveys))?;
-        Ok(outlook.into_model(&site, stack.grid, Vec::new()))
+        work(&Site { plan, stack: &stack, pattern, lines: &lines, times: &plan.times() })
     }
 }

@@ -7,6 +7,7 @@ use super::averaging::{robust_weights, weighted_mean};
 use super::banks::{Departure, Settling, clear_of_flanks, fixed_share, less_waves, stays};
 use super::bases::{bends_show, wave_band, wave_bases};
 use super::blocks::{Blocks, Scores};
+use super::flow::{Flow, Votes};
 use super::surface::{State, Surface};
 use crate::dynamics::plan::Site;
 use crate::stats::{mean, median};
@@ -20,6 +21,10 @@ const BANK_ROUNDS: usize = 3;
 
 /// Waves that moved less than this share of their length do not show what stays behind.
 const LEAST_TRAVEL: f64 = 0.04;
+
+/// A field is followed if half of the waves depart from their area's speed by so much: in standard deviations, as a
+/// share of that speed, and in wavelengths over the series. Interpolation between nodes gives half of each.
+const UNEVEN: [f64; 3] = [2.5, 0.04, 0.01];
 
 /// What a round leaves.
 struct Round {
@@ -42,19 +47,42 @@ pub(super) struct Adjustment<'a> {
     band: Option<Raster>,
     /// Where a bank crosses the waves, how far each node of the pattern is clear of its flanks.
     clear: Option<Raster>,
+    /// Whether more than tracks show the waves, so that movement along the crests could show.
+    wide: bool,
+    /// The field of the waves' velocity, and what the last round's residuals say of it.
+    flow: Option<(Flow, Votes)>,
 }
 
 impl<'a> Adjustment<'a> {
-    pub(super) fn new(site: &'a Site<'a>, depths: &'a [Raster], weights: Vec<Raster>) -> Self {
+    pub(super) fn new(site: &'a Site<'a>, depths: &'a [Raster], weights: Vec<Raster>, wide: bool) -> Self {
         let blocks = Blocks::of_area(site.stack);
         let (scores, wavelength) =
             (Scores::new(&blocks, depths.len()), site.pattern.wavelength.unwrap_or(0.0));
-        Self { site, depths, weights, wavelength, blocks, scores, band: None, clear: None }
+        Self { site, depths, weights, wavelength, blocks, scores, band: None, clear: None, wide, flow: None }
     }
 
-    /// `wide` says that more than tracks show the waves, so that movement along the crests could show.
-    pub(super) fn run(mut self, surface: &mut Surface, wide: bool) {
-        let waves = surface.pattern.is_some();
+    /// `flow` is a first field, where the waves are known not to move as one.
+    pub(super) fn run(mut self, surface: &mut Surface, flow: Option<Flow>) {
+        let grid = surface.base.grid;
+        surface.field = flow.as_ref().map(|flow| flow.field(surface.axes));
+        let flow = flow.or_else(|| surface.has_waves().then(|| Flow::still(grid, self.wavelength)));
+        self.flow = flow.map(|flow| (Votes::new(grid, &flow), flow)).map(|(votes, flow)| (flow, votes));
+        self.converge(surface, true);
+        if surface.field.is_none() && self.finds_field(surface) == Some(true) {
+            surface.field = surface.slight.take();
+            self.converge(surface, false);
+        }
+        for (reduced, inflation) in surface.reduced.iter_mut().zip(self.scores.inflations()) {
+            let Ok((own, _)) = reduced.solve(surface.parameters) else { continue };
+            surface
+                .parameters
+                .iter()
+                .for_each(|p| reduced.widen(p, (inflation[p] - 1.0) * own.covariance[p][p]));
+        }
+    }
+
+    fn converge(&mut self, surface: &mut Surface, first: bool) {
+        let (waves, wide) = (surface.has_waves(), self.wide && first);
         let mut round = self.round(surface, wide);
         for count in 1..if waves { MOVING_ROUNDS } else { 2 } {
             if count == 1 && waves && wide && !surface.crossed {
@@ -71,18 +99,41 @@ impl<'a> Adjustment<'a> {
         if waves {
             self.settle(surface, round);
         }
-        for (reduced, inflation) in surface.reduced.iter_mut().zip(self.scores.inflations()) {
-            let Ok((own, _)) = reduced.solve(surface.parameters) else { continue };
-            surface
-                .parameters
-                .iter()
-                .for_each(|p| reduced.widen(p, (inflation[p] - 1.0) * own.covariance[p][p]));
-        }
+    }
+
+    /// One step of the field from the last round's residuals. Gives its size, in standard deviations.
+    fn step_field(&mut self, surface: &Surface) -> Option<f64> {
+        let (flow, votes) = self.flow.as_mut()?;
+        let along_shows = surface.parameters.has(SHIFT_ALONG);
+        Some(flow.step(votes, mean_speed(surface)?, along_shows)?[1])
+    }
+
+    /// Whether the residuals of waves that move as one show that they do not.
+    fn finds_field(&mut self, surface: &mut Surface) -> Option<bool> {
+        self.step_field(surface)?;
+        let (flow, votes) = self.flow.as_ref()?;
+        let ([departure, sure], (first, _)) = (flow.departure(votes)?, surface.followed().next()?);
+        surface.slight = Some(flow.field(surface.axes));
+        Some(
+            sure > UNEVEN[0]
+                && departure > UNEVEN[1] * mean_speed(surface)?
+                && departure * -surface.ages[first] > UNEVEN[2] * self.wavelength,
+        )
     }
 
     /// The pattern, the residuals, and one step of every survey. The `first` of a wide area looks for a crossing bank.
     fn round(&mut self, surface: &mut Surface, first: bool) -> Round {
         regauge(&mut surface.states);
+        let stepped = surface
+            .field
+            .as_ref()
+            .and(self.band.as_ref())
+            .is_some()
+            .then(|| self.step_field(surface))
+            .flatten();
+        if let Some(((flow, _), _)) = self.flow.as_ref().zip(stepped) {
+            surface.field = Some(flow.field(surface.axes));
+        }
         if surface.pattern.is_some() {
             let aligned = self.aligned(surface);
             let pattern = weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight)));
@@ -100,14 +151,16 @@ impl<'a> Adjustment<'a> {
             .collect();
         let (fixed, before) =
             (weighted_mean(surface.residuals.iter().zip(&self.weights)), surface.followed().collect());
-        Round { moved: self.step_all(surface, &waves, &fixed), fixed, before }
+        Round { moved: self.step_all(surface, &waves, &fixed).max(stepped.unwrap_or(0.0)), fixed, before }
     }
 
     /// Moves the relief that stays in place from the pattern to the base.
     fn settle(&mut self, surface: &mut Surface, mut round: Round) {
         let (mut settling, mut banks) = (Settling::new(), 0);
         // Shifts count from the last survey.
-        let moved = surface.followed().any(|(_, state)| state[SHIFT].abs() > LEAST_TRAVEL * self.wavelength);
+        let moved = surface
+            .displacements()
+            .any(|(_, it)| it.known().any(|shift| shift.abs() > LEAST_TRAVEL * self.wavelength));
         for count in 0..SETTLING_ROUNDS {
             let bank = (moved && banks == count && count < BANK_ROUNDS)
                 .then(|| self.bank(surface, &round))
@@ -137,21 +190,25 @@ impl<'a> Adjustment<'a> {
         let align = |(survey, state): (usize, State)| {
             let (back, amplitude, cell) =
                 (surface.shift(&state).map(|shift| -shift), state[AMPLITUDE] as f32, surface.base.grid.cell);
-            let mut relief = surface.residual(survey, &self.depths[survey], None).carried(back);
-            let mut weight = self.weights[survey].carried(back.map(|shift| (shift / cell).round() * cell));
+            let years = -surface.ages[survey];
+            let mut relief =
+                surface.carried(&surface.residual(survey, &self.depths[survey], None), back, years);
+            let mut weight =
+                surface.carried(&self.weights[survey], back.map(|it| (it / cell).round() * cell), years);
             relief.values.iter_mut().for_each(|value| *value /= amplitude);
-            weight.values.iter_mut().for_each(|weight| *weight *= amplitude * amplitude);
+            weight.values.iter_mut().for_each(|weight| *weight = weight.abs() * amplitude * amplitude);
             (relief, weight)
         };
         surface.followed().map(align).collect()
     }
 
     fn bank_stays(&self, surface: &Surface) -> bool {
+        let displacements: Vec<(usize, Raster)> = surface.displacements().collect();
         let change = Raster::from_fn(surface.base.grid, |node| {
             let mut line = Reduced::<2>::new(0.0);
-            for (survey, state) in surface.followed() {
+            for &(survey, ref shift) in &displacements {
                 line.add(
-                    [1.0, state[SHIFT]],
+                    [1.0, shift.values[node].into()],
                     self.depths[survey].values[node].into(),
                     1.0 / f64::from(self.weights[survey].values[node]),
                 );
@@ -163,14 +220,19 @@ impl<'a> Adjustment<'a> {
 
     /// What to add to the base for the banks that are still in the pattern.
     fn bank(&self, surface: &Surface, Round { fixed, before, .. }: &Round) -> Option<Raster> {
-        let usual = usual_shift(surface);
+        let (usual, age) = usual_shift(surface);
+        let own = surface.field.as_ref().map(|field| field.towards(fixed.grid, surface.axes[0]));
         let departure = |(survey, state): (usize, State)| {
             let tilt = |node: usize| (surface.plane(&state, node) - state[LEVEL]) as f32;
             let residual = Raster::from_fn(fixed.grid, |node| {
                 let own = surface.residuals[survey].values[node] - fixed.values[node] + tilt(node);
                 if self.site.stack.layers[survey].firm[node] { own } else { f32::NAN }
             });
-            Departure { shift: state[SHIFT] - usual, residual, weight: &self.weights[survey] }
+            let own = |node: usize| {
+                own.as_ref().map_or(0.0, |own| own.values[node] * (surface.ages[survey] - age) as f32)
+            };
+            let shift = Raster::from_fn(fixed.grid, |node| (state[SHIFT] - usual) as f32 + own(node));
+            Departure { shift, residual, weight: &self.weights[survey] }
         };
         let (pattern, waves) =
             (in_usual_place(surface, surface.pattern.as_ref()?), self.clear_waves(surface)?);
@@ -189,15 +251,28 @@ impl<'a> Adjustment<'a> {
     fn step_all(&mut self, surface: &mut Surface, waves: &[Option<Raster>], fixed: &Raster) -> f64 {
         surface.reduced = self.site.times.iter().map(|&time| Reduced::new(time)).collect();
         self.scores = Scores::new(&self.blocks, self.depths.len());
-        let surveys: Vec<(usize, State)> = surface.followed().collect();
+        let (surveys, (_, age)): (Vec<(usize, State)>, _) =
+            (surface.followed().collect(), usual_shift(surface));
+        if let Some((flow, votes)) = &mut self.flow {
+            *votes = Votes::new(fixed.grid, flow);
+        }
         let step = |(survey, state): (usize, State)| {
             let residual = surface.residuals[survey].combine(fixed, |residual, fixed| residual - fixed);
             self.weights[survey] = robust_weights(self.site, survey, &residual);
-            let carried = |raster: &Raster| raster.carried(surface.shift(&state));
+            let carried =
+                |raster: &Raster| surface.carried(raster, surface.shift(&state), surface.ages[survey]);
             let bases = waves[survey].as_ref().zip(self.band.as_ref()).map(|(waves, band)| {
                 let clear = self.clear.as_ref().map(carried);
                 wave_bases(surface.axes, waves, &carried(band), clear.as_ref(), state[AMPLITUDE])
             });
+            if let Some(((_, votes), bases)) = self.flow.as_mut().zip(bases.as_ref()) {
+                let (years, firm) = (surface.ages[survey] - age, &self.site.stack.layers[survey].firm);
+                for (node, [_, across, along]) in bases.iter().enumerate().filter(|(node, _)| firm[*node]) {
+                    let [residual, weight] =
+                        [&residual, &self.weights[survey]].map(|it| f64::from(it.values[node]));
+                    votes.add(node, [years * across, years * along], residual, weight);
+                }
+            }
             self.step(surface, (survey, state), &residual, bases.as_deref())
         };
         surveys.into_iter().filter_map(step).fold(0.0, f64::max)
@@ -241,13 +316,21 @@ impl<'a> Adjustment<'a> {
     }
 }
 
-fn usual_shift(surface: &Surface) -> f64 {
-    mean(surface.followed().map(|(_, state)| state[SHIFT])).unwrap_or(0.0)
+/// The surveys' mean shift, and their mean age.
+fn usual_shift(surface: &Surface) -> (f64, f64) {
+    let shift = mean(surface.followed().map(|(_, state)| state[SHIFT])).unwrap_or(0.0);
+    (shift, mean(surface.followed().map(|(survey, _)| surface.ages[survey])).unwrap_or(0.0))
+}
+
+fn mean_speed(surface: &Surface) -> Option<f64> {
+    let (shift, age) = usual_shift(surface);
+    (age < 0.0).then(|| (shift / age).abs())
 }
 
 /// Part of the pattern, carried to the surveys' mean shift: that is where fixed relief in it really lies.
 fn in_usual_place(surface: &Surface, part: &Raster) -> Raster {
-    let carried = part.carried(surface.vector(usual_shift(surface), 0.0));
+    let (shift, age) = usual_shift(surface);
+    let carried = surface.carried(part, surface.vector(shift, 0.0), age);
     carried.combine(part, |carried, own| if carried.is_nan() { own } else { carried })
 }
 

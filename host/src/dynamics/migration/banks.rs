@@ -80,7 +80,7 @@ pub(super) fn stays(depth: &Raster, change: &Raster, wavelength: f64) -> bool {
 /// One survey, as [`fixed_share`] needs it.
 pub(super) struct Departure<'a> {
     /// Across the crests, from the surveys' mean.
-    pub(super) shift: f64,
+    pub(super) shift: Raster,
     /// From the surveys' mean, with the survey's tilt still in it.
     pub(super) residual: Raster,
     pub(super) weight: &'a Raster,
@@ -103,7 +103,7 @@ pub(super) fn fixed_share(
         Raster::from_fn(relief.grid, |node| {
             let terms = surveys.iter().map(|survey| {
                 let (expected, found) =
-                    (survey.shift as f32 * (slope.values[node] - tilt), survey.residual.values[node]);
+                    (survey.shift.values[node] * (slope.values[node] - tilt), survey.residual.values[node]);
                 survey.weight.values[node] * term(expected, found) + 0.0 * (expected + found)
             });
             terms.filter(|term| term.is_finite()).sum()

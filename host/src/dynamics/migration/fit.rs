@@ -5,8 +5,9 @@ use shoalwatch_core::deformation::parameter::{SLOPE, SLOPE_ALONG};
 
 use super::adjustment::Adjustment;
 use super::averaging::weighted_mean;
-use super::follow;
+use super::flow::Flow;
 use super::surface::{State, Surface};
+use super::{follow, shear};
 use crate::dynamics::pattern::{Line, lay_out};
 use crate::dynamics::plan::Site;
 use crate::stats::mean;
@@ -39,6 +40,9 @@ impl Surface {
             pattern: None,
             lost: false,
             crossed: false,
+            field: None,
+            slight: None,
+            ages: Vec::new(),
             states: depths.iter().map(|depth| is_there(depth).then_some(shifted(0.0))).collect(),
             parameters: slopes.fold(Parameters::LEVEL, |all, slope| all.with(Parameters::one(slope.0))),
             reduced: Vec::new(),
@@ -46,15 +50,17 @@ impl Surface {
             places,
             axes,
         };
-        if let Some(wavelength) = site.pattern.wavelength {
-            surface.find_waves(site, depths, wavelength);
-        }
-        Adjustment::new(site, depths, weights)
-            .run(&mut surface, spans[1] > 1.5 && stack.along_tracks.is_none());
+        let flow =
+            site.pattern.wavelength.and_then(|wavelength| surface.find_waves(site, depths, wavelength));
+        let last = surface.followed().next_back().map_or(0.0, |(survey, _)| site.times[survey]);
+        surface.ages = site.times.iter().map(|time| time - last).collect();
+        Adjustment::new(site, depths, weights, spans[1] > 1.5 && stack.along_tracks.is_none())
+            .run(&mut surface, flow);
         surface
     }
 
-    fn find_waves(&mut self, site: &Site, depths: &[Raster], wavelength: f64) {
+    /// Gives a first field, if the waves are far from moving as one.
+    fn find_waves(&mut self, site: &Site, depths: &[Raster], wavelength: f64) -> Option<Flow> {
         let plane = self.base.plane();
         let base = self
             .base
@@ -66,7 +72,18 @@ impl Surface {
         let lines: Vec<Line> = lay_out(&site.stack.grid, site.pattern.azimuth, |node| {
             site.stack.layers.iter().any(|layer| layer.firm[node])
         });
-        let shifts = follow::shifts(&relief, site.times, &lines, wavelength);
+        let mut shifts = follow::shifts(&relief, site.times, &lines, wavelength);
+        let surveys =
+            Vec::from_iter(self.followed().map(|(survey, _)| (&relief[survey], site.times[survey])));
+        let end = surveys.last()?.1;
+        let first = shifts
+            .iter()
+            .zip(site.times)
+            .find_map(|(shift, &time)| Some(shift.filter(|_| time < end)? / (time - end)));
+        let sheared = shear::scan(&surveys, self.axes[0], wavelength, first.unwrap_or(0.0));
+        if let Some((speed, _)) = &sheared {
+            shifts = site.times.iter().map(|time| Some(speed * (time - end))).collect();
+        }
         let (followed, present) = (shifts.iter().flatten().count(), self.states.iter().flatten().count());
         // Two surveys that match after one that does not may match by chance.
         self.lost = followed < present.clamp(2, 3);
@@ -78,6 +95,7 @@ impl Surface {
             (self.base, self.pattern, self.parameters) =
                 (base, Some(Raster::unknown(site.stack.grid)), self.parameters.with(Parameters::WAVE));
         }
+        sheared.map(|(_, flow)| flow)
     }
 }
 

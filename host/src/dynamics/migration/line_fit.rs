@@ -44,8 +44,10 @@ impl<'a> LineFit<'a> {
             nodes.into_iter().flatten().map(relief).filter(|node| node.depth.is_finite()).collect()
         };
         let surveys = (0..depths.len()).map(sample).collect();
-        let states = surface.states.iter().map(|state| {
-            state.map_or([0.0, 0.0, 1.0, 0.0], |state| [state[LEVEL], 0.0, state[AMPLITUDE], state[SHIFT]])
+        let states = surface.states.iter().enumerate().map(|(survey, state)| {
+            state.map_or([0.0, 0.0, 1.0, 0.0], |state| {
+                [state[LEVEL], 0.0, state[AMPLITUDE], surface.displacement(survey, &state, line.centre)]
+            })
         });
         Self { line, base, shape: None, surveys, states: states.collect(), reduced: Vec::new() }
     }

@@ -5,14 +5,18 @@ mod averaging;
 mod banks;
 mod bases;
 mod blocks;
+mod field;
 mod fit;
+mod flow;
 mod follow;
 mod line_fit;
 mod proof;
+mod shear;
 mod spline;
 mod surface;
 
 pub(super) use blocks::Scores;
+pub(super) use field::{Field, carry};
 pub(super) use line_fit::{BLOCKS, LineFit, fit_all};
 pub(super) use proof::{Proof, prove};
 pub(super) use spline::ShapeTable;

@@ -4,10 +4,11 @@ use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALO
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::bases::Axes;
+use super::field::{Field, carry};
 use crate::dynamics::plan::Site;
 use crate::dynamics::stack::Stack;
 use crate::stats::mean;
-use crate::survey::Raster;
+use crate::survey::{Grid, Raster};
 
 /// The six parameters of one survey, in the core's order.
 pub(crate) type State = [f64; 6];
@@ -23,6 +24,12 @@ pub(crate) struct Surface {
     pub(crate) crossed: bool,
     /// `None` for a survey that is absent, or from before the waves can be followed.
     pub(crate) states: Vec<Option<State>>,
+    /// Where the waves do not move as one: how their velocity departs from the mean, which is in the `states`.
+    pub(crate) field: Option<Field>,
+    /// The same, where that is too slight to follow.
+    pub(crate) slight: Option<Field>,
+    /// Each survey's years from the last that has the waves; none is positive.
+    pub(crate) ages: Vec<f64>,
     pub(crate) parameters: Parameters,
     /// Each survey's parameters, with the spatial correlation of its errors allowed for.
     pub(crate) reduced: Vec<Reduced<6>>,
@@ -61,9 +68,47 @@ impl Surface {
     /// The sand waves as one survey has them.
     pub(crate) fn waves(&self, survey: usize) -> Option<Raster> {
         let state = self.states[survey]?;
-        let mut waves = self.pattern.as_ref()?.carried_to_the_edge(self.shift(&state));
+        let mut waves =
+            carry(self.pattern.as_ref()?, self.shift(&state), self.field.as_ref(), self.ages[survey]);
         waves.values.iter_mut().for_each(|value| *value *= state[AMPLITUDE] as f32);
         Some(waves)
+    }
+
+    /// A surface moved as the waves are by `shift`, and in `years` by their field.
+    pub(super) fn carried(&self, surface: &Raster, shift: [f64; 2], years: f64) -> Raster {
+        self.field
+            .as_ref()
+            .map_or_else(|| surface.carried(shift), |field| carry(surface, shift, Some(field), years))
+    }
+
+    /// One survey's own sand waves, in the last survey's place and at the usual height.
+    pub(crate) fn aligned_waves(&self, survey: usize) -> Option<Raster> {
+        let state = self.states[survey]?;
+        let own = self.residuals[survey]
+            .combine(&self.waves(survey)?, |left, waves| (left + waves) / state[AMPLITUDE] as f32);
+        Some(carry(&own, self.shift(&state).map(|shift| -shift), self.field.as_ref(), -self.ages[survey]))
+    }
+
+    /// How far each followed survey has the waves from where the last has them, across the crests, at each node.
+    pub(super) fn displacements(&self) -> impl Iterator<Item = (usize, Raster)> {
+        let grid = self.base.grid;
+        let own = self
+            .field
+            .as_ref()
+            .map_or_else(|| Raster::from_fn(grid, |_| 0.0), |it| it.towards(grid, self.axes[0]));
+        self.followed().map(move |(survey, state)| {
+            (
+                survey,
+                own.combine(&own, |speed, _| (state[SHIFT] + f64::from(speed) * self.ages[survey]) as f32),
+            )
+        })
+    }
+
+    /// The same for one survey at one place.
+    pub(super) fn displacement(&self, survey: usize, state: &State, [x, y]: [f64; 2]) -> f64 {
+        let at = Grid { west: x - 0.5, north: y + 0.5, cell: 1.0, columns: 1, rows: 1 };
+        let own = self.field.as_ref().map_or(0.0, |field| field.towards(at, self.axes[0]).values[0]);
+        state[SHIFT] + f64::from(own) * self.ages[survey]
     }
 
     /// How far apart the surveys have the pattern, in cells, up to 1. So far, its noise is no longer common to them.

@@ -141,23 +141,6 @@ impl Plan {
         })
     }
 
-    /// The plan as if the series had ended after `surveys` surveys, without its areas.
-    pub(crate) fn of_first(&self, surveys: usize) -> Self {
-        let (dates, dredged) = (self.dates[..surveys].to_vec(), self.dredged[..surveys].to_vec());
-        let (areas, noise, sampling, assumptions) = Default::default();
-        Self {
-            frame: self.frame.clone(),
-            dates,
-            dredged,
-            areas,
-            noise,
-            sampling,
-            assumptions,
-            stable: None,
-            ..*self
-        }
-    }
-
     /// The number and name of each area.
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (usize, &str)> {
         self.areas.iter().map(|area| area.name.as_str()).enumerate()

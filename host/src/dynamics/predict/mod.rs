@@ -1,9 +1,49 @@
-//! The bed at a later date, with its margin.
+//! The one predictor: the bed at a later date, with its margin.
+//!
+//! It starts from the last survey, and adds a share of each of a few corrections, as far as they beat that survey in
+//! hindcasts. The errors of those hindcasts give the margins.
+//!
+//! | Step | Gives |
+//! |---|---|
+//! | [`basis`], [`waves`] | What the tests of change found: the moving sand waves, and the dredgings |
+//! | [`evidence`] | The surveys to learn from, without spikes |
+//! | [`origin`] | After any number of them, each node's last depth and its corrections |
+//! | [`trial`] | Each later survey against such an origin |
+//! | [`blend`], [`margin`] | The corrections' shares, and the margins |
+//! | [`predictor`] | From those an [`AreaModel`], which is also what a baseline stores |
+//! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
 
+mod basis;
+mod blend;
+mod choice;
+mod datum;
+mod envelope;
+mod evidence;
+mod hindcast;
+mod history;
+mod inflow;
+mod kalman;
+mod margin;
 mod model;
-mod nodes;
-mod outlook;
+mod motion;
+mod origin;
+mod pool;
+mod predictor;
+mod rocks;
+mod score;
+mod spikes;
+mod tails;
+mod trial;
+mod waves;
 
+pub(super) use basis::Basis;
+pub use choice::Model;
+pub(crate) use evidence::LEADS;
+pub(crate) use hindcast::Judged;
+pub(crate) use kalman::Parameters;
 pub(super) use model::NodeModel;
-pub(crate) use model::{AreaModel, Motion, Prediction};
-pub(super) use outlook::Outlook;
+pub(crate) use model::{AreaModel, Likely, Prediction};
+pub(super) use motion::Motion;
+pub(crate) use predictor::Predictor;
+pub(crate) use score::{Hindcast, Histogram, Score};
+pub(crate) use tails::Tails;

@@ -1,11 +1,13 @@
 //! The model of one area, and prediction from it.
 
-use std::f64::consts::TAU;
-
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::change::LineModel;
-use crate::survey::{Azimuth, Date, Grid, Raster};
+use super::margin::Growth;
+use super::motion::{Drift, Motion, polynomial};
+use super::origin::settled;
+use crate::dynamics::change::{LineModel, variance_terms};
+use crate::dynamics::plan::Site;
+use crate::survey::{Azimuth, Date, Grid, Raster, Z95};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct AreaModel {
@@ -22,6 +24,38 @@ pub(crate) struct AreaModel {
     pub(crate) azimuth: Azimuth,
     pub(crate) wavelength: Option<f64>,
     pub(crate) lines: Vec<LineModel>,
+    /// `None` for the published method, and in a baseline of format 1, which ends before this field.
+    pub(super) learnt: Option<Learnt>,
+}
+
+/// What the hindcasts add to a straight line at each node.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Learnt {
+    pub(super) courses: Vec<Course>,
+    /// The usual years between surveys.
+    pub(super) interval: f64,
+    pub(super) growth: Growth,
+    pub(super) drift: Option<Drift>,
+    /// The nodes whose cell holds a rock, with its depth.
+    pub(super) rocks: Vec<(usize, f32)>,
+    /// A wider margin than this says nothing.
+    pub(super) widest: f32,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Course {
+    /// The deepening as the bed settles back to the usual.
+    pub(super) settling: f32,
+    /// The rate has halved the way that it would go after the inverse of this, in years.
+    pub(super) fading: f32,
+    /// The share of the moving sand waves.
+    pub(super) waves: f32,
+    /// The variance that hindcasts showed at the usual lead, beyond the model's own.
+    pub(super) wander: f32,
+    /// Years from the node's last survey to the epoch.
+    pub(super) age: f32,
+    /// Whether soundings lie near enough for a headline to rest on it.
+    pub(super) sounded: bool,
 }
 
 /// Depth at a node, as a function of years since the epoch. `level` is NaN where nothing is known.
@@ -46,21 +80,6 @@ pub(crate) struct History {
     pub(crate) variance: Vec<f32>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Motion {
-    /// The sand waves at the epoch, on a window somewhat larger than the area's.
-    pub(crate) pattern: Raster,
-    /// `[east, north]`, in metres a year.
-    pub(crate) velocity: [f64; 2],
-    /// Relative to the epoch's amplitude, a year.
-    pub(crate) growth: f64,
-    /// Polynomials in years: of the shift along the lines, and of the relative amplitude.
-    pub(crate) shift_variance: [f64; 3],
-    pub(crate) amplitude_variance: [f64; 3],
-    /// Of the pattern's own error at a node.
-    pub(crate) variance: f64,
-}
-
 /// The bed at one date.
 #[derive(Debug, Clone)]
 pub(crate) struct Prediction {
@@ -69,79 +88,129 @@ pub(crate) struct Prediction {
     pub(crate) sigma: Raster,
 }
 
+/// The bed at one date, as the results give it. It is unknown where the margin says nothing.
+#[derive(Debug, Clone)]
+pub(crate) struct Likely {
+    pub(crate) date: Date,
+    pub(crate) depth: Raster,
+    pub(crate) u95: Raster,
+    /// `depth` less `u95`, or a rock above that.
+    pub(crate) shallowest: Raster,
+}
+
 impl NodeModel {
-    pub(crate) fn sigma(&self, years: f64) -> f64 {
-        polynomial(self.variance.map(f64::from), years).sqrt()
+    /// From a node's temporal model at the time of the last survey, with the variances of what it leaves out.
+    pub(crate) fn new<const N: usize, const H: usize>(
+        model: &shoalwatch_core::deformation::Model<1, N, H>,
+        epoch: f64,
+        relief: f64,
+        interpolation: f64,
+        measured: bool,
+    ) -> Self {
+        let [level, rate] = [model.predict(epoch), model.rate(epoch)].map(|it| it.mean[0] as f32);
+        let [constant, linear, square] = variance_terms(model, epoch, 0);
+        let variance = [constant + relief + interpolation, linear, square].map(|term| term as f32);
+        Self { level, rate, variance, relief: relief as f32, measured }
     }
 
     pub(crate) const UNKNOWN: Self =
         Self { level: f32::NAN, rate: 0.0, variance: [f32::NAN; 3], relief: f32::NAN, measured: false };
 }
 
-fn polynomial(terms: [f64; 3], years: f64) -> f64 {
-    // Before the epoch there is no less to doubt than at it.
-    terms[0].max(terms[0] + years * (terms[1] + years * terms[2]))
-}
-
 impl AreaModel {
-    pub(crate) fn predict(&self, date: Date) -> Prediction {
-        let years = date.years_since(self.epoch);
-        let mut depth =
-            Raster::from_fn(self.grid, |node| self.nodes[node].level + self.nodes[node].rate * years as f32);
-        let mut variance = Raster::from_fn(self.grid, |node| {
-            polynomial(self.nodes[node].variance.map(f64::from), years) as f32
+    /// Of straight lines, on a `window` of the site's grid. `model` takes a node of that grid.
+    pub(crate) fn plain(site: &Site, window: Grid, model: impl Fn(usize) -> NodeModel) -> Self {
+        let (nodes, inside) = (site.crop(window), &site.stack.inside);
+        let history = site.stack.layers.iter().map(|layer| History {
+            depth: nodes
+                .iter()
+                .map(|&it| if inside[it] { layer.depth.values[it] } else { f32::NAN })
+                .collect(),
+            variance: nodes.iter().map(|&node| layer.variance(node) as f32).collect(),
         });
+        Self {
+            grid: window,
+            epoch: site.plan.epoch(),
+            nodes: nodes.iter().map(|&it| if inside[it] { model(it) } else { NodeModel::UNKNOWN }).collect(),
+            motion: None,
+            history: history.collect(),
+            azimuth: site.pattern.azimuth,
+            wavelength: site.pattern.wavelength,
+            lines: Vec::new(),
+            learnt: None,
+        }
+    }
+
+    pub(crate) fn predict(&self, date: Date) -> Prediction {
+        let (years, learnt) = (date.years_since(self.epoch), self.learnt.as_ref());
+        let (ahead, course) = (years.max(0.0), |node: usize| {
+            learnt.map_or(Course { waves: 1.0, ..Course::default() }, |learnt| learnt.courses[node])
+        });
+        let settled = learnt.map_or(0.0, |learnt| settled((ahead / learnt.interval) as f32));
+        let mut depth = Raster::from_fn(self.grid, |node| {
+            let (NodeModel { level, rate, .. }, course) = (self.nodes[node], course(node));
+            level + rate * years as f32 / (1.0 + course.fading * ahead as f32) + course.settling * settled
+        });
+        let mut variance = Raster::from_fn(self.grid, |node| self.variance(node, years) as f32);
         if let (Some(motion), Some(wavelength)) = (&self.motion, self.wavelength) {
-            let (waves, doubt) = motion.at(years, self.azimuth, wavelength);
-            depth = depth.combine(&waves.window(self.grid), |depth, waves| depth + waves);
-            variance = variance.combine(&doubt.window(self.grid), |variance, doubt| variance + doubt);
+            let drift = learnt.and_then(|learnt| learnt.drift.as_ref());
+            let (waves, doubt) = motion.at(years, (self.azimuth, wavelength), drift);
+            let [waves, doubt] = [waves, doubt].map(|raster| raster.window(self.grid).values);
+            for node in 0..self.grid.nodes() {
+                depth.values[node] += course(node).waves * waves[node];
+                variance.values[node] += course(node).waves.powi(2) * doubt[node];
+            }
         }
         Prediction { sigma: variance.combine(&depth, |variance, depth| variance.sqrt() + 0.0 * depth), depth }
+    }
+
+    /// Of a node so many years after the epoch, without that of the sand waves.
+    pub(crate) fn variance(&self, node: usize, years: f64) -> f64 {
+        let wander = self.learnt.as_ref().map_or(0.0, |learnt| {
+            let Course { wander, age, .. } = learnt.courses[node];
+            if wander > 0.0 {
+                f64::from(wander) * learnt.growth.at(years.max(0.0) + f64::from(age))
+            } else {
+                0.0
+            }
+        });
+        polynomial(self.nodes[node].variance.map(f64::from), years) + wander
+    }
+
+    pub(crate) fn likely(&self, date: Date) -> Likely {
+        self.bounded(date, self.predict(date))
+    }
+
+    pub(super) fn bounded(&self, date: Date, Prediction { depth, sigma }: Prediction) -> Likely {
+        let widest = self.learnt.as_ref().map_or(f32::INFINITY, |learnt| learnt.widest);
+        let u95 = Raster::from_fn(self.grid, |node| {
+            Some(Z95 as f32 * sigma.values[node]).filter(|&u95| u95 <= widest).unwrap_or(f32::NAN)
+        });
+        let depth = depth.combine(&u95, |depth, u95| depth + 0.0 * u95);
+        let mut shallowest = depth.combine(&u95, |depth, u95| depth - u95);
+        for &(node, rock) in self.learnt.iter().flat_map(|learnt| &learnt.rocks) {
+            shallowest.values[node] = shallowest.values[node].min(rock);
+        }
+        Likely { date, depth, u95, shallowest }
+    }
+
+    /// Whether soundings lie near enough to a node for a headline to rest on it.
+    pub(crate) fn is_sounded(&self, node: usize) -> bool {
+        self.learnt.as_ref().map_or(self.nodes[node].measured, |learnt| learnt.courses[node].sounded)
+    }
+
+    /// The furthest that the sand waves move in a year, in wavelengths.
+    pub(crate) fn pace(&self) -> f64 {
+        let field = self.learnt.as_ref().and_then(|learnt| learnt.drift.as_ref()?.field.as_ref());
+        let local = field.map_or(0.0, |field| field.speed(self.grid).known().fold(0.0, f64::max));
+        let waves = self.motion.as_ref().zip(self.wavelength);
+        waves.map_or(0.0, |(Motion { velocity: [east, north], .. }, length)| {
+            (east.hypot(*north) + local) / length
+        })
     }
 
     /// Each node's depth in the last survey that has one.
     pub(crate) fn last_survey(&self) -> Raster {
         Raster::latest(self.grid, &self.history, |survey| &survey.depth)
-    }
-}
-
-impl Motion {
-    /// The sand waves after some years, and their variance.
-    fn at(&self, years: f64, azimuth: Azimuth, wavelength: f64) -> (Raster, Raster) {
-        let shift = self.velocity.map(|speed| speed * years);
-        let amplitude = (1.0 + self.growth * years).max(0.0);
-        let mut waves = self.pattern.carried_to_the_edge(shift);
-        let power = amplitude
-            * amplitude
-            * crate::stats::mean(self.pattern.known().map(|value| value * value)).unwrap_or(0.0);
-        let (shift_variance, amplitude_variance) =
-            (polynomial(self.shift_variance, years), polynomial(self.amplitude_variance, years));
-        let ([east, north], [along_east, along_north]) = (waves.gradient(), azimuth.unit());
-        // The correlation of a wave with itself, so far along.
-        let kept = |distance_squared: f64| (-0.5 * distance_squared * (TAU / wavelength).powi(2)).exp();
-        let (kept_in_place, kept_if_moved) =
-            (kept(shift[0].powi(2) + shift[1].powi(2)), kept(shift_variance));
-        let doubt = Raster::from_fn(waves.grid, |node| {
-            let (moved, in_place) = (f64::from(waves.values[node]), f64::from(self.pattern.values[node]));
-            let (value, variance) = if moved.is_finite() {
-                let slope = amplitude
-                    * (f64::from(east.values[node]) * along_east
-                        + f64::from(north.values[node]) * along_north);
-                let misplaced = slope * slope * shift_variance * kept_if_moved
-                    + 2.0 * power * (1.0 - kept_if_moved).powi(2);
-                (amplitude * moved, self.variance + moved * moved * amplitude_variance + misplaced)
-            } else if in_place.is_finite() {
-                // Waves that no survey has seen come in over the edge; steep lee sides double the spread.
-                (
-                    amplitude * in_place * kept_in_place,
-                    self.variance + 2.0 * power * (1.0 - kept_in_place.powi(2)),
-                )
-            } else {
-                (0.0, 2.0 * power)
-            };
-            waves.values[node] = value as f32;
-            variance as f32
-        });
-        (waves, doubt)
     }
 }

@@ -202,13 +202,6 @@ impl Quality {
         scatter.filter(|variance| variance.is_finite()).take(3).reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// As if the series had ended after `surveys` surveys.
-    pub(crate) fn of_first(&self, surveys: usize) -> Self {
-        let mut first = self.clone();
-        first.factors.truncate(surveys);
-        first
-    }
-
     /// As shoaling.
     pub(crate) fn offset(&self, survey: usize) -> Option<Estimate> {
         // The offsets are known well against each other, and together only as well as their mean is zero.

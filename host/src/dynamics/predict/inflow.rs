@@ -2,7 +2,6 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use crate::dynamics::predict::Motion;
 use crate::survey::{Grid, Raster};
 
 /// Earlier values in the autoregression; they span a third of a wave.
@@ -13,33 +12,35 @@ const MOST_CELLS: usize = 100;
 type Terms = SVector<f64, ORDER>;
 
 /// Continues the pattern upstream by half a wave, and gives the variance of what was added.
-pub(super) fn continue_upstream(motion: &mut Motion, wavelength: f64) -> Raster {
-    let (old, [east, north]) = (motion.pattern.grid, motion.velocity);
+///
+/// `ways` says whether any waves move east, west, north and south.
+pub(super) fn continue_upstream(pattern: &mut Raster, ways: [bool; 4], wavelength: f64) -> Raster {
+    let (old, [east, west, north, south]) = (pattern.grid, ways);
     let reach = ((wavelength / old.cell / 2.0) as usize).min(MOST_CELLS);
     let room = |needed: bool| if needed { reach } else { 0 };
     let grid = Grid {
-        west: old.west - room(east > 0.0) as f64 * old.cell,
-        north: old.north + room(north < 0.0) as f64 * old.cell,
-        columns: old.columns + room(east != 0.0),
-        rows: old.rows + room(north != 0.0),
+        west: old.west - room(east) as f64 * old.cell,
+        north: old.north + room(south) as f64 * old.cell,
+        columns: old.columns + room(east) + room(west),
+        rows: old.rows + room(north) + room(south),
         cell: old.cell,
     };
-    motion.pattern = motion.pattern.window(grid);
+    *pattern = pattern.window(grid);
     let mut doubt = Raster::from_fn(grid, |_| 0.0);
     let lag = ((wavelength / grid.cell / SAMPLES_PER_WAVE).round() as usize).max(1);
     // Plane waves are waves along any axis. Each line runs upstream.
-    for (count, apart, length, step, speed) in
-        [(grid.rows, grid.columns, grid.columns, 1, east), (grid.columns, 1, grid.rows, grid.columns, -north)]
-    {
-        let place = |place: usize| if speed > 0.0 { length - 1 - place } else { place };
+    let (rows, columns) =
+        ([grid.rows, grid.columns, grid.columns, 1], [grid.columns, 1, grid.rows, grid.columns]);
+    let sweeps = [(rows, true, east), (rows, false, west), (columns, true, south), (columns, false, north)];
+    for ([count, apart, length, step], backwards, _) in sweeps.into_iter().filter(|sweep| sweep.2) {
+        let place = |place: usize| if backwards { length - 1 - place } else { place };
         let lines: Vec<Vec<usize>> =
             (0..count).map(|line| (0..length).map(|at| line * apart + place(at) * step).collect()).collect();
-        if let Some(recursion) = Recursion::fit(&motion.pattern.values, &lines, lag).filter(|_| speed != 0.0)
-        {
+        if let Some(recursion) = Recursion::fit(&pattern.values, &lines, lag) {
             let variances = recursion.variances(reach);
-            lines.iter().for_each(|line| {
-                recursion.extend(line, &variances, &mut motion.pattern.values, &mut doubt.values)
-            });
+            lines
+                .iter()
+                .for_each(|line| recursion.extend(line, &variances, &mut pattern.values, &mut doubt.values));
         }
     }
     doubt
@@ -109,19 +110,12 @@ mod tests {
     fn regular_waves_go_on_beyond_both_upstream_edges() {
         let grid = Grid { west: 0.0, north: 400.0, cell: 10.0, columns: 60, rows: 40 };
         let waves = |[x, y]: [f64; 2]| ((0.8 * x - 0.6 * y) / 38.0).sin();
-        let mut motion = Motion {
-            pattern: Raster::from_fn(grid, |node| waves(grid.position(node)) as f32),
-            velocity: [4.0, -3.0],
-            growth: 0.0,
-            shift_variance: [0.0; 3],
-            amplitude_variance: [0.0; 3],
-            variance: 0.0,
-        };
-        let doubt = continue_upstream(&mut motion, 240.0);
+        let mut pattern = Raster::from_fn(grid, |node| waves(grid.position(node)) as f32);
+        let doubt = continue_upstream(&mut pattern, [true, false, false, true], 240.0);
         for place in [[-35.0, 205.0], [305.0, 435.0], [-15.0, 415.0]] {
-            assert!((f64::from(motion.pattern.at(place).unwrap()) - waves(place)).abs() < 0.03);
+            assert!((f64::from(pattern.at(place).unwrap()) - waves(place)).abs() < 0.03);
             assert!(doubt.at(place).unwrap() > 0.0);
         }
-        assert_eq!((doubt.at([305.0, 205.0]), motion.pattern.at([605.0, 205.0])), (Some(0.0), None));
+        assert_eq!((doubt.at([305.0, 205.0]), pattern.at([605.0, 205.0])), (Some(0.0), None));
     }
 }

@@ -12,5 +12,5 @@ mod tiles;
 
 pub(super) use calibration::Calibration;
 pub(super) use fitted::Fitted;
-pub(super) use frame::Aligned;
+pub(super) use frame::{Aligned, Drift};
 pub(crate) use tiles::Parameters;

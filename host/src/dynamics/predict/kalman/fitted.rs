@@ -3,8 +3,15 @@
 use super::filter::Course;
 use super::frame::{Aligned, Drift, View};
 use super::tiles::{self, Parameters, Sheet};
-use crate::forecast::guess::Guess;
+use crate::dynamics::migration::carry;
 use crate::survey::{Grid, Raster};
+
+/// The filter's bed, with its variance.
+#[derive(Debug, Clone)]
+pub(crate) struct Guess {
+    pub(crate) depth: Raster,
+    pub(crate) variance: Raster,
+}
 
 pub(crate) struct Fitted {
     /// The weighted mean of the surveys, with the variance of its own error and of the megaripples.
@@ -43,11 +50,11 @@ impl Fitted {
     /// The bed some years after the last survey; unknown where waves come in that no survey has seen.
     pub(crate) fn predict(&self, years: f64) -> Guess {
         let bed = self.in_frame(years / self.step);
-        let Some(Drift { base, velocity }) = &self.drift else { return bed };
-        let (shift, cell) = (velocity.map(|speed| speed * years), base.grid.cell);
+        let Some(Drift { base, velocity, field }) = &self.drift else { return bed };
+        let carried = |raster| carry(raster, velocity.map(|speed| speed * years), field.as_ref(), years);
         Guess {
-            depth: bed.depth.carried(shift).combine(base, |waves, base| waves + base),
-            variance: bed.variance.carried(shift.map(|metres| (metres / cell).round() * cell)),
+            depth: carried(&bed.depth).combine(base, |waves, base| waves + base),
+            variance: carried(&bed.variance).combine(base, |variance, _| variance.abs()),
         }
     }
 

@@ -10,18 +10,18 @@ use crate::survey::Grid;
 const PATCHES: usize = 2;
 
 /// Each candidate's log-likelihood, by the survey that it predicted.
-pub(in crate::forecast) struct Calibration {
+pub(crate) struct Calibration {
     candidates: Vec<Parameters>,
     evidence: Vec<(usize, Vec<f64>)>,
 }
 
 impl Calibration {
-    pub(in crate::forecast) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { candidates: Parameters::grid(), evidence: Vec::new() }
     }
 
     /// The most probable candidate, given the first `surveys` surveys alone.
-    pub(in crate::forecast) fn best(&self, surveys: usize) -> Parameters {
+    pub(crate) fn best(&self, surveys: usize) -> Parameters {
         let seen = || self.evidence.iter().filter(|(target, _)| *target < surveys);
         let posterior = |candidate: usize| seen().map(|(_, scores)| scores[candidate]).sum::<f64>();
         let best = (0..self.candidates.len()).rev().max_by(|&a, &b| posterior(a).total_cmp(&posterior(b)));
@@ -29,7 +29,7 @@ impl Calibration {
     }
 
     /// Lets every candidate predict the later surveys of `aligned`, at all lead times.
-    pub(in crate::forecast) fn try_on(&mut self, aligned: &Aligned) {
+    pub(crate) fn try_on(&mut self, aligned: &Aligned) {
         if aligned.later.is_empty() {
             return;
         }

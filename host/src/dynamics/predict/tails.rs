@@ -11,7 +11,7 @@ const FREEDOMS: [u32; 5] = [4, 6, 10, 16, 30];
 const ENOUGH: usize = 1000;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Tails {
+pub(crate) struct Tails {
     freedom: u32,
     critical: f64,
 }
@@ -22,7 +22,7 @@ impl Tails {
     }
 
     /// The tails whose 99 % half-width stands to the 80 % one as in these standardised errors; heavy if in doubt.
-    pub(super) fn of(errors: &[f32]) -> Self {
+    pub(crate) fn of(errors: &[f32]) -> Self {
         let ratio = match quantiles(errors.iter().map(|error| error.abs()), [0.99, 0.8]) {
             Some([far, near]) if errors.len() >= ENOUGH && near > 0.0 => far / near,
             _ => return Self::with(FREEDOMS[0]),
@@ -37,7 +37,7 @@ impl Tails {
     }
 
     /// The chance of an error of more than so many half-widths, to one side.
-    pub(super) fn beyond(&self, half_widths: f64) -> f64 {
+    pub(crate) fn beyond(&self, half_widths: f64) -> f64 {
         let t = (half_widths * self.critical).clamp(-1e6, 1e6);
         let sine = t / (f64::from(self.freedom) + t * t).sqrt();
         let (mut term, mut sum) = (1.0, 0.0);
@@ -49,7 +49,7 @@ impl Tails {
     }
 
     /// The error, in half-widths, that is as rare as this normal deviate: the series of Fisher and Cornish.
-    pub(super) fn like_normal(&self, z: f64) -> f64 {
+    pub(crate) fn like_normal(&self, z: f64) -> f64 {
         let (freedom, square) = (f64::from(self.freedom), z * z);
         let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * freedom * freedom);
         z * (1.0 + (square + 1.0) / (4.0 * freedom) + second) / self.critical

@@ -1,8 +1,7 @@
 //! The surveys as an observer sees them who moves with the sand waves.
 
-use crate::dynamics::predict::AreaModel;
-use crate::forecast::evidence::Evidence;
-use crate::forecast::screening::sudden_changes;
+use crate::dynamics::migration::{Field, carry};
+use crate::dynamics::predict::evidence::{Evidence, LEADS};
 use crate::survey::{Grid, Raster};
 
 /// Older surveys are left out: the discounts have all but forgotten them.
@@ -20,12 +19,13 @@ pub(super) struct View {
 
 /// What stays in place while the waves move, and their velocity in metres a year.
 #[derive(Clone)]
-pub(super) struct Drift {
-    pub(super) base: Raster,
-    pub(super) velocity: [f64; 2],
+pub(crate) struct Drift {
+    pub(crate) base: Raster,
+    pub(crate) velocity: [f64; 2],
+    pub(crate) field: Option<Field>,
 }
 
-pub(in crate::forecast) struct Aligned {
+pub(crate) struct Aligned {
     /// The surveys to filter.
     pub(super) known: Vec<View>,
     /// The surveys after those, only to score the parameters for later forecasts.
@@ -40,28 +40,30 @@ pub(in crate::forecast) struct Aligned {
 }
 
 impl Aligned {
-    /// The first `surveys` surveys, two or more, in the frame of their own `analysis`.
-    pub(in crate::forecast) fn new(evidence: &Evidence, surveys: usize, analysis: &AreaModel) -> Self {
-        let (grid, step) = (evidence.grid, evidence.interval(surveys));
-        let drift = analysis.motion.as_ref().map(|motion| Drift {
-            base: Raster::from_fn(grid, |node| analysis.nodes[node].level),
-            velocity: motion.velocity,
-        });
+    /// The first `surveys` surveys. Dredging or nourishment is no trend, so each node starts `since` its last.
+    pub(in crate::dynamics::predict) fn new(
+        evidence: &Evidence,
+        (surveys, since): (usize, &Raster),
+        drift: Option<Drift>,
+        wavelength: Option<f64>,
+    ) -> Self {
+        let (grid, step) = (evidence.grid, evidence.interval);
         let view = |survey: usize| {
-            let years = evidence.dates[survey].years_since(evidence.dates[surveys - 1]);
-            let (mut depth, mut noise) = (evidence.depths[survey].clone(), evidence.noise[survey].clone());
-            if let Some(Drift { base, velocity }) = &drift {
-                let back = velocity.map(|speed| -speed * years);
-                depth = depth.combine(base, |depth, base| depth - base).carried(back);
-                noise = noise.carried(back.map(|metres| (metres / grid.cell).round() * grid.cell));
+            let years = evidence.times[survey] - evidence.times[surveys - 1];
+            let mut depth = evidence.depths[survey]
+                .combine(since, |depth, since| if (survey as f32) < since { f32::NAN } else { depth });
+            let mut noise = evidence.noise[survey].clone();
+            if let Some(Drift { base, velocity, field }) = &drift {
+                let back =
+                    |raster: &Raster| carry(raster, velocity.map(|it| -it * years), field.as_ref(), -years);
+                (depth, noise) = (back(&depth.combine(base, |depth, base| depth - base)), back(&noise));
             }
-            noise = noise.combine(&depth, |noise, depth| noise.max(LEAST_VARIANCE) + 0.0 * depth);
+            noise = noise.combine(&depth, |noise, depth| noise.abs().max(LEAST_VARIANCE) + 0.0 * depth);
             View { survey, time: years / step, depth, noise }
         };
-        let mut known: Vec<View> = (surveys.saturating_sub(MOST_SURVEYS)..surveys).map(view).collect();
-        forget_before_steps(&mut known);
-        let stride = stride(&grid, analysis.wavelength, drift.is_some());
-        let later = evidence.targets(surveys).map(view).collect();
+        let known: Vec<View> = (surveys.saturating_sub(MOST_SURVEYS)..surveys).map(view).collect();
+        let stride = stride(&grid, wavelength, drift.is_some());
+        let later = (surveys..(surveys + LEADS).min(evidence.times.len())).map(view).collect();
         Self { ripples: ripples(&known, stride), known, later, drift, step, stride }
     }
 
@@ -83,15 +85,6 @@ fn stride(grid: &Grid, wavelength: Option<f64>, moving: bool) -> usize {
 
 fn changes(views: &[View]) -> impl Iterator<Item = Raster> {
     views.windows(2).map(|pair| pair[1].depth.combine(&pair[0].depth, |after, before| after - before))
-}
-
-/// Dredging or nourishment is no trend, so the bed starts anew from it.
-fn forget_before_steps(views: &mut [View]) {
-    let changes: Vec<Raster> = changes(views).collect();
-    for (node, step) in sudden_changes(&changes).into_iter().enumerate() {
-        let before = step.map_or(0, |step| step.interval + 1);
-        views[..before].iter_mut().for_each(|view| view.depth.values[node] = f32::NAN);
-    }
 }
 
 /// Half the mean square of the fine detail in the changes between surveys, less the surveys' noise.

@@ -1,20 +1,11 @@
-//! What no model should learn from: lone spikes, and sudden changes such as dredging.
+//! Lone spikes, which no model should learn from.
 
 use crate::stats::median;
 use crate::survey::Raster;
 
 /// In robust standard deviations.
 const SPIKE: f32 = 5.0;
-/// Times the usual change at a node.
-const SUDDEN: f32 = 4.0;
 const WAYS: [[isize; 2]; 4] = [[1, 0], [0, 1], [1, 1], [1, -1]];
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Step {
-    /// Its index among the changes.
-    pub(super) interval: usize,
-    pub(super) deeper: bool,
-}
 
 fn robust_sigma(values: impl IntoIterator<Item = f64>) -> f32 {
     1.4826 * median(values.into_iter().map(f64::abs)).unwrap_or(0.0) as f32
@@ -54,22 +45,6 @@ pub(super) fn spikes(depth: &Raster, other: &Raster) -> Vec<usize> {
     (0..depth.values.len()).filter(lone).collect()
 }
 
-/// For each node, the change that dwarfs all its others, if there is one. Changes are positive down.
-pub(super) fn sudden_changes(changes: &[Raster]) -> Vec<Option<Step>> {
-    let changes: Vec<Raster> = changes.iter().map(|change| change.local_mean(1)).collect();
-    let usual: Vec<f32> = changes.iter().map(|change| robust_sigma(change.known())).collect();
-    let floor = median(usual.iter().map(|&sigma| sigma.into())).unwrap_or(0.0).max(0.01) as f32;
-    let step = |node: usize| {
-        let known = || changes.iter().map(|it| it.values[node]).enumerate().filter(|it| it.1.is_finite());
-        let (interval, largest) = known().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
-        let others = known().filter(|change| change.0 != interval).map(|change| f64::from(change.1).powi(2));
-        let others = crate::stats::mean(others)?.sqrt() as f32;
-        (largest.abs() > SUDDEN * others.max(floor).max(usual[interval] / 2.0))
-            .then_some(Step { interval, deeper: largest > 0.0 })
-    };
-    (0..changes.first().map_or(0, |change| change.values.len())).map(step).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -86,16 +61,5 @@ mod tests {
         let rock = |node| -2.0 * f32::from(node == 45);
         let news = |node| rock(node) - f32::from([150, 305, 306, 325, 326].contains(&node));
         assert_eq!(spikes(&rough(1.3, news), &rough(2.1, rock)), [150]);
-    }
-
-    #[test]
-    fn dredging_is_sudden_and_steady_shoaling_is_not() {
-        let changes = [0.0, 2.0, 0.0]
-            .map(|dug| rough(1.0 + dug, |node| if node < 60 { dug } else { -0.5 * f32::from(node >= 340) }));
-        let steps = sudden_changes(&changes);
-        assert_eq!(
-            [25, 200, 385].map(|node| steps[node]),
-            [Some(Step { interval: 1, deeper: true }), None, None]
-        );
     }
 }

@@ -1,0 +1,31 @@
+//! What the predictor takes from the tests of change.
+
+use super::motion::Motion;
+use super::waves::Waves;
+use crate::dynamics::change::Changes;
+use crate::survey::Raster;
+
+pub(crate) struct Basis {
+    /// Each survey less its moving sand waves.
+    pub(super) beds: Vec<Raster>,
+    pub(super) waves: Option<Waves>,
+    /// At each node that is kept by dredging, the first survey after each time that it was dug.
+    pub(super) dredgings: Vec<Vec<usize>>,
+}
+
+impl Basis {
+    pub(crate) fn of(Changes { nodes, whole, surface, moving, .. }: &Changes) -> Self {
+        let waves =
+            whole.as_ref().filter(|_| *moving).and_then(|whole| Waves::of(nodes.site, surface, whole));
+        let dug = |node: usize| nodes.cycle(node).map_or_else(Vec::new, |cycle| cycle.dredgings.clone());
+        Self {
+            beds: if waves.is_some() { nodes.depths.clone() } else { nodes.site.stack.depths() },
+            waves,
+            dredgings: (0..nodes.site.stack.grid.nodes()).map(dug).collect(),
+        }
+    }
+
+    pub(crate) fn motion(&self) -> Option<&Motion> {
+        self.waves.as_ref().map(|waves| &waves.motion)
+    }
+}
