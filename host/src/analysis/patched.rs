@@ -8,8 +8,13 @@ pub(super) fn maps(plan: &Plan, patches: &Patches, mut maps: NodeMaps) -> NodeMa
     let grid = maps[Band::Rate].grid;
     for node in 0..grid.nodes() {
         let (position, rate) = (grid.position(node), maps[Band::Rate].values[node]);
-        let [trend, event] =
-            patches.at(position).map(|member| member.filter(|member| rate.is_finite() && !member.own));
+        let [trend, event] = patches.at(position).map(|member| member.filter(|_| rate.is_finite()));
+        // A past event is no rate, at its rim either.
+        let is_rim = rate != 0.0 && event.as_ref().is_some_and(|event| event.is_rim);
+        if is_rim {
+            maps[Band::Rate].values[node] = 0.0;
+        }
+        let (trend, event) = (trend.filter(|it| !it.own), event.filter(|it| !it.own || is_rim));
         if let Some(trend) = trend.as_ref().filter(|_| rate == 0.0) {
             maps[Band::Rate].values[node] = trend.size;
         }

@@ -39,12 +39,7 @@ pub(super) fn of_area(
         };
         let (shoaling, level) = (rise(stack), study.quality.level_variance(0..2));
         let variance = |node: usize| {
-            let noisier = found.residuals.as_ref().map_or(1.0, |residuals| residuals.1[node]);
-            stack
-                .layers
-                .iter()
-                .map(|layer| layer.noise[node] * noisier + layer.interpolation[node])
-                .sum::<f32>()
+            stack.layers.iter().map(|layer| layer.variance_if_noisier(node, found.noisier(node))).sum::<f32>()
         };
         let difference = Difference {
             shoaling: tested(&|node| shoaling.values[node]),

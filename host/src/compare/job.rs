@@ -8,7 +8,7 @@ use super::result::Comparison;
 use super::summary::Summary;
 use super::volumes::{Differences, Reference};
 use super::write;
-use crate::dynamics::change::{self, Patches};
+use crate::dynamics::change::{self, Pair, Patches};
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::{Area, Choices, no_overlap};
 use crate::format::{self, Input};
@@ -74,7 +74,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
 pub(super) struct Compared<'a> {
     store: &'a Store,
     windows: Vec<(usize, Grid)>,
-    patches: Patches,
+    pair: Pair,
     reference: Reference,
     level_variance: f64,
 }
@@ -107,6 +107,8 @@ impl<'a> Compared<'a> {
         }
         let (patches, level_variance) =
             (Patches::find(plan, quality, summaries), quality.level_variance(0..2));
+        // Waves that pass in and out of the quiet ground would pass for an offset.
+        let levels = level_variance == 0.0 && (!moving || plan.stable.is_some());
         let mut reference = Reference::default();
         if level_variance == 0.0 {
             reference =
@@ -114,15 +116,19 @@ impl<'a> Compared<'a> {
             if patches.list.is_empty() && plan.stable.is_none() {
                 reference.doubt = 2.0 * WATER_LEVEL_SIGMA.powi(2);
             }
-            // Waves that pass in and out of the quiet ground would pass for an offset.
-            reference.rest *= f64::from(!moving || plan.stable.is_some());
+            reference.rest *= f64::from(levels);
         }
-        Ok(Self { store, windows, patches, reference, level_variance })
+        let pair = Pair::new(patches, levels.then_some(reference.rest));
+        Ok(Self { store, windows, pair, reference, level_variance })
     }
 
     fn read(&self, area: usize) -> Result<Difference> {
         let mut difference: Difference = self.store.part(area, 1)?;
-        difference.shoaling.values.iter_mut().for_each(|value| *value -= self.reference.rest as f32);
+        let grid = difference.shoaling.grid;
+        for (node, value) in difference.shoaling.values.iter_mut().enumerate().filter(|it| it.1.is_finite()) {
+            let cell = self.pair.patches.cell(grid.position(node));
+            *value -= cell.map_or(self.reference.rest as f32, |cell| self.pair.error(cell));
+        }
         Ok(difference)
     }
 
@@ -135,7 +141,7 @@ impl<'a> Compared<'a> {
     ) -> Result<Comparison> {
         let Study { plan, quality, .. } = study;
         let differences = Differences { windows: &self.windows, read: &|area| self.read(area) };
-        let volume = |zone| differences.volume(&self.patches, zone, &self.reference, self.level_variance);
+        let volume = |zone| differences.volume(&self.pair, zone, &self.reference, self.level_variance);
         let offsets = quality.offset(0).zip(quality.offset(1)).filter(|_| self.level_variance == 0.0);
         Ok(Comparison {
             frame: plan.frame.clone(),
@@ -153,7 +159,7 @@ impl<'a> Compared<'a> {
                 .collect(),
             volumes: [None].into_iter().chain(zones.iter().map(Some)).map(volume).collect::<Result<_>>()?,
             zones,
-            patches: self.patches.list.clone(),
+            patches: self.pair.patches.list.clone(),
             maps: write::overview(&plan.grid, &differences)?,
             assumptions,
         })

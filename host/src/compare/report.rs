@@ -7,9 +7,6 @@ use crate::dynamics::change::Patch;
 use crate::page::{Cell, Colour, Layer, Map, Page, Scale, Table, words};
 use crate::survey::Azimuth;
 
-/// Patches of each sign, in the table.
-const MOST_LISTED: usize = 10;
-
 pub(super) fn page(comparison: &Comparison) -> String {
     let Comparison { surveys: [before, after], volumes, warnings, .. } = comparison;
     let answer = html! {
@@ -95,15 +92,13 @@ fn map(comparison: &Comparison) -> Map<'_> {
     .about("The earlier depth less the later, net of the surveys' offset, tilt and shift.");
     let difference =
         if zones.is_empty() { difference } else { difference.lines("zones", Colour::INK, rings) };
-    let outlines =
-        Layer::outlines("Patches", patches.iter().map(|patch| (&patch.outline, patch.volume.value)));
-    let outlines = Patch::largest(patches, MOST_LISTED)
-        .fold(outlines, |layer, (number, patch)| layer.note(patch.position, &number.to_string()));
+    let outlines = Layer::patches(
+        patches.iter().map(|patch| (&patch.outline, patch.volume.value)),
+        Patch::largest(patches).map(|(number, patch)| (number, patch.position)),
+    );
     Map::new(&comparison.frame, depth)
         .layer(zones.iter().fold(difference, |layer, zone| layer.note(zone.centre(), &zone.name)))
-        .layer(outlines.about(
-            "Connected pieces of bed that changed together. What moving sand waves explain is no patch.",
-        ))
+        .layer(outlines)
         .layer(
             Layer::raster("Uncertainty", "m", u95, Scale::amount(&u95.values))
                 .about("Of the difference at one place, at 95 %."),
@@ -140,7 +135,7 @@ fn volume_table(volumes: &[Volume]) -> Markup {
 fn patch_table(comparison: &Comparison) -> Markup {
     let mut table =
         Table::new(&["Patch", "Area", "Peak|m, shoaled", "Volume|m³, shoaled", "Least depth|m", "Peak at"]);
-    for (number, patch) in Patch::largest(&comparison.patches, MOST_LISTED) {
+    for (number, patch) in Patch::largest(&comparison.patches) {
         table.row([
             Cell::number(number as f64, 0),
             Cell::figure(patch.area, words::area(patch.area)),

@@ -10,7 +10,7 @@ use crate::dynamics::plan::{Area, Choices};
 use crate::run::{ResultDir, Store};
 use crate::simulate::{self, Bed, Change, Faults, Feature, Footprint, Sampling, SandWaves};
 use crate::stats::mean;
-use crate::survey::{Azimuth, Bounds, Frame, Series, Z95};
+use crate::survey::{Azimuth, Bounds, Frame, Series};
 
 /// 2π σ² h for a heap of 1 m with a sigma of 30 m, and the part of it within three sigma each way.
 const TRUTH: [f64; 2] = [5654.9, 5624.4];
@@ -54,9 +54,8 @@ fn volumes(ground: &Bed, seed: u64) -> Vec<Volume> {
         .volumes
 }
 
-/// For the site and the zone: the percentage of intervals that hold, the error over the plain difference's, and the
-/// mean margin over the one that would just hold.
-fn record(ground: &Bed, count: u64) -> [[f64; 3]; 2] {
+/// For the site and the zone: the percentage of intervals that hold, and the error over the plain difference's.
+fn record(ground: &Bed, count: u64) -> [[f64; 2]; 2] {
     let runs: Vec<_> =
         (0..count * simulate::more_seeds()).into_par_iter().map(|seed| volumes(ground, seed)).collect();
     [0, 1].map(|zone| {
@@ -64,16 +63,16 @@ fn record(ground: &Bed, count: u64) -> [[f64; 3]; 2] {
         let error = |value: fn(&Volume) -> f64| mean(all().map(|it| (value(it) - TRUTH[zone]).powi(2))).unwrap().sqrt();
         let held = 100.0 * mean(all().map(|it| f64::from((it.net.value - TRUTH[zone]).abs() <= it.net.u95))).unwrap();
         let [own, plain] = [error(|it| it.net.value), error(|it| it.measured)];
-        println!("| {} | {} pairs: the interval holds in {held:.1} %; RMS error {own:.0} m³, and {plain:.0} m³ for the plain difference |", runs[0][zone].zone, runs.len());
-        [held, own / plain, mean(all().map(|it| it.net.u95)).unwrap() / (Z95 * own)]
+        println!("| {} | {} pairs: the interval holds in {held:.1} %; RMS error {own:.0} m³, and {plain:.0} m³ for the plain difference; mean margin {:.0} m³ |", runs[0][zone].zone, runs.len(), mean(all().map(|it| it.net.u95)).unwrap());
+        [held, own / plain]
     })
 }
 
 #[test]
 #[ignore = "needs the real data"]
 fn intervals_hold_a_heap_on_south_falls() {
-    for [held, error, width] in record(&simulate::south_falls(), 100) {
-        assert!(held >= 92.0 && error < 0.2 && width < 1.6, "{held} {error} {width}");
+    for [held, error] in record(&simulate::south_falls(), 100) {
+        assert!((92.0..=98.0).contains(&held) && error < 0.1, "{held} {error}");
     }
 }
 
@@ -81,8 +80,6 @@ fn intervals_hold_a_heap_on_south_falls() {
 fn a_heap_is_measured_far_better_than_by_the_plain_difference() {
     let waves = Some(SandWaves { wavelength: 200.0, ..SandWaves::default() });
     assert!(
-        record(&Bed { waves, ..Bed::default() }, 6)
-            .iter()
-            .all(|&[held, error, _]| held > 80.0 && error < 0.5)
+        record(&Bed { waves, ..Bed::default() }, 6).iter().all(|&[held, error]| held > 80.0 && error < 0.5)
     );
 }

@@ -5,13 +5,10 @@ use std::collections::BTreeMap;
 use super::difference::Difference;
 use super::result::Volume;
 use crate::Result;
-use crate::dynamics::change::Patches;
+use crate::dynamics::change::{Pair, Patches};
 use crate::dynamics::plan::Area;
-use crate::stats::Estimate;
+use crate::stats::{CLEAR, Estimate};
 use crate::survey::{Grid, Z95};
-
-/// Outside the patches, a node counts on its own beyond so many times its 95 % margin, as under a moving sand wave.
-const CLEAR: f64 = 2.0;
 
 /// The areas that have a difference, and a way to read each.
 pub(super) struct Differences<'a> {
@@ -74,11 +71,12 @@ impl Differences<'_> {
     /// Of a zone, or of all. `level_variance` is what the surveys' levels add where no `reference` ties them.
     pub(super) fn volume(
         &self,
-        patches: &Patches,
+        pair: &Pair,
         zone: Option<&Area>,
         reference: &Reference,
         level_variance: f64,
     ) -> Result<Volume> {
+        let patches = &pair.patches;
         let (mut weights, mut area, mut measured) = (BTreeMap::<usize, f64>::new(), 0.0, 0.0);
         // What rose and what fell beyond the errors, and the rest, in which noise cancels.
         let [mut rose, mut fell, mut rest] = [0.0; 3];
@@ -86,7 +84,9 @@ impl Differences<'_> {
             let (grid, shoaling) = (difference.shoaling.grid, f64::from(difference.shoaling.values[node]));
             let (size, in_patch) =
                 (grid.cell.powi(2), patches.at(grid.position(node)).iter().any(Option::is_some));
-            let sum = match in_patch || shoaling.abs() > CLEAR * f64::from(difference.u95.values[node]) {
+            // Outside the patches a node may count on its own, as under a moving sand wave.
+            let sum = match in_patch || Z95 * shoaling.abs() > CLEAR * f64::from(difference.u95.values[node])
+            {
                 true if shoaling > 0.0 => &mut rose,
                 true => &mut fell,
                 false => &mut rest,
@@ -96,11 +96,15 @@ impl Differences<'_> {
             (area, measured) = (area + size, measured + size * f64::from(difference.measured.values[node]));
         })?;
         let in_zone: Vec<usize> = weights.keys().copied().collect();
-        reference.shares.iter().for_each(|(&cell, share)| *weights.entry(cell).or_default() -= area * share);
+        let levelled: f64 = weights.iter().filter(|it| !pair.is_kriged(*it.0)).map(|it| it.1).sum();
+        reference
+            .shares
+            .iter()
+            .for_each(|(&cell, share)| *weights.entry(cell).or_default() -= levelled * share);
         // Without a patch to tell it from, the ground that shows the offset may as well have silted evenly.
         let own_share: f64 = in_zone.iter().filter_map(|cell| reference.shares.get(cell)).sum();
         let level = (level_variance + own_share * own_share * reference.doubt).sqrt();
-        let u95 = patches.margin_of_difference(weights.into_iter()).hypot(Z95 * area * level);
+        let u95 = pair.margin(weights.into_iter()).hypot(Z95 * area * level);
         Ok(Volume {
             zone: zone.map_or("all", |zone| &zone.name).to_owned(),
             area,

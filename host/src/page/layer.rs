@@ -66,19 +66,21 @@ impl Layer {
         Self { ground: Ground::Places(fills), ..Self::plain(name) }
     }
 
-    /// Polygons, coloured by the sign of their shoaling.
-    pub(crate) fn outlines<'a>(
-        name: &str,
+    /// Patches, coloured by the sign of their shoaling. Some get their number at their peak.
+    pub(crate) fn patches<'a>(
         polygons: impl Iterator<Item = (&'a Vec<Vec<Vec<[f64; 2]>>>, f64)> + Clone,
+        numbers: impl Iterator<Item = (usize, [f64; 2])>,
     ) -> Self {
         let rings = |sign: f64| {
             polygons.clone().filter(move |it| sign * it.1 > 0.0).flat_map(|it| it.0.iter().flatten().cloned())
         };
-        Self::plain(name).lines("shoaled", Colour::RED, rings(1.0)).lines(
-            "deepened",
-            Colour::BLUE,
-            rings(-1.0),
-        )
+        let layer = Self::plain("Patches")
+            .lines("shoaled", Colour::RED, rings(1.0))
+            .lines("deepened", Colour::BLUE, rings(-1.0))
+            .about(
+                "Connected pieces of bed that changed together. What moving sand waves explain is no patch.",
+            );
+        numbers.fold(layer, |layer, (number, peak)| layer.note(peak, &number.to_string()))
     }
 
     /// A sentence or two under the map on how to read the layer.

@@ -2,6 +2,7 @@
 
 mod discovery;
 mod estimate;
+mod evidence;
 pub(crate) mod lsvce;
 mod robust;
 mod scatter;
@@ -9,7 +10,8 @@ mod temporal;
 
 pub(crate) use discovery::benjamini_hochberg;
 pub(crate) use estimate::{ALPHA_95, Estimate};
+pub(crate) use evidence::{BEYOND_NOISE, CLEAR, UNMISTAKABLE};
 pub(crate) use lsvce::Block;
-pub(crate) use robust::{bulk, margin_of_sum, mean, median, quantile, quantiles, spread};
+pub(crate) use robust::{SAMPLE, bulk, margin_of_sum, mean, median, quantile, quantiles, spread};
 pub(crate) use scatter::Scatter;
-pub(crate) use temporal::{NodeTest, level};
+pub(crate) use temporal::{NodeTest, lasting, level};

@@ -4,10 +4,12 @@ use shoalwatch_core::stats::student_critical;
 
 use super::estimate::ALPHA_95;
 
+use super::evidence::BEYOND_NOISE;
+
 /// For a normal distribution: 1 / Φ⁻¹(3/4).
 const MAD_TO_SIGMA: f64 = 1.4826;
-/// Values beyond this many standard deviations are left out.
-const CLIP: f64 = 3.0;
+/// So many values give a standard deviation to about one per cent.
+pub(crate) const SAMPLE: usize = 4000;
 
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values
@@ -55,8 +57,12 @@ pub(crate) fn bulk(values: &[f64]) -> Option<(f64, f64)> {
         variance = mean(values.iter().map(|value| (value - centre).abs()))?.powi(2) * 4.0;
     }
     for _ in 0..3 {
-        let kept =
-            || values.iter().copied().filter(move |value| (value - centre).powi(2) <= CLIP * CLIP * variance);
+        let kept = || {
+            values
+                .iter()
+                .copied()
+                .filter(move |value| (value - centre).powi(2) <= BEYOND_NOISE * BEYOND_NOISE * variance)
+        };
         let (middle, count) = (mean(kept())?, kept().count() as f64);
         let squares: f64 = kept().map(|value| (value - middle).powi(2)).sum();
         (centre, variance) = (middle, squares / (count - 1.0).max(1.0) / KEPT_VARIANCE);

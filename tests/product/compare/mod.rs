@@ -102,11 +102,36 @@ fn a_heap_has_its_volume_though_the_later_survey_is_shifted_and_offset() {
     let record: serde_json::Value =
         serde_json::from_slice(&std::fs::read(here.join("out/run.json")).unwrap()).unwrap();
     let share = |key: &str, truth: f64| record[key].as_f64().unwrap() / truth;
-    assert!((share("offset_m", 0.12) - 1.0).abs() < 0.15, "{record}");
-    // Relief as smooth as this shows only part of a shift, since the slopes' noise dilutes it.
-    for (key, truth) in [("shift_east_m", 1.2), ("shift_north_m", -0.8)] {
-        assert!((0.4..1.15).contains(&share(key, truth)), "{record}");
+    for (key, truth) in [("offset_m", 0.12), ("shift_east_m", 1.2), ("shift_north_m", -0.8)] {
+        assert!((share(key, truth) - 1.0).abs() < 0.15, "{record}");
     }
+}
+
+#[test]
+fn a_stripe_that_runs_through_a_dump_is_in_neither_its_patch_nor_its_volume() {
+    // 0.5 m over 40 by 40 m, on a swath that reads 5 cm too shallow between others that read as much too deep.
+    let dump = |x: f64, y: f64| if (x - 700.0).abs().max((y - 400.0).abs()) < 20.0 { 0.5 } else { 0.0 };
+    let stripes = |y: f64| if (y - 380.0).rem_euclid(80.0) < 40.0 { 0.05 } else { -0.05 };
+    let folder = pair(|x, y| hummocks(x, y) - dump(x, y) - stripes(y));
+    write_boxes(&folder.path().join("zone.geojson"), &[("dump", [680.0, 380.0, 720.0, 420.0])]);
+    shoalwatch(folder.path(), "compare old.csv new.csv --zones zone.geojson --out out").ok();
+    assert_net(&table(folder.path().join("out/volumes.csv"))[1], 800.0, 35.0);
+    let patch = &table(folder.path().join("out/patches.csv"))[0];
+    assert!((patch.number("volume_m3") - 800.0).abs() < 35.0, "{patch:?}");
+}
+
+#[test]
+fn on_ground_that_is_given_as_stable_any_tilt_is_an_error_and_no_survey_is_bad() {
+    let folder = pair(|x, y| hummocks(x, y) + 1.0 + 0.002 * (x - 700.0));
+    let here = folder.path();
+    write_boxes(&here.join("rock.geojson"), &[("rock", [500.0, 300.0, 900.0, 360.0])]);
+    write_boxes(&here.join("zone.geojson"), &[("east", [800.0, 300.0, 900.0, 500.0])]);
+    let run =
+        shoalwatch(here, "compare old.csv new.csv --stable rock.geojson --zones zone.geojson --out out").ok();
+    assert!(run.stderr.contains("1.00 m shallower") && !run.stderr.contains("bad survey"), "{}", run.stderr);
+    // The tilt alone is 6,000 m³ there.
+    assert_net(&table(here.join("out/volumes.csv"))[1], 0.0, 600.0);
+    assert!(table(here.join("out/patches.csv")).is_empty());
 }
 
 #[test]

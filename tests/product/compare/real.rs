@@ -23,6 +23,18 @@ fn the_grand_canyon_bar_rose_beside_a_still_bank() {
 }
 
 #[test]
+#[ignore = "needs the real data"]
+fn no_cell_makes_the_grand_canyon_bar_an_offset() {
+    let (folder, data) = (tempfile::tempdir().unwrap(), real_data("grand-canyon"));
+    for cell in [1, 2, 3] {
+        let pair = format!("{data}/grand-canyon_2017-09-30.csv {data}/grand-canyon_2018-09-26.csv");
+        shoalwatch(folder.path(), &format!("compare {pair} --cell {cell} --out out")).ok();
+        let all = &table(folder.path().join("out/volumes.csv"))[0];
+        assert!((all.number("net_m3") / all.number("measured_net_m3") - 1.0).abs() < 0.3, "{all:?}");
+    }
+}
+
+#[test]
 #[ignore = "needs the real data and xdem"]
 fn a_heap_on_south_falls_is_measured_as_well_as_with_xdem() {
     // The scenario's shoal has a sigma of 30 m, and grows by 0.45 m.
@@ -52,7 +64,6 @@ fn a_heap_on_south_falls_is_measured_as_well_as_with_xdem() {
         let xdem =
             error(theirs.lines().map(|line| line.split(' ').nth(row).unwrap().parse().unwrap()).collect());
         println!("| RMS error over {name} | {own:.0} m³, xdem {xdem:.0} m³, plain {plain:.0} m³ |");
-        // In the zone both are left with the same tide error, and twenty pairs cannot rank them to a tenth.
-        assert!(own <= xdem * [1.0, 1.1][row], "{name}");
+        assert!(own <= xdem, "{name}");
     }
 }

@@ -7,23 +7,19 @@ use crate::analysis::ranking::what_it_did;
 use crate::dynamics::change::{Kind, Patch};
 use crate::page::{Cell, Layer, Table, words};
 
-/// Of each sign, in the table.
-const MOST_LISTED: usize = 10;
-
 pub(super) fn layer(report: &Report) -> Layer {
     let patches = &report.analysis.patches;
-    let outlines = patches.iter().map(|patch| (&patch.outline, patch.volume.value));
-    let layer = Layer::outlines("Patches", outlines)
-        .about("Connected pieces of bed that changed together; the table lists the largest.");
-    Patch::largest(patches, MOST_LISTED)
-        .fold(layer, |layer, (number, patch)| layer.note(patch.position, &number.to_string()))
+    Layer::patches(
+        patches.iter().map(|patch| (&patch.outline, patch.volume.value)),
+        Patch::largest(patches).map(|(number, patch)| (number, patch.position)),
+    )
 }
 
 pub(super) fn table(report: &Report) -> Markup {
     let (patches, pace) = (&report.analysis.patches, report.pace);
     let mut table =
         Table::new(&["Patch", "Area", "What it did", "Volume|m³, shoaled", "Least depth|m", "Peak at"]);
-    for (number, patch) in Patch::largest(patches, MOST_LISTED) {
+    for (number, patch) in Patch::largest(patches) {
         let (volume, per) = match patch.kind {
             Kind::Trend => {
                 ([patch.volume.value, patch.volume.u95].map(|part| pace.convert(part)), pace.per())

@@ -92,6 +92,13 @@ fn a_patch_is_whole_across_areas_and_has_its_volume() {
         "{patch:?}"
     );
     assert_eq!((patch.kind, patch.survey), (Kind::Step, Some(2)));
+    // Its rim, 0.15 to 0.3 m high, is no rate either, but for a stray node.
+    let rim = (0..360).flat_map(|step| {
+        let (sin, cos) = f64::from(step).to_radians().sin_cos();
+        [155.0, 165.0, 175.0].map(|radius| [600.0 + radius * cos, 200.0 + radius * sin])
+    });
+    let rates = percent(rim.map(|place| outcome.at(Band::Rate, place) != Some(0.0)));
+    assert!(rates < 0.5, "{rates}");
 }
 
 #[test]

@@ -3,13 +3,10 @@
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 
 use super::finding::survey_of;
-use super::nodes::{Nodes, Tested};
-use crate::stats::{ALPHA_95, NodeTest, level, mean};
+use super::nodes::{NEIGHBOURHOOD, Nodes, Tested};
+use crate::stats::{ALPHA_95, CLEAR, NodeTest, level, mean};
 use crate::survey::Raster;
 
-const RADIUS: usize = 2;
-/// A node's own kind of change must fit it this much better than its neighbours', as a test statistic: four sigma.
-const AGAINST_NEIGHBOURS: f64 = 16.0;
 /// Neighbours share errors, so no more of them than this count as independent.
 const INDEPENDENT: f32 = 6.0;
 /// Standard deviations by which the nodes around must show a trend together.
@@ -40,7 +37,7 @@ fn kind_of_neighbours(nodes: &Nodes, accepted: &mut [Vec<Hypothesis>]) -> Option
     let around: Vec<Raster> = nodes
         .depths
         .iter()
-        .map(|it| it.combine(&usual, |own, usual| own - usual).local_mean(RADIUS))
+        .map(|it| it.combine(&usual, |own, usual| own - usual).local_mean(NEIGHBOURHOOD))
         .collect();
     let (mut own, mut pooled) = (Vec::new(), Vec::new());
     let mut theirs = |node: usize, mine: Hypothesis| {
@@ -56,7 +53,8 @@ fn kind_of_neighbours(nodes: &Nodes, accepted: &mut [Vec<Hypothesis>]) -> Option
         }));
         let theirs = *Model::<1, 2, 1>::select(&pooled, &rules, &[]).ok()?.accepted().first()?;
         let still = NodeTest::fit(&own, Parameters::LEVEL, &[]).ok()?;
-        (still.test(&own, mine)?.statistic < still.test(&own, theirs)?.statistic + AGAINST_NEIGHBOURS)
+        // A node keeps its own kind of change only if that fits it clearly better.
+        (still.test(&own, mine)?.statistic < still.test(&own, theirs)?.statistic + CLEAR.powi(2))
             .then_some(theirs)
     };
     for (node, accepted) in accepted.iter_mut().enumerate() {
@@ -89,10 +87,12 @@ fn shared_trend(
         });
         score.unwrap_or(f64::NAN) as f32
     });
-    let count = Raster::from_fn(grid, |node| f32::from(scores.values[node].is_finite())).local_mean(RADIUS);
-    let around = scores.local_mean(RADIUS);
+    let count =
+        Raster::from_fn(grid, |node| f32::from(scores.values[node].is_finite())).local_mean(NEIGHBOURHOOD);
+    let around = scores.local_mean(NEIGHBOURHOOD);
     for node in (0..grid.nodes()).filter(|&node| scores.values[node].is_finite()) {
-        let independent = (count.values[node] * (2 * RADIUS + 1).pow(2) as f32 / 3.0).clamp(1.0, INDEPENDENT);
+        let independent =
+            (count.values[node] * (2 * NEIGHBOURHOOD + 1).pow(2) as f32 / 3.0).clamp(1.0, INDEPENDENT);
         let trend = candidate(node, &accepted[node]).filter(|trend| {
             around.values[node].abs() * independent.sqrt() > SHARED && !accepted[node].contains(trend)
         });

@@ -32,6 +32,11 @@ pub(crate) struct Found {
 }
 
 impl Found {
+    /// The factor on a node's noise.
+    pub(crate) fn noisier(&self, node: usize) -> f32 {
+        self.residuals.as_ref().map_or(1.0, |residuals| residuals.1[node])
+    }
+
     /// With all that `other` found of the sand waves.
     pub(crate) fn with_waves_of(mut self, other: Self) -> Self {
         let of_waves = |it: &Finding| {

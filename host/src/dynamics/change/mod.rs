@@ -23,7 +23,7 @@ pub(super) use finding::variance_terms;
 pub(crate) use finding::{Finding, Kind, LineRow, Migration, Parameter};
 pub(crate) use found::{Found, NodeChange};
 pub(crate) use line_model::LineModel;
-pub(crate) use patches::{Patch, Patches, Summary};
+pub(crate) use patches::{Pair, Patch, Patches, Summary};
 pub(super) use published::{Published, TestedLine};
 pub(super) use screening::Screening;
 pub(super) use whole::Whole;

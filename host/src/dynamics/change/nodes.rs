@@ -10,17 +10,15 @@ use super::{family, speckle};
 use crate::dynamics::pattern::Cycle;
 use crate::dynamics::plan::Site;
 use crate::dynamics::quality::Quality;
-use crate::stats::NodeTest;
+use crate::stats::{NodeTest, UNMISTAKABLE};
 use crate::survey::Raster;
 use crate::{Error, Result};
 
 /// Room for a step with its own trend; with more, a restless bed would look explained.
 type FirstLook = Model<1, 4, 2>;
 
-/// An event this far beyond the noise, as a test statistic, is kept out of the fit of the sand waves.
-const UNMISTAKABLE: f64 = 30.0;
-/// Nodes around one whose residuals say how restless the bed is there.
-const NEIGHBOURHOOD: usize = 2;
+/// The radius of the nodes around one that say how restless the bed is there, and what kind of change it has.
+pub(super) const NEIGHBOURHOOD: usize = 2;
 /// The level at which a trend must stand out from what the node's course leaves unexplained.
 const STEADY: f64 = 0.02;
 
@@ -71,7 +69,7 @@ impl<'a> Nodes<'a> {
         let site = self.site;
         series.clear();
         series.extend(site.stack.layers.iter().enumerate().map(|(survey, layer)| {
-            let variance = f64::from(layer.noise[node] * factor + layer.interpolation[node]);
+            let variance = f64::from(layer.variance_if_noisier(node, factor));
             Reduced::node(site.times[survey], self.depths[survey].values[node].into(), variance)
                 .after_dredging(site.plan.dredged[survey])
         }));
@@ -127,7 +125,7 @@ impl<'a> Nodes<'a> {
             let cyclic = self.cycle(node).is_some();
             if cyclic
                 || sizes.iter().any(|(change, found)| {
-                    is_event(*change) && found.statistic > UNMISTAKABLE * quotient.max(1.0)
+                    is_event(*change) && found.statistic > UNMISTAKABLE.powi(2) * quotient.max(1.0)
                 })
             {
                 count += 1;

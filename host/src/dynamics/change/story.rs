@@ -10,13 +10,11 @@ use super::family;
 use super::finding::{Kind, is_event, shoaling, survey_of};
 use super::found::{Event, NodeChange};
 use super::nodes::{Nodes, Tested};
-use crate::stats::{Estimate, NodeTest, benjamini_hochberg, level, mean};
+use crate::stats::{BEYOND_NOISE, Estimate, NodeTest, benjamini_hochberg, lasting, level, mean};
 use crate::survey::{Order, WATER_LEVEL_SIGMA, Z95};
 
 /// Less change over a whole series is never told: it is what the water level alone is usually wrong by.
 pub(super) const LEAST_CHANGE: f64 = WATER_LEVEL_SIGMA;
-/// Standard deviations by which the last survey must differ from the first, at a node that is known to have changed.
-const NET: f64 = 3.0;
 /// A bed is restless where what no course explains varies this many times as much as the surveys' errors.
 const RESTLESS: f64 = 3.0;
 
@@ -77,11 +75,11 @@ fn story(nodes: &Nodes, node: usize, tested: &Tested, series: &mut Vec<Reduced<1
     let own_rate = Some(rate.value).filter(|_| steady && depths.len() > 2);
 
     let net = Some(first.rise_to(last))
-        .filter(|net| Z95 * net.value.abs() > NET * net.u95)
+        .filter(|net| Z95 * net.value.abs() > BEYOND_NOISE * net.u95)
         .map(|net| net.value.signum());
     let with_net = |size: f64| net.is_none_or(|net| net * size > 0.0);
     let events = NodeChange::events(&model, series)
-        .map(|event| event.lasting(first.survey, depths[1].survey, last.survey));
+        .map(|event| event.lasting([first.survey, depths[1].survey, last.survey]));
     let order = |event: &Event| (with_net(event.size.value), event.size.value.abs());
     let mut event =
         events.max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
@@ -193,18 +191,21 @@ fn largest_swing(depths: &[Depth], net: Option<f64>) -> Option<Event> {
 }
 
 impl Event {
-    /// An outlier at either end of a series is a step, as nothing shows that the bed came back.
-    pub(crate) fn lasting(self, first: usize, second: usize, last: usize) -> Self {
-        match self.kind {
-            Kind::Outlier if self.survey == first => Self {
-                size: Estimate { value: -self.size.value, ..self.size },
-                kind: Kind::Step,
-                survey: second,
-                between: [first, second],
-            },
-            Kind::Outlier if self.survey == last => Self { kind: Kind::Step, ..self },
-            _ => self,
+    pub(super) fn change(&self) -> Change {
+        if self.kind == Kind::Outlier {
+            Change::Outlier(self.survey as u16)
+        } else {
+            Change::Step(self.survey as u16)
         }
+    }
+
+    /// See [`lasting`]. A first survey that lay shallower is a step down.
+    fn lasting(self, ends: [usize; 3]) -> Self {
+        let change = lasting(self.change(), ends);
+        let sign = if survey_of(change) == Some(self.survey) { 1.0 } else { -1.0 };
+        let between = if sign < 0.0 { [ends[0], ends[1]] } else { self.between };
+        let size = Estimate { value: sign * self.size.value, ..self.size };
+        Self::of(change, size).map_or(self, |event| Self { between, ..event })
     }
 
     pub(crate) fn of(change: Change, size: Estimate) -> Option<Self> {

@@ -1,14 +1,16 @@
 //! The first pass: a sample of the areas, less their sand waves, to compare the surveys on.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
 use shoalwatch_core::deformation::parameter::{AMPLITUDE, SHIFT};
 
 use crate::dynamics::migration::{Surface, without_waves};
 use crate::dynamics::plan::{Area, Plan, Site};
-use crate::dynamics::quality::{Ground, LARGEST_SHIFT, Quality, Sample, shift_back, some_nodes};
+use crate::dynamics::quality::{
+    Ground, LARGEST_SHIFT, Quality, Sample, is_worth_resampling, shift_back, some_nodes,
+};
 use crate::dynamics::stack::Stack;
 use crate::run::{attempt, in_turn};
 use crate::stats::spread;
@@ -19,12 +21,11 @@ use crate::{Error, Progress, Result};
 const SAMPLE_AREAS: usize = 12;
 /// At 13 to 17 bytes each, so many depths take as much memory as the soundings of a series may.
 const KEPT_DEPTHS: usize = 1 << 22;
-/// In cells: slopes tell a smaller shift in one step. After a larger one the surveys are moved and compared again.
-const SMALL_SHIFT: f64 = 0.15;
 /// Beams of different widths lower the same waves by up to this share.
 const SAME_HEIGHT: f64 = 0.05;
-/// Each look leaves a small part of the shift that it found.
-const MOST_LOOKS: usize = 3;
+/// Noise in the slopes dilutes a shift, to a half on smooth relief, so the surveys are moved back and compared again
+/// until none is left (Nuth and Kääb 2011). So many looks leave a twentieth at most.
+const MOST_LOOKS: usize = 5;
 
 /// The stacks of the sampled areas, by name, kept for their own turn so that no survey is gridded there twice.
 #[derive(Default)]
@@ -39,47 +40,49 @@ impl Gridded {
 
 pub(super) fn take(plan: &Plan, surveys: &[Survey], progress: &dyn Progress) -> Result<(Quality, Gridded)> {
     let (chosen, gridded) = (choose_areas(plan, surveys), Gridded::default());
-    let look = |shifts: &[Option<[f64; 2]>]| {
+    let fixed = Mutex::default();
+    let look = |shifts: &[Option<[f64; 2]>]| -> Result<(Ground, bool)> {
         progress.stage("Comparing surveys", chosen.len() as u64);
-        Ok(Ground::find(plan, &sample(plan, surveys, &chosen, shifts, &gridded, progress)?))
+        let ground =
+            Ground::find(plan, &sample(plan, surveys, &chosen, shifts, (&gridded, &fixed), progress)?);
+        let moved = ground.shifts().into_iter().flatten().any(|it| is_worth_resampling(it, plan.grid.cell));
+        Ok((ground.after(shifts), moved))
     };
-    let is_small = |ground: &Ground| {
-        ground.shifts().iter().flatten().all(|shift| shift[0].hypot(shift[1]) < SMALL_SHIFT * plan.grid.cell)
-    };
-    let mut ground: Ground = look(&[])?;
-    let mut settled = is_small(&ground);
+    let (mut ground, mut moved) = look(&[])?;
     for _ in 1..MOST_LOOKS {
-        if !settled {
-            let shifts = ground.shifts();
-            let next: Ground = look(&shifts)?;
-            (settled, ground) = (is_small(&next), next.after(&shifts));
+        if moved {
+            (ground, moved) = look(&ground.shifts())?;
         }
     }
     Ok((Quality::estimate(plan, &ground), gridded))
 }
 
-/// The nodes of the `chosen` areas, with the surveys moved back by their `shifts`.
+/// The nodes of the `chosen` areas, with the surveys moved back by their `shifts`. Areas that an earlier look
+/// found `fixed` are not searched for sand waves again.
 fn sample(
     plan: &Plan,
     surveys: &[Survey],
     chosen: &[usize],
     shifts: &[Option<[f64; 2]>],
-    gridded: &Gridded,
+    (gridded, fixed): (&Gridded, &Mutex<BTreeSet<usize>>),
     progress: &dyn Progress,
 ) -> Result<Vec<Sample>> {
     let sampled = Mutex::new(BTreeMap::new());
     in_turn(chosen, |&area| {
+        let is_fixed = fixed.lock().map_err(Error::failed)?.contains(&area);
         let nodes = |stack: &Stack| {
             let mut stack = Cow::Borrowed(stack);
             if !shifts.is_empty() {
                 shift_back(stack.to_mut(), shifts);
             }
-            look_at(plan, &stack)
+            let moving = (!is_fixed).then(|| less_moving_waves(plan, &stack)).flatten();
+            (moving.is_none(), moving.unwrap_or_else(|| some_nodes(plan, &stack, None)))
         };
         let look =
             attempt(|| Ok(gridded.take(plan, surveys, &plan.areas[area])?.map(|it| (nodes(&it), it))))?;
         // An area that fails here fails again in its own turn, and is reported there.
-        if let Ok(Some((nodes, stack))) = look {
+        if let Ok(Some(((is_fixed, nodes), stack))) = look {
+            fixed.lock().map_err(Error::failed)?.extend(is_fixed.then_some(area));
             sampled.lock().map_err(Error::failed)?.insert(area, nodes);
             let mut kept = gridded.0.lock().map_err(Error::failed)?;
             if kept.values().map(|stack| stack.grid.nodes()).sum::<usize>() * surveys.len() < KEPT_DEPTHS {
@@ -117,20 +120,17 @@ fn choose_areas(plan: &Plan, surveys: &[Survey]) -> Vec<usize> {
     chosen
 }
 
-fn look_at(plan: &Plan, stack: &Stack) -> Vec<Sample> {
+/// `None` where the relief is fixed.
+fn less_moving_waves(plan: &Plan, stack: &Stack) -> Option<Vec<Sample>> {
     let site = Site { plan, stack, pattern: plan.pattern(stack), lines: &[], times: &plan.times() };
     let depths = stack.depths();
     let fitted =
         site.pattern.wavelength.filter(|_| plan.stable.is_none()).map(|_| Surface::fit(&site, &depths));
-    match fitted.filter(|it| it.has_waves() && it.unfollowed(stack) == 0 && !stands_still(it)) {
-        Some(surface) => {
-            let depths = without_waves(&depths, &surface);
-            let surveys = depths.iter().filter(|depth| depth.known().next().is_some()).count().max(2);
-            // Each survey has its share in the pattern, which a little interpolation smooths.
-            some_nodes(plan, stack, Some((&depths, 1.0 - 0.8 * surface.travel() / surveys as f64)))
-        }
-        None => some_nodes(plan, stack, None),
-    }
+    let surface = fitted.filter(|it| it.has_waves() && it.unfollowed(stack) == 0 && !stands_still(it))?;
+    let depths = without_waves(&depths, &surface);
+    let surveys = depths.iter().filter(|depth| depth.known().next().is_some()).count().max(2);
+    // Each survey has its share in the pattern, which a little interpolation smooths.
+    Some(some_nodes(plan, stack, Some((&depths, 1.0 - 0.8 * surface.travel() / surveys as f64))))
 }
 
 /// Whether the sand waves differ between the surveys by no more than their positions and footprints may.

@@ -7,7 +7,7 @@ use crate::survey::{Grid, Raster};
 /// Residuals of this many times the usual get half their weight.
 const OUTLYING: f32 = 4.0;
 
-pub(super) fn weighted_mean<'a>(surveys: impl Iterator<Item = (&'a Raster, &'a Raster)>) -> Raster {
+pub(crate) fn weighted_mean<'a>(surveys: impl Iterator<Item = (&'a Raster, &'a Raster)>) -> Raster {
     let mut surveys = surveys.peekable();
     let grid = surveys
         .peek()

@@ -15,6 +15,7 @@ mod shear;
 mod spline;
 mod surface;
 
+pub(super) use averaging::weighted_mean;
 pub(super) use blocks::Scores;
 pub(super) use field::{Field, carry};
 pub(super) use line_fit::{BLOCKS, LineFit, fit_all};

@@ -7,13 +7,11 @@ use shoalwatch_core::deformation::parameter::LEVEL;
 use shoalwatch_core::deformation::{Change, Hypothesis, Parameters, Reduced};
 
 use crate::dynamics::stack::Stack;
-use crate::stats::{NodeTest, level, median};
+use crate::stats::{CLEAR, NodeTest, level, median};
 use crate::survey::Raster;
 
 /// What a node's model has room for. Older rounds are left out.
 const MOST_DREDGINGS: usize = 8;
-/// Standard deviations by which a dredging must break the shoaling.
-const DUG: f64 = 4.0;
 /// The test statistic of the shoaling, over the scatter about it. It is high, since the dredgings were picked to fit.
 const PROOF: f64 = 30.0;
 /// Nine neighbours share errors, and count as so many.
@@ -100,7 +98,7 @@ impl Cycle {
                 .map(depth)
                 .fold([f64::NAN; 2], |[low, high], depth| [low.min(depth), high.max(depth)]);
             let least = (0..means.len()).map(variance).fold(f64::NAN, f64::min);
-            ((range[1] - range[0]).powi(2) > 2.0 * DUG * DUG * least).then_some(())?;
+            ((range[1] - range[0]).powi(2) > 2.0 * CLEAR * CLEAR * least).then_some(())?;
             series.clear();
             series.extend(
                 (0..means.len()).map(|survey| Reduced::node(times[survey], depth(survey), variance(survey))),
@@ -133,7 +131,7 @@ struct Interval {
 impl Interval {
     /// A known dredging may only just undo what shoaled at `rate` meanwhile; an unknown one must leave the bed deeper.
     fn is_dug(&self, rate: f64) -> bool {
-        self.deeper - rate * self.years > DUG * self.sigma
+        self.deeper - rate * self.years > CLEAR * self.sigma
             && (self.announced || self.deeper > 2.0 * self.sigma)
     }
 }

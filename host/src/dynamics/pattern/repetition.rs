@@ -6,8 +6,8 @@ use crate::stats::{bulk, mean};
 const SIDE: [f64; 2] = [0.12, 1.1];
 /// Sides that must follow each other: one for each wavelength of the line, within these bounds.
 const SIDES: [usize; 2] = [3, 5];
-/// The share of the lines' length that such trains of waves must cover. A field of waves may end within an area.
-const COVER: f64 = 0.25;
+/// The share of the lines' length that waves must cover. A field of them may end within an area; a lone shoal has less.
+pub(super) const COVER: f64 = 0.25;
 /// The radius of a running mean is this part of a wavelength, which keeps nine tenths of a wave.
 const SMOOTHING: f64 = 8.0;
 /// Standard deviations of the noise that is left, which no chance crest reaches above its troughs.

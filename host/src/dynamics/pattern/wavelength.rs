@@ -3,7 +3,7 @@
 use shoalwatch_core::deformation::{Parameters, Reduced, Sine};
 
 use super::lines::Line;
-use super::repetition::repeats;
+use super::repetition::{COVER, repeats};
 use crate::stats::spread;
 use crate::survey::Raster;
 
@@ -17,8 +17,6 @@ const LONGEST: f64 = 1500.0;
 const LEAST_SHARE: f64 = 0.1;
 const LEAST_GAIN: f64 = 3.0;
 const LEAST_AMPLITUDE: f64 = 0.025;
-/// It shows on at least this share of the stretches; a lone shoal does not.
-const LEAST_SPREAD: f64 = 0.25;
 /// So many periods on a line are surely waves, and not one bank or channel.
 pub(super) const RHYTHM: f64 = 2.8;
 
@@ -83,7 +81,7 @@ impl Trial {
     }
 
     fn is_wave(&self) -> bool {
-        self.spread >= LEAST_SPREAD
+        self.spread >= COVER
             && self.explained > LEAST_SHARE * (self.explained + self.left)
             && self.explained > LEAST_GAIN * self.by_chance
             && self.explained > LEAST_AMPLITUDE.powi(2) / 2.0

@@ -11,14 +11,13 @@ const LOST_RELIEF: f64 = 0.05;
 const MOST: f64 = 0.8;
 /// A cell holds at least so many soundings, or it would copy their noise.
 const FEWEST_SOUNDINGS: f64 = 2.0;
-/// So many doublings of that reach every default cell.
-const DOUBLINGS: i32 = 10;
 
-/// The largest cell within which the bed along the tracks hardly varies.
-pub(super) fn cell(soundings: &[Sounding], spacing: f64) -> f64 {
+/// The largest cell within which the bed along the tracks hardly varies. The search ends beyond `enough`.
+pub(super) fn cell(soundings: &[Sounding], spacing: f64, enough: f64) -> f64 {
     let least = FEWEST_SOUNDINGS * spacing;
     let noise = scatter(soundings, least);
-    let cells = (1..=2 * DOUBLINGS).map(|step| least * 2f64.sqrt().powi(step));
+    let next = |&cell: &f64| (0.0 < cell && cell < enough).then(|| cell * 2f64.sqrt());
+    let cells = std::iter::successors(next(&least), next);
     cells.take_while(|&cell| scatter(soundings, cell) <= noise + LOST_RELIEF.powi(2)).last().unwrap_or(least)
 }
 
@@ -42,7 +41,7 @@ mod tests {
             places.map(|x| Sounding { x, y: 0.0, depth: slope * x, sigma: None }).collect::<Vec<_>>()
         };
         // A slope s varies by s c / √12 within a cell c.
-        assert!((1.0..2.0).contains(&cell(&track(0.1), 0.5)));
-        assert!((20.0..35.0).contains(&cell(&track(0.005), 0.5)));
+        assert!((1.0..2.0).contains(&cell(&track(0.1), 0.5, 100.0)));
+        assert!((20.0..35.0).contains(&cell(&track(0.005), 0.5, 100.0)));
     }
 }

@@ -1,13 +1,11 @@
 //! The common grid: its extent, its cell, and where its nodes lie.
 
-use super::probe::Probe;
+use super::probe::{Probe, USUAL_CELL};
 use super::wavelength::WIDEST_RESOLVING_GAP;
 use crate::stats::median;
 use crate::survey::{Bounds, Grid, Survey};
 use crate::{Error, Result};
 
-/// The default cell is no coarser than this where the soundings allow, so that a small shoal still fills one.
-pub(super) const USUAL_CELL: f64 = 10.0;
 const CELLS_PER_WAVE: f64 = 16.0;
 const MOST_CELLS: f64 = 1e11;
 /// Along a small site, so that its lines have nodes to test.

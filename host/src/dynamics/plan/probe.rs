@@ -2,21 +2,21 @@
 
 use super::detail;
 use crate::Result;
-use crate::dynamics::stack::{Bins, Noise};
+use crate::dynamics::stack::{Bins, LEAST_SIGMA, Noise};
 use crate::geostat::{Cover, Model, Sampling};
 use crate::stats::{median, spread};
 use crate::survey::{Bounds, ErrorModel, Grid, Rounding, Sounding, Survey};
 
 pub(super) const FULL: &str = "full";
 
+/// The default cell is no coarser than this where the soundings allow, so that a small shoal still fills one.
+pub(super) const USUAL_CELL: f64 = 10.0;
 /// About as many soundings as a look at one survey needs.
 const ENOUGH: u64 = 40_000;
 /// Soundings at least this dense resolve megaripples, so what is left between neighbours is the sounder's noise.
 const RESOLVING_SPACING: f64 = 2.5;
 /// For a survey whose soundings are too few to show their noise: S-44 order 1a at 20 m.
 const FALLBACK_SIGMA: f64 = 0.29;
-/// In metres: depths are written to centimetres.
-const LEAST_SIGMA: f64 = 0.005;
 /// A stated sigma is the sounder's own up to this many times the fitted one, which is itself uncertain.
 const BELIEVED: f64 = 1.25;
 /// In metres: a step above decimetres must show on several levels.
@@ -61,7 +61,7 @@ impl Probe {
         };
         let filled_cell = matches!(sampling.cover, Cover::Full)
             .then(|| filled_cell(&soundings, survey.grid.map_or(sampling.spacing, |grid| grid.cell)));
-        let detail = filled_cell.is_none().then(|| detail::cell(&soundings, sampling.spacing));
+        let detail = filled_cell.is_none().then(|| detail::cell(&soundings, sampling.spacing, USUAL_CELL));
         Ok(Self { sampling, filled_cell, noise, detail })
     }
 

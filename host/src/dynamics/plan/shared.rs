@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::areas::{self, Area, Outline};
 use super::choices::{Choices, Method};
-use super::lattice::{USUAL_CELL, default_cell, lattice, overlap};
-use super::probe::{FULL, Probe};
+use super::lattice::{default_cell, lattice, overlap};
+use super::probe::{FULL, Probe, USUAL_CELL};
 use super::timeline::{dredged, prediction_date};
 use super::wavelength::{self, WIDEST_RESOLVING_GAP};
 use crate::dynamics::pattern::{Known, Pattern};
@@ -45,6 +45,8 @@ pub(crate) struct Plan {
     /// Ground that the user knows not to change.
     pub(crate) stable: Option<Area>,
     gap: f64,
+    /// Of all areas' windows.
+    pub(crate) nodes: u64,
     /// Of all surveys.
     pub(crate) soundings: u64,
     pub(crate) noise: Vec<Noise>,
@@ -118,6 +120,7 @@ impl Plan {
         Ok(Self {
             frame: series.frame.clone(),
             grid,
+            nodes: areas.iter().filter_map(|area| area.window).map(|window| window.nodes() as u64).sum(),
             areas,
             undated: choices.pair,
             method: choices.method,

@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::Reduced;
 use shoalwatch_core::deformation::parameter::LEVEL;
 
-use super::noise::{LEAST_SIGMA, Noise};
+use super::noise::Noise;
 use super::offsets::Offsets;
 use super::stable::Ground;
 use super::terms::{self, LEVEL as OFFSET, SHIFT, TILT, shift_back};
 use crate::dynamics::plan::{Method, Plan};
-use crate::dynamics::stack::{self, Stack};
+use crate::dynamics::stack::{self, LEAST_SIGMA, Stack};
 use crate::stats::{Estimate, mean, median};
 use crate::survey::{Grid, Order, Survey, WATER_LEVEL_SIGMA, Z95};
 
@@ -62,9 +62,7 @@ impl Quality {
             )
         };
         let mut offsets = Offsets::new(&term(OFFSET), ground.depth, plan);
-        if plan.stable.is_some() {
-            offsets = Offsets::all(&term(OFFSET), plan);
-        } else if ground.share < MOSTLY_STABLE {
+        if plan.stable.is_none() && ground.share < MOSTLY_STABLE {
             offsets.believe_outliers();
             if !ground.sharp {
                 offsets.believe_drift(&plan.times());
@@ -261,7 +259,7 @@ impl Quality {
         let real = self.offsets.real_change.then(|| "the whole bed changes by more than offsets would explain, and this is taken as real; check that the surveys share one vertical datum".to_owned());
         let warnings = surveys.iter().enumerate().filter_map(|(index, survey)| {
             let stepped = self.offsets.steps.iter().any(|step| step.0 == index);
-            let label = if stepped { "survey" } else { "bad survey" };
+            let label = if stepped || plan.stable.is_some() { "survey" } else { "bad survey" };
             Some(format!("{label} {}. {}", plan.name_of(index, survey), self.warning(index)?))
         });
         general.into_iter().chain(believed).chain(real).chain(warnings).collect()

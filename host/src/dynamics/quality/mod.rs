@@ -9,6 +9,7 @@ mod stable;
 mod terms;
 
 pub(crate) use errors::Quality;
+pub(super) use offsets::SITE_ALPHA;
 pub(super) use sample::{Sample, some_nodes};
-pub(super) use stable::Ground;
-pub(super) use terms::{LARGEST_SHIFT, shift_back};
+pub(super) use stable::{Ground, LEAST_QUIET};
+pub(super) use terms::{LARGEST_SHIFT, is_worth_resampling, shift_back, usual_errors};

@@ -1,9 +1,7 @@
 //! Stable ground is the sharpest mode of the differences, not their middle.
 
-use crate::stats::spread;
+use crate::stats::{SAMPLE, spread};
 
-/// They place a mode to a few per cent of its width.
-const MOST_VALUES: usize = 4000;
 /// A peak of less than this share of the highest is no ground to stand on.
 const LEAST_HEIGHT: f64 = 0.2;
 /// Points to a bandwidth at which the density is taken.
@@ -14,8 +12,7 @@ const REACH: f64 = 3.5;
 /// The mode of a kernel density estimate that is likeliest to be a survey's error. That error is `expected`, give or
 /// take `sigma`, with the tails of Student's t for two degrees of freedom.
 pub(super) fn likeliest(values: &[f64], bandwidth: f64, expected: f64, sigma: f64) -> Option<f64> {
-    let mut values: Vec<f64> =
-        spread(values, MOST_VALUES).copied().filter(|value| value.is_finite()).collect();
+    let mut values: Vec<f64> = spread(values, SAMPLE).copied().filter(|value| value.is_finite()).collect();
     values.sort_by(f64::total_cmp);
     let step = bandwidth / FINENESS;
     let mut places: Vec<f64> = values.iter().map(|value| (value / step).round() * step).collect();

@@ -2,12 +2,11 @@
 
 use super::sample::Sample;
 use super::terms::FEWEST_NODES;
+use crate::dynamics::stack::LEAST_SIGMA;
 use crate::stats::{bulk, median};
 
 /// Each survey is compared with this many before it that cover the same ground.
 const NEIGHBOURS: usize = 3;
-/// No survey is taken to be better than this at a node, one sigma: depths are rounded, and so is arithmetic.
-pub(super) const LEAST_SIGMA: f64 = 0.005;
 /// Differences cannot show that a survey is far better than the best one that it is compared with.
 const LEAST_SHARE: f64 = 0.15;
 

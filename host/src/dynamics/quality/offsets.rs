@@ -10,18 +10,16 @@ use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 use shoalwatch_core::stats::chi_square_tail;
 
-use super::terms::{LEVEL, USUAL};
+use super::terms::{DEPTH_SCALE, LEVEL, USUAL};
 use crate::dynamics::pattern::Cycle;
 use crate::dynamics::plan::Plan;
-use crate::stats::{Scatter, level, mean};
+use crate::stats::{Scatter, lasting, level, mean};
 use crate::survey::{WATER_LEVEL_SIGMA, Z95};
 
 /// Before the series shows its own, offsets are expected to be this large, one sigma, with the weight of two surveys.
 const EXPECTED: Scatter = Scatter { variance: USUAL[LEVEL] * USUAL[LEVEL], freedom: 2 };
-/// For a false change of the whole bed: a fifth of what a static site may have in all.
-const ALPHA: f64 = 0.01;
-/// Of the depth, one sigma: what a wrong sound speed adds to an offset. S-44's special order allows 0.75 % at 95 %.
-const DEPTH_SCALE: f64 = 0.0075 / Z95;
+/// For a false change of the whole bed, and for a false patch: each a fifth of what a static site may have in all.
+pub(crate) const SITE_ALPHA: f64 = 0.01;
 
 type Levels = Model<1, 12, 64>;
 
@@ -56,8 +54,12 @@ impl Offsets {
     /// Of levels that were measured at `depth`.
     pub(super) fn new(levels: &[Option<f64>], depth: f64, plan: &Plan) -> Self {
         let bound = WATER_LEVEL_SIGMA.hypot(DEPTH_SCALE * depth.max(0.0));
-        Self::of_series(levels, bound, &plan.times(), &plan.dredged).unwrap_or(Self {
-            sizes: vec![None; levels.len()],
+        let tested =
+            plan.stable.is_none().then(|| Self::of_series(levels, bound, &plan.times(), &plan.dredged));
+        // On ground that is known to be stable every level is an offset, however large. They count from the latest.
+        let latest = levels.iter().flatten().next_back().filter(|_| plan.stable.is_some());
+        tested.flatten().unwrap_or_else(|| Self {
+            sizes: levels.iter().map(|&level| Some(level? - latest?)).collect(),
             bad: vec![None; levels.len()],
             drift: 0.0,
             real_change: false,
@@ -66,13 +68,6 @@ impl Offsets {
             scatter: Scatter { variance: WATER_LEVEL_SIGMA.powi(2), freedom: 0 },
             bound,
         })
-    }
-
-    /// On ground that is known to be stable, every level is an offset, however large.
-    pub(super) fn all(levels: &[Option<f64>], plan: &Plan) -> Self {
-        let usual = mean(levels.iter().flatten().copied()).unwrap_or(0.0);
-        let sizes = levels.iter().map(|level| level.map(|level| level - usual)).collect();
-        Self { sizes, ..Self::new(&vec![None; levels.len()], 0.0, plan) }
     }
 
     /// Leaves the offsets' own trend in the surveys, where the ground that showed it may be changing itself.
@@ -105,7 +100,7 @@ impl Offsets {
         let series = |variance: f64| -> Vec<Reduced<1>> {
             (0..levels.len()).map(|survey| node(survey, variance).after_dredging(dredged[survey])).collect()
         };
-        let (unit, rules) = (series(1.0), Rules::strict(ALPHA, Parameters::LEVEL, levels.len()).ok()?);
+        let (unit, rules) = (series(1.0), Rules::strict(SITE_ALPHA, Parameters::LEVEL, levels.len()).ok()?);
         let with_trend = |accepted: &[Hypothesis]| {
             let events = accepted.iter().copied().filter(|hypothesis| hypothesis.change != Change::Trend);
             Levels::fit(&unit, Parameters::LEVEL, &Vec::from_iter(events.chain([level(Change::Trend)]))).ok()
@@ -152,21 +147,13 @@ impl Offsets {
         if second == last && apart && events.is_empty() {
             events.push(level(Change::Step(last as u16)));
         }
-        for event in &mut events {
-            match event.change {
-                Change::Outlier(survey) if usize::from(survey) == first => {
-                    event.change = Change::Step(second as u16)
-                }
-                Change::Outlier(survey) if usize::from(survey) == last => event.change = Change::Step(survey),
-                _ => {}
-            }
-        }
+        events.iter_mut().for_each(|event| event.change = lasting(event.change, [first, second, last]));
 
         let scatter = scatter_beside(&events);
-        let tested = series(variance_at(scatter, bound, ALPHA));
+        let tested = series(variance_at(scatter, bound, SITE_ALPHA));
         let trend =
             Levels::fit(&tested, Parameters::LEVEL, &events).ok()?.test(&tested, level(Change::Trend));
-        let real_trend = trend.is_some_and(|trend| chi_square_tail(trend.statistic, 1) < ALPHA);
+        let real_trend = trend.is_some_and(|trend| chi_square_tail(trend.statistic, 1) < SITE_ALPHA);
         events.extend(real_trend.then_some(level(Change::Trend)));
         let model = Levels::fit(&unit, Parameters::LEVEL, &events).ok()?;
         let quotient = |survey: usize| {

@@ -3,13 +3,9 @@
 use super::terms::{self, Terms};
 use crate::dynamics::plan::Plan;
 use crate::dynamics::stack::{Layer, Stack};
-use crate::stats::{mean, spread};
+use crate::stats::{CLEAR, SAMPLE, mean, spread};
 use crate::survey::Raster;
 
-/// They give a survey's noise to about one per cent.
-const NODES_PER_AREA: usize = 4000;
-/// A slope shows a shift only if it is so many times its own noise, which chance gives at 3 nodes in 10,000.
-const CLEAR_SLOPE: f64 = 4.0;
 /// In metres, one sigma: relief that is finer than this is finer than the swaths of any multibeam in shipping depths.
 const FINE: f64 = 12.0;
 
@@ -69,7 +65,7 @@ pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raste
             kept: less_waves.map_or(1.0, |less| less.1),
         }
     };
-    spread(&own, NODES_PER_AREA).map(sample).collect()
+    spread(&own, SAMPLE).map(sample).collect()
 }
 
 /// The mean slope of the surveys, or none if noise could have made it.
@@ -77,6 +73,6 @@ fn clear_slope(slopes: &[(&Layer, [Raster; 2])], node: usize) -> [f64; 2] {
     let here = || slopes.iter().filter(|(layer, _)| layer.firm[node]);
     let slope = [0, 1].map(|axis| mean(here().map(|it| it.1[axis].values[node].into())).unwrap_or(0.0));
     let noise = mean(here().map(|(layer, _)| layer.variance(node) / (2.0 * layer.depth.grid.cell.powi(2))));
-    let least = noise.map(|noise| CLEAR_SLOPE * (noise / here().count() as f64).sqrt());
+    let least = noise.map(|noise| CLEAR * (noise / here().count() as f64).sqrt());
     if least.is_some_and(|least| slope[0].hypot(slope[1]) > least) { slope } else { [0.0; 2] }
 }

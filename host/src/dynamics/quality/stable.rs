@@ -7,7 +7,8 @@ use super::noise::{self, Noise};
 use super::sample::{Sample, Seen};
 use super::terms::{self, Departure, FEWEST_NODES, LEVEL, SHIFT, Terms, USUAL};
 use crate::dynamics::plan::Plan;
-use crate::stats::{median, quantile};
+use crate::dynamics::stack::LEAST_SIGMA;
+use crate::stats::{BEYOND_NOISE, median, quantile};
 
 /// Of choosing the ground and fitting the surveys to it. More would let the ground creep on to a restless bed.
 const ROUNDS: usize = 3;
@@ -16,14 +17,13 @@ const SWEEPS: usize = 4;
 /// In metres, one sigma: what tide and roll add to the soundings' noise, before that is measured. It keeps one swath
 /// from passing for the only stable ground.
 const FIRST_GUESS: f64 = 0.05;
-/// Normal quantiles: of the lowest quarter, and beyond which one truly stable node in a thousand is lost.
+/// Of the normal distribution.
 const LOW_QUARTILE: f64 = -0.6745;
-const FAR_TAIL: f64 = 3.09;
 /// Midway between as many nodes and twice as many.
 const CLEARLY_MORE: f64 = 1.5;
-/// The quietest so much of the bed is always tried as stable ground.
-const LEAST_SHARE: f64 = 0.2;
-/// Standard deviations by which a node's rate may differ from that of the stable ground. It is tighter than `FAR_TAIL`,
+/// The quietest so much of the bed is always tried as stable ground, and is left of it by the skirts of patches.
+pub(crate) const LEAST_QUIET: f64 = 0.2;
+/// Standard deviations by which a node's rate may differ from that of the stable ground. It is tighter than `BEYOND_NOISE`,
 /// as slow change lies all to one side.
 const SAME_RATE: f64 = 2.5;
 
@@ -70,10 +70,13 @@ impl Ground {
         // A bed that tilts has no mode until the tilt is taken off.
         let mut tilted = ground.clone();
         (0..SWEEPS).for_each(|_| tilted.fit(plan, &nodes));
-        let fitting = |ground: &Self| {
-            ground.misfits(&nodes).iter().filter(|misfit| misfit.over_most <= 1.0).count() as f64
-        };
-        if fitting(&tilted) > CLEARLY_MORE * fitting(&ground) {
+        // A plane through a wide, uneven rise comes near many nodes too, but a still bank has more that fit closely.
+        let [[near, close], [near_tilted, close_tilted]] = [&ground, &tilted].map(|ground| {
+            let misfits = ground.misfits(&nodes);
+            let count = |over: fn(&Misfit) -> f64| misfits.iter().filter(|it| over(it) <= 1.0).count() as f64;
+            [count(|it| it.over_most), count(|it| it.over_low)]
+        });
+        if near_tilted > CLEARLY_MORE * near && close_tilted > close {
             ground = tilted;
         }
         let mut stable = Vec::new();
@@ -133,7 +136,7 @@ impl Ground {
             let line = self.line(node, |_| 0.0);
             let ((mean, squares), count) = (line.solve(Parameters::LEVEL).ok()?, f64::from(line.count()));
             let [over_low, over_most] =
-                [LOW_QUARTILE, FAR_TAIL].map(|normal| squares / chi_square_quantile(count - 1.0, normal));
+                [LOW_QUARTILE, BEYOND_NOISE].map(|normal| squares / chi_square_quantile(count - 1.0, normal));
             (count > 1.0).then(|| Misfit {
                 node,
                 over_low,
@@ -149,7 +152,7 @@ impl Ground {
     fn quiet<'a>(&self, nodes: &[&'a Sample]) -> (Vec<&'a Sample>, bool) {
         let misfits = self.misfits(nodes);
         let least = (FIRST_GUESS / 2.0).powi(2) / median(misfits.iter().map(|it| it.variance)).unwrap_or(1.0);
-        let enough = quantile(misfits.iter().map(|it| it.over_most), LEAST_SHARE).unwrap_or(0.0).max(least);
+        let enough = quantile(misfits.iter().map(|it| it.over_most), LEAST_QUIET).unwrap_or(0.0).max(least);
         let within = |scale: f64| misfits.iter().filter(move |it| it.over_most <= scale);
         let mut scale = enough.max(1.0);
         for _ in 0..SWEEPS {
@@ -186,7 +189,7 @@ impl Ground {
             return nodes;
         };
         // Rounded depths may fit a line exactly.
-        let scale = quotient.sqrt().max(noise::LEAST_SIGMA / FIRST_GUESS);
+        let scale = quotient.sqrt().max(LEAST_SIGMA / FIRST_GUESS);
         let rates: Vec<f64> = part(0).filter(|_| first).collect();
         let rest = mode::likeliest(&rates, scale * sigma, -ramp.mean[1], ramp.sigma(1)).unwrap_or(0.0);
         let shares = |fit: [f64; 3]| (fit[0] - rest).abs() <= SAME_RATE * scale * fit[1];

@@ -6,7 +6,7 @@
 use nalgebra::{Matrix5, Vector5};
 
 use crate::dynamics::stack::Stack;
-use crate::survey::Grid;
+use crate::survey::{Grid, Z95};
 
 /// Depth; the depth that a tilt adds at the site's far edge, east and north; and a shift in metres, east and north.
 pub(super) type Terms = [f64; 5];
@@ -18,6 +18,8 @@ pub(super) const SHIFT: [usize; 2] = [3, 4];
 /// One sigma of each before the surveys show it. A tilt is half of the water level's usual error, and satellite
 /// positions are good to about a metre.
 pub(super) const USUAL: Terms = [0.07, 0.035, 0.035, 1.0, 1.0];
+/// Of the depth, one sigma: what a wrong sound speed adds to an offset. S-44's special order allows 0.75 % at 95 %.
+pub(super) const DEPTH_SCALE: f64 = 0.0075 / Z95;
 /// In metres: the horizontal uncertainty that S-44 order 1a allows. What lies further off has moved.
 pub(crate) const LARGEST_SHIFT: f64 = 5.0;
 /// Fewer nodes do not tie a survey to the others.
@@ -29,7 +31,7 @@ const BOTH_SIDES: f64 = 0.5;
 /// Half a cell beyond the last node, along the slope from the one before, noise has 1.5² + 0.5² times its variance.
 const EXTRAPOLATED: f32 = 2.5;
 /// In cells: a smaller shift is not worth resampling a survey for.
-const LEAST_SHIFT: f64 = 0.005;
+const LEAST_SHIFT: f64 = 0.01;
 
 pub(super) fn basis(site: &Grid, position: [f64; 2], [east, north]: [f64; 2]) -> Terms {
     let bounds = site.bounds();
@@ -38,15 +40,26 @@ pub(super) fn basis(site: &Grid, position: [f64; 2], [east, north]: [f64; 2]) ->
     [1.0, x, y, -east, -north]
 }
 
+/// What a usual error of the depth scale, of either tilt and of either shift adds to a `depth`.
+pub(crate) fn usual_errors(site: &Grid, position: [f64; 2], depth: f64, slope: [f64; 2]) -> [f64; 5] {
+    let basis = basis(site, position, slope);
+    std::array::from_fn(|term| if term == LEVEL { DEPTH_SCALE * depth } else { USUAL[term] * basis[term] })
+}
+
 pub(super) fn dot(a: &Terms, b: &Terms) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+pub(crate) fn is_worth_resampling([east, north]: [f64; 2], cell: f64) -> bool {
+    east.hypot(north) > LEAST_SHIFT * cell
+}
+
 /// Moves each survey back by its shift.
 pub(crate) fn shift_back(stack: &mut Stack, shifts: &[Option<[f64; 2]>]) {
-    let least = LEAST_SHIFT * stack.grid.cell;
     for (layer, shift) in stack.layers.iter_mut().zip(shifts) {
-        let Some(shift) = shift.filter(|shift| shift[0].hypot(shift[1]) > least) else { continue };
+        let Some(shift) = shift.filter(|&shift| is_worth_resampling(shift, stack.grid.cell)) else {
+            continue;
+        };
         let back = shift.map(|part| -part);
         let (moved, within) = (layer.depth.carried_to_the_edge(back), layer.depth.carried(back));
         let rim = layer.noise.iter_mut().zip(within.values).filter(|(_, within)| within.is_nan());

@@ -3,8 +3,8 @@
 use crate::stats::median;
 use crate::survey::{CellMean, Grid, Raster, Sounding};
 
-/// In metres: a sounding that claims better would have all the weight.
-const BEST_SIGMA: f64 = 1e-3;
+/// In metres: a sounding or a node that claims better would have all the weight.
+pub(super) const BEST_SIGMA: f64 = 1e-3;
 /// The share of their neighbours that filled cells have. Cells along tracks have 1/3 to 2/3.
 const FILLED: f64 = 0.85;
 

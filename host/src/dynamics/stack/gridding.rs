@@ -1,7 +1,7 @@
 //! Brings each survey on to the grid: by cell means where it fills the cells, else by kriging.
 
 use super::between::allow_for_unseen_relief;
-use super::binning::{Bins, roughness};
+use super::binning::{BEST_SIGMA, Bins, roughness};
 use super::layers::{Layer, Stack};
 use super::reach::enclosed;
 use super::sparse::Sparse;
@@ -12,8 +12,8 @@ use crate::survey::{Grid, Raster, Sounding, Survey};
 
 /// Kriging variances assume a stationary bed, and crests are not; a test needs them to hold far into the tail.
 const INTERPOLATION_SAFETY: f32 = 2.0;
-/// Of a sounding less its water level, and of a node: a centimetre and a millimetre, squared.
-const LEAST_VARIANCE: [f32; 2] = [1e-4, 1e-6];
+/// In metres: no survey is taken to be better than this, as depths are written to centimetres.
+pub(crate) const LEAST_SIGMA: f64 = 0.005;
 /// On a spacing that equals the cell, on the gap that encloses a node, and on a distance of one cell.
 const SLACK: [f64; 3] = [1.01, 1.1, 1.05];
 
@@ -61,9 +61,9 @@ impl Stack {
             if water_level > 0.0 {
                 // That part does not average out; the tests allow for it by survey.
                 soundings.iter_mut().for_each(|sounding| {
-                    sounding.sigma = sounding
-                        .sigma
-                        .map(|sigma| (sigma * sigma - water_level).max(LEAST_VARIANCE[0]).sqrt())
+                    sounding.sigma = sounding.sigma.map(|sigma| {
+                        (sigma * sigma - water_level).max((2.0 * LEAST_SIGMA).powi(2) as f32).sqrt()
+                    })
                 });
             }
             let bins = Bins::new(grid, &soundings, noise.sigma);
@@ -133,7 +133,7 @@ impl Stack {
                 let distance = f64::from(one.distance[node]);
                 let beside_full = guide.values[node].is_finite();
                 layer.depth.values[node] = depth;
-                layer.noise[node] = noise_variance.max(LEAST_VARIANCE[1]);
+                layer.noise[node] = noise_variance.max(BEST_SIGMA.powi(2) as f32);
                 // Surveys that repeat each other err alike, so together they count as one.
                 let own = INTERPOLATION_SAFETY * interpolation * repeats as f32;
                 if all_repeat && !beside_full {

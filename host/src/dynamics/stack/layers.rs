@@ -37,7 +37,12 @@ pub(crate) struct Stack {
 
 impl Layer {
     pub(crate) fn variance(&self, node: usize) -> f64 {
-        (self.noise[node] + self.interpolation[node]).into()
+        self.variance_if_noisier(node, 1.0).into()
+    }
+
+    /// With the soundings' part times `factor`.
+    pub(crate) fn variance_if_noisier(&self, node: usize, factor: f32) -> f32 {
+        self.noise[node] * factor + self.interpolation[node]
     }
 
     /// The depths that show the bed's shape.

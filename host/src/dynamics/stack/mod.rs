@@ -8,6 +8,6 @@ mod reach;
 mod sparse;
 
 pub(super) use binning::Bins;
-pub(super) use gridding::{Gridding, Noise};
+pub(super) use gridding::{Gridding, LEAST_SIGMA, Noise};
 pub(super) use layers::Layer;
 pub(crate) use layers::Stack;

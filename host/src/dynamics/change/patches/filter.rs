@@ -7,14 +7,12 @@ use nalgebra::{DMatrix, DVector};
 
 use super::covariance::{Covariance, Footprint};
 use super::level::{Level, Place};
-use crate::stats::{median, spread};
+use crate::stats::{SAMPLE, median, spread};
 use crate::survey::WATER_LEVEL_SIGMA;
 
 /// In cells. A shoal that fills the window has faded there.
 pub(super) const RING: i32 = 3;
 const SIDE: i32 = 2 * RING + 1;
-/// Enough for a median.
-const SOME_CELLS: usize = 1000;
 
 pub(super) const PLAIN: usize = 0;
 pub(super) const CONTRAST: usize = 1;
@@ -49,8 +47,7 @@ fn reach([down, right]: Place) -> i32 {
 
 impl<'a> Filters<'a> {
     pub(super) fn new(level: &'a Level, covariance: &'a Covariance) -> Self {
-        let usual =
-            median(spread(&level.sums, SOME_CELLS).map(|sums| f64::from(sums[1]).recip())).unwrap_or(0.0);
+        let usual = median(spread(&level.sums, SAMPLE).map(|sums| f64::from(sums[1]).recip())).unwrap_or(0.0);
         let cell = |slot: usize| Footprint::of_cell(offset(slot), level.height);
         let slots = (SIDE * SIDE) as usize;
         let apart = DMatrix::from_fn(slots, slots, |a, b| covariance.between(&cell(a), &cell(b)));

@@ -1,7 +1,5 @@
 //! The search for a site's patches, and what it leaves known of each place.
 
-use std::sync::OnceLock;
-
 use super::covariance::{self, Covariance};
 use super::growth::Growth;
 use super::level::Level;
@@ -9,32 +7,26 @@ use super::marks::Marks;
 use super::patch::{Gauge, Patch};
 use super::scan::{self, Scale, Timeline};
 use super::summary::{self, Summary};
+use crate::dynamics::change::story::LEAST_CHANGE;
 use crate::dynamics::plan::{Area, Method, Plan};
-use crate::dynamics::quality::Quality;
-use crate::stats::{ALPHA_95, Scatter};
-use crate::survey::{Grid, WATER_LEVEL_SIGMA, Z95};
+use crate::dynamics::quality::{LEAST_QUIET, Quality};
+use crate::stats::mean;
+use crate::survey::{Grid, WATER_LEVEL_SIGMA};
 
 /// A patch hides a weaker one beside it until it is outlined, so the scan is repeated, at most so many times.
 const MOST_SCANS: usize = 3;
-/// The skirts of patches may take all but this share of the bed from the quiet ground.
-const LEAST_QUIET: f64 = 0.15;
-/// Footprints that stand for a zone and the ground around it.
-const FOOTPRINTS: usize = 400;
-/// The fitted covariance weighs as so many independent pieces: the fewest for which Student's t has a variance.
-const PRIOR: u32 = 3;
-
 pub(crate) struct Patches {
     /// The largest shoaling first.
     pub(crate) list: Vec<Patch>,
-    grid: Grid,
-    summary: Summary,
+    pub(super) grid: Grid,
+    pub(super) summary: Summary,
     marks: Marks,
     /// Of each cell's trend and event.
     patch_of: Vec<[Option<u32>; 2]>,
-    quiet: Vec<bool>,
-    covariance: Covariance,
-    /// Of the covariance, at each size; see [`Covariance::misfit`].
-    checks: OnceLock<Vec<(f64, usize)>>,
+    pub(super) quiet: Vec<bool>,
+    pub(super) covariance: Covariance,
+    timeline: Timeline,
+    node_area: f64,
 }
 
 /// A place in a patch.
@@ -46,6 +38,8 @@ pub(crate) struct Member<'a> {
     pub(crate) size: f32,
     /// Whether its nodes showed that on their own.
     pub(crate) own: bool,
+    /// Whether it is the patch's faint rim, where noise gave the nodes the other kind of change.
+    pub(crate) is_rim: bool,
 }
 
 impl Patches {
@@ -67,18 +61,18 @@ impl Patches {
             strayed: strayed / nodes.max(1.0),
         };
         let (cells, mut marks) = (&summary.level, Marks::told(&summary, &timeline));
+        let stable = plan.stable.as_ref().map(|stable| inside(stable, &grid, cells));
         let measure = |marks: &Marks| {
-            let clear = clear_of_patches(cells, marks);
-            let quiet =
-                plan.stable.as_ref().map_or_else(|| clear.clone(), |stable| inside(stable, &grid, cells));
-            (Covariance::fit(&cells.pyramid(|cell| quiet[cell], covariance::FEWEST_CELLS)), quiet, clear)
+            let clear = clear_of_patches(cells, marks, |_, _| 1.0);
+            let quiet = stable.as_ref().unwrap_or(&clear);
+            (Covariance::fit(&cells.pyramid(|cell| quiet[cell], covariance::FEWEST_CELLS)), clear)
         };
-        let (mut covariance, mut quiet, mut clear) = measure(&marks);
+        let (mut covariance, mut clear) = measure(&marks);
         if plan.method == Method::Shape && (0..clear.len()).any(|cell| !marks.is_free(cell)) {
             let free = cells.pyramid(|cell| marks.is_free(cell), usize::MAX).into_iter();
             let scales = Vec::from_iter(free.map(|level| Scale::new(level, &covariance, &timeline)));
             if (Growth { cells, scales: &scales, timeline: &timeline }).rims(&mut marks) {
-                (covariance, quiet, clear) = measure(&marks);
+                (covariance, clear) = measure(&marks);
             }
         }
         for _ in 0..if plan.method == Method::Shape { MOST_SCANS } else { 0 } {
@@ -88,38 +82,55 @@ impl Patches {
             if !(Growth { cells, scales: &scales, timeline: &timeline }).plant(&mut marks, seeds) {
                 break;
             }
-            (covariance, quiet, clear) = measure(&marks);
+            (covariance, clear) = measure(&marks);
         }
 
         marks.absorb_rims(cells, &timeline);
         marks.drop_specks(&summary, |_, _| true);
-        let node_area = plan.grid.cell.powi(2);
-        let gauge = Gauge {
-            summary: &summary,
-            marks: &marks,
-            covariance: &covariance,
-            timeline: &timeline,
-            grid,
-            node_area,
+        let (pieces, node_area) = (marks.pieces(cells), plan.grid.cell.powi(2));
+        // A Gaussian heap has 99 % of its volume within three sigma. Windows outline it at about one, and nodes further.
+        let radii = |layer: usize, piece: &[usize]| {
+            let by_window =
+                |&cell: &usize| marks.0[cell][layer].is_some_and(|mark| mark.window_u95.is_some());
+            1.0 + mean(piece.iter().map(by_window).map(f64::from)).unwrap_or(0.0)
         };
-        let pieces = marks.pieces(cells).into_iter();
-        let mut found: Vec<_> =
-            pieces.filter_map(|(layer, piece)| Some((gauge.patch(layer, &piece)?, layer, piece))).collect();
+        let quiet = stable.unwrap_or_else(|| clear_of_patches(cells, &marks, radii));
+        let (list, patch_of) = Default::default();
+        Self { list, grid, summary, marks, patch_of, quiet, covariance, timeline, node_area }.gauged(pieces)
+    }
+
+    /// With each cell's error, as shoaling, taken off the sizes. The outlines stay, unless little but error was in them.
+    pub(super) fn net_of(mut self, errors: &[f32]) -> Self {
+        let mut pieces = self.marks.pieces(&self.summary.level);
+        for (marks, error) in self.marks.0.iter_mut().zip(errors) {
+            for mark in marks.iter_mut().flatten() {
+                let sign = mark.size.signum();
+                mark.size = (sign * (mark.size + mark.background - error)).max(0.0).copysign(sign);
+                mark.background = *error;
+            }
+        }
+        pieces.retain(|(layer, piece)| {
+            let marks = || piece.iter().filter_map(|&cell| self.marks.0[cell][*layer]);
+            let error = mean(marks().map(|mark| (mark.size.signum() * mark.background).into()));
+            mean(marks().map(|mark| mark.size.abs().into()))
+                > error.map(|error| error.clamp(0.0, LEAST_CHANGE))
+        });
+        self.gauged(pieces)
+    }
+
+    fn gauged(self, pieces: Vec<(usize, Vec<usize>)>) -> Self {
+        let Self { summary, marks, covariance, timeline, .. } = &self;
+        let gauge =
+            Gauge { summary, marks, covariance, timeline, grid: self.grid, node_area: self.node_area };
+        let found =
+            pieces.into_iter().filter_map(|(layer, piece)| Some((gauge.patch(layer, &piece)?, layer, piece)));
+        let mut found = Vec::from_iter(found);
         found.sort_by(|a, b| b.0.volume.value.total_cmp(&a.0.volume.value));
-        let mut patch_of = vec![[None; 2]; cells.places.len()];
+        let mut patch_of = vec![[None; 2]; summary.cells.len()];
         for ((_, layer, piece), number) in found.iter().zip(0..) {
             piece.iter().for_each(|&cell| patch_of[cell][*layer] = Some(number));
         }
-        Self {
-            list: found.into_iter().map(|it| it.0).collect(),
-            grid,
-            summary,
-            marks,
-            patch_of,
-            quiet,
-            covariance,
-            checks: OnceLock::new(),
-        }
+        Self { list: found.into_iter().map(|it| it.0).collect(), patch_of, ..self }
     }
 
     /// The number of the cell that holds a position, if any node in it was tested.
@@ -137,6 +148,7 @@ impl Patches {
                 number: number as usize,
                 size: mark.size,
                 own: mark.window_u95.is_none(),
+                is_rim: mark.is_rim,
             })
         })
     }
@@ -144,40 +156,6 @@ impl Patches {
     /// Whether a cell lies clear of all patches, or in the ground that the user gave as stable.
     pub(crate) fn is_quiet(&self, cell: usize) -> bool {
         self.quiet[cell]
-    }
-
-    /// The 95 % margin of a weighted sum of the cells' differences between two surveys.
-    pub(crate) fn margin_of_difference(&self, weights: impl Iterator<Item = (usize, f64)>) -> f64 {
-        let (Summary { level, cells }, mut white) = (&self.summary, 0.0);
-        let place = |(cell, weight): (usize, f64)| {
-            let own: f64 = level
-                .cell(cell)
-                .iter()
-                .map(|sums| f64::from(sums[1]).recip())
-                .filter(|it| it.is_finite())
-                .sum();
-            // Each survey's residual holds half of a spike.
-            let spikes = f64::from(2.0 * cells[cell].spikes / cells[cell].nodes.powi(2));
-            white += weight * weight * (self.covariance.white * own + spikes);
-            (level.places[cell], weight)
-        };
-        let weights = Vec::from_iter(weights.map(place));
-        let variance = white + 2.0 * self.covariance.of_sum(&weights, FOOTPRINTS);
-        // The quiet ground shows how well the covariance holds for pieces of about this size.
-        let size = [1.0, -1.0]
-            .map(|sign| weights.iter().filter(|it| sign * it.1 > 0.0).count())
-            .into_iter()
-            .min()
-            .unwrap_or(0);
-        let checks = self.checks.get_or_init(|| {
-            let quiet = level.pyramid(|cell| self.quiet[cell], covariance::FEWEST_CELLS);
-            quiet.iter().map(|level| self.covariance.misfit(&quiet[0], level)).collect()
-        });
-        let (misfit, count) =
-            checks.get(size.max(1).ilog2() as usize / 2).or(checks.last()).copied().unwrap_or((1.0, 0));
-        let freedom = count as u32 + PRIOR;
-        let variance = variance * misfit.powf(count as f64 / f64::from(freedom));
-        Z95 * Scatter { variance, freedom }.at_level(ALPHA_95).sqrt()
     }
 }
 
@@ -189,12 +167,14 @@ fn inside(area: &Area, grid: &Grid, cells: &Level) -> Vec<bool> {
     rows.collect()
 }
 
-/// The cells that lie further from every patch than its own radius, as change fades out beyond what can be shown.
-fn clear_of_patches(level: &Level, marks: &Marks) -> Vec<bool> {
+/// The cells that lie further from every patch than so many of its own `radii`, as change fades out beyond what can be shown.
+fn clear_of_patches(level: &Level, marks: &Marks, radii: impl Fn(usize, &[usize]) -> f64) -> Vec<bool> {
     let mut fronts: Vec<(f64, Vec<usize>)> = marks
         .pieces(level)
         .into_iter()
-        .map(|(_, piece)| ((piece.len() as f64 / std::f64::consts::PI).sqrt(), piece))
+        .map(|(layer, piece)| {
+            (radii(layer, &piece) * (piece.len() as f64 / std::f64::consts::PI).sqrt(), piece)
+        })
         .collect();
     let mut quiet: Vec<bool> = (0..level.places.len()).map(|cell| marks.is_free(cell)).collect();
     let mut left = quiet.iter().filter(|&&quiet| quiet).count();

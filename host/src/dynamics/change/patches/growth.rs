@@ -7,7 +7,7 @@ use super::level::Level;
 use super::marks::{Mark, Marks, layer};
 use super::scan::{Scale, Seed, Timeline};
 use crate::dynamics::change::story::is_worth_telling;
-use crate::stats::Estimate;
+use crate::stats::{CLEAR, Estimate};
 use crate::survey::Z95;
 
 /// Standard deviations by which a window beside a known patch must share its change.
@@ -19,8 +19,6 @@ const EDGE: f64 = 0.4;
 const PEAK: f64 = 2.5;
 /// In cells, one sigma: a Gaussian shoal that is wider has over 5 % of its peak left at the ring.
 const WIDEST: f64 = 1.2;
-/// It is outlined with windows of half the size that found it, and with the finest if they show it by so many sigma.
-const CLEAR: f64 = 4.0;
 
 pub(super) struct Growth<'a> {
     pub(super) cells: &'a Level,
@@ -42,8 +40,8 @@ impl Growth<'_> {
                 let clear = size.value * f64::from(usual.size.signum()) > BESIDE * size.u95 / Z95;
                 (clear && is_worth_telling(size.value * span, in_offsets * span)).then_some(size)
             };
-            grown |=
-                self.cells.flood(piece, |_, to| self.mark(marks, to, usual.change, &joins)).len() > count;
+            grown |= self.cells.flood(piece, |_, to| self.mark(marks, to, (usual.change, 0.0), &joins)).len()
+                > count;
         }
         grown
     }
@@ -76,13 +74,12 @@ impl Growth<'_> {
     }
 
     fn outline(&self, marks: &mut Marks, seed: &Seed) -> Vec<usize> {
-        let corner = self.scales[seed.height].level.places[seed.cell].map(|it| it << seed.height);
-        let side = 1 << seed.height;
-        let middle: Vec<usize> = self
-            .cells
-            .within(corner, corner.map(|it| it + side - 1))
-            .filter(|&cell| marks.is_free(cell))
-            .collect();
+        let place = self.scales[seed.height].level.places[seed.cell];
+        let (corner, side) = (place.map(|it| it << seed.height), 1 << seed.height);
+        let (change, background) = (seed.change, seed.background.unwrap_or(0.0));
+        let middle: Vec<usize> =
+            self.cells.under(place, seed.height as u32).filter(|&cell| marks.is_free(cell)).collect();
+        // It is outlined with windows of half the size that found it, and with finer ones if they show it clearly.
         let is_clear = |&height: &usize| {
             let size = middle.first().and_then(|&cell| self.size(height, cell, seed.change));
             size.is_some_and(|size| Z95 * seed.size.value.abs() > CLEAR * size.u95)
@@ -97,14 +94,14 @@ impl Growth<'_> {
             });
             // A contrast proves a change that has faded before its ring.
             let fading = seed.background.map_or(1.0, |_| (-0.5 * (down.hypot(right) / WIDEST).powi(2)).exp());
-            let size = self.size(height, cell, seed.change)?.value - seed.background.unwrap_or(0.0);
+            let size = self.size(height, cell, seed.change)?.value - background;
             let share = (size / seed.size.value).min(PEAK * fading);
             let size = Estimate { value: share * seed.size.value, ..seed.size };
             (share > EDGE && is_worth_telling(size.value * span, in_offsets * span)).then_some(size)
         };
         let start: Vec<usize> =
-            middle.into_iter().filter(|&cell| self.mark(marks, cell, seed.change, &joins)).collect();
-        self.cells.flood(start, |_, to| self.mark(marks, to, seed.change, &joins))
+            middle.into_iter().filter(|&cell| self.mark(marks, cell, (change, background), &joins)).collect();
+        self.cells.flood(start, |_, to| self.mark(marks, to, (change, background), &joins))
     }
 
     fn size(&self, height: usize, cell: usize, change: Change) -> Option<Estimate> {
@@ -117,7 +114,7 @@ impl Growth<'_> {
         &self,
         marks: &mut Marks,
         cell: usize,
-        change: Change,
+        (change, background): (Change, f64),
         joins: &impl Fn(usize) -> Option<Estimate>,
     ) -> bool {
         let Some(Estimate { value, u95 }) = marks.is_free(cell).then(|| joins(cell)).flatten() else {
@@ -126,8 +123,11 @@ impl Growth<'_> {
         // A window spreads a sharp edge over the still cells beside it.
         let own = self.timeline.size_in(self.cells.cell(cell), change);
         let shares = own.is_some_and(|own| own.value * value.signum() + own.u95 / Z95 >= value.abs() / 2.0);
-        marks.0[cell][layer(change)] =
-            shares.then_some(Mark { change, size: value as f32, window_u95: Some(u95 as f32) });
+        marks.0[cell][layer(change)] = shares.then_some(Mark {
+            window_u95: Some(u95 as f32),
+            background: background as f32,
+            ..Mark::own(change, value as f32)
+        });
         shares
     }
 }

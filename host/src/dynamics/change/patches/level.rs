@@ -84,6 +84,11 @@ impl Level {
         })
     }
 
+    /// The cells that make up one which is so many levels higher.
+    pub(super) fn under(&self, place: Place, height: u32) -> impl Iterator<Item = usize> + '_ {
+        self.within(place.map(|it| it << height), place.map(|it| ((it + 1) << height) - 1))
+    }
+
     /// The cells up to `reach` from a place, its own too.
     pub(super) fn around(&self, place: Place, reach: i32) -> impl Iterator<Item = usize> + '_ {
         self.within(place.map(|it| it - reach), place.map(|it| it + reach))

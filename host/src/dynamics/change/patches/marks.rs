@@ -7,12 +7,11 @@ use super::scan::Timeline;
 use super::summary::Summary;
 use crate::dynamics::change::family;
 use crate::dynamics::change::finding::{Kind, survey_of};
+use crate::stats::{CLEAR, UNMISTAKABLE, mean};
 use crate::survey::Z95;
 
 /// Nodes that must agree before they are a patch; fewer may be one spike.
 const FEWEST_NODES: f32 = 4.0;
-/// Standard deviations that no stripe or tide error reaches.
-const UNMISTAKABLE: f64 = 6.0;
 /// An event of fewer cells is taken together with those beside it, whatever their date. Noise blurs dates.
 const OWN_DATE: usize = 25;
 
@@ -23,6 +22,16 @@ pub(super) struct Mark {
     pub(super) size: f32,
     /// The margin of the window that showed it; `None` where the cell's nodes did on their own.
     pub(super) window_u95: Option<f32>,
+    /// The error around that window, which `size` is net of.
+    pub(super) background: f32,
+    /// Whether the cell had the other kind of change before it was taken for a rim.
+    pub(super) is_rim: bool,
+}
+
+impl Mark {
+    pub(super) fn own(change: Change, size: f32) -> Self {
+        Self { change, size, window_u95: None, background: 0.0, is_rim: false }
+    }
 }
 
 /// For each cell, its trend and its event.
@@ -35,16 +44,10 @@ pub(super) fn layer(change: Change) -> usize {
 impl Marks {
     /// What the nodes told, where enough of them agree.
     pub(super) fn told(summary: &Summary, timeline: &Timeline) -> Self {
-        let marks = summary.cells.iter().map(|cell| {
-            cell.told.map(|told| {
-                let change = told.map(|told| match told.kind {
-                    Kind::Trend => Change::Trend,
-                    Kind::Outlier => Change::Outlier(told.survey),
-                    Kind::Step => Change::Step(told.survey),
-                });
-                Some(Mark { change: change?, size: told?.size / cell.nodes, window_u95: None })
-            })
-        });
+        let marks = summary
+            .cells
+            .iter()
+            .map(|cell| cell.told.map(|told| Some(Mark::own(told?.change, told?.size / cell.nodes))));
         let mut marks = Self(marks.collect());
         let changed = (0..summary.cells.len()).filter(|&cell| !marks.is_free(cell)).count();
         let is_rare = (changed as f64) < family::MANY * summary.cells.len() as f64;
@@ -74,7 +77,8 @@ impl Marks {
         }
     }
 
-    /// Gives a small piece the course of a larger one of the same sign that it borders: it is that one's faint rim.
+    /// Gives a small piece the course of a larger one of the same sign that it borders: it is that one's faint rim,
+    /// unless its own course fits its cells clearly better.
     pub(super) fn absorb_rims(&mut self, level: &Level, timeline: &Timeline) {
         let pieces = self.pieces(level);
         let mut large = vec![[None; 2]; self.0.len()];
@@ -94,10 +98,22 @@ impl Marks {
                 other.size * usual.size > 0.0 && piece.len() < OWN_DATE.max(cells / OWN_DATE)
             };
             let Some((Mark { change, .. }, _)) = beside.find(is_its_rim) else { continue };
+            let statistic = |cell: usize, change: Change| {
+                timeline
+                    .size_in(level.cell(cell), change)
+                    .map_or(0.0, |size| (Z95 * size.value / size.u95).powi(2))
+            };
+            let gains = piece.iter().map(|&cell| statistic(cell, usual.change) - statistic(cell, change));
+            if mean(gains) > Some(CLEAR.powi(2)) {
+                continue;
+            }
             for cell in piece {
                 let Some(mark) = self.0[cell][own].take() else { continue };
-                let size = mark.size * (timeline.span(mark.change) / timeline.span(change)) as f32;
-                self.0[cell][layer(change)].get_or_insert(Mark { change, size, window_u95: None });
+                let scale = (timeline.span(mark.change) / timeline.span(change)) as f32;
+                let (window_u95, background) =
+                    (mark.window_u95.map(|u95| u95 * scale), mark.background * scale);
+                let recast = Mark { window_u95, background, ..Mark::own(change, mark.size * scale) };
+                self.0[cell][layer(change)].get_or_insert(recast).is_rim = true;
             }
         }
     }
@@ -146,5 +162,36 @@ impl Marks {
                 mark.size.abs();
         }
         volumes.into_values().max_by(|a, b| a.0.total_cmp(&b.0)).map(|usual| usual.1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The last of a row of cells, which has a trend of `rate` beside thirty with a step. Noise is 0.1 m.
+    fn beside_a_step(rate: f32) -> [Option<Mark>; 2] {
+        let sums = [0.0, 1.0, 2.0, 3.0, 4.0].map(|year: f32| [-100.0 * rate * year, 100.0]);
+        let level = Level::of(0, 5, (0..31).map(|column| ([0, column], &sums[..])));
+        let timeline = Timeline {
+            times: vec![0.0, 1.0, 2.0, 3.0, 4.0],
+            offset_variances: vec![0.0; 5],
+            offsets: vec![0.0; 5],
+            strayed: 0.0,
+        };
+        let mut marks = Marks(vec![[None, Some(Mark::own(Change::Step(2), 1.0))]; 30]);
+        marks.0.push([Some(Mark { window_u95: Some(0.01), ..Mark::own(Change::Trend, rate) }), None]);
+        marks.absorb_rims(&level, &timeline);
+        marks.0[30]
+    }
+
+    #[test]
+    fn a_faint_rim_takes_its_patchs_course_with_its_margin_and_a_growing_shoal_does_not() {
+        let [None, Some(rim)] = beside_a_step(0.05) else { panic!() };
+        assert_eq!(
+            (rim.change, rim.size, rim.window_u95, rim.is_rim),
+            (Change::Step(2), 0.2, Some(0.04), true)
+        );
+        assert!(matches!(beside_a_step(0.5), [Some(_), None]));
     }
 }

@@ -3,7 +3,7 @@
 use contour::ContourBuilder;
 use shoalwatch_core::deformation::{Change, Parameters, Reduced};
 
-use super::covariance::Covariance;
+use super::covariance::{Covariance, FOOTPRINTS};
 use super::level::Place;
 use super::marks::Marks;
 use super::scan::Timeline;
@@ -13,8 +13,8 @@ use crate::dynamics::plan::Outline;
 use crate::stats::{Estimate, NodeTest, level, mean};
 use crate::survey::{Grid, Z95};
 
-/// Footprints that stand for a patch in its variance, which they give to a few per cent.
-const FOOTPRINTS: usize = 40;
+/// Of each sign, in a report.
+const MOST_LISTED: usize = 10;
 /// Standard deviations that the largest of a dozen like cells owes to luck.
 const LUCK: f64 = 1.5;
 
@@ -42,11 +42,11 @@ impl Patch {
         self.survey.filter(|_| self.kind == Kind::Step)
     }
 
-    /// Of a list in its order, the `most` that rose most and then those that fell most, numbered from 1.
-    pub(crate) fn largest(patches: &[Self], most: usize) -> impl Iterator<Item = (usize, &Self)> {
+    /// Of a list in its order, those that rose most and then those that fell most, numbered from 1.
+    pub(crate) fn largest(patches: &[Self]) -> impl Iterator<Item = (usize, &Self)> {
         let rose = patches.iter().filter(|patch| patch.volume.value > 0.0).count();
-        let fell = patches.len().saturating_sub(most).max(rose)..patches.len();
-        (0..rose.min(most)).chain(fell.rev()).map(|index| (index + 1, &patches[index]))
+        let fell = patches.len().saturating_sub(MOST_LISTED).max(rose)..patches.len();
+        (0..rose.min(MOST_LISTED)).chain(fell.rev()).map(|index| (index + 1, &patches[index]))
     }
 }
 
@@ -80,6 +80,11 @@ impl Gauge<'_> {
         };
         let (all, [row, column]) = (piece.iter().map(|&cell| area(cell)).sum::<f64>(), level.places[top]);
         let volume: f64 = piece.iter().map(|&cell| size(cell) * area(cell)).sum();
+        // Windows that are net of the error around them may be surer than the plain mean.
+        let by_windows =
+            piece.iter().map(|&cell| Some(area(cell) * f64::from(self.marks.0[cell][layer]?.window_u95?)));
+        let volume_u95 = (all * self.u95(piece, usual.change)?)
+            .min(by_windows.sum::<Option<f64>>().unwrap_or(f64::INFINITY));
         let survey = survey_of(usual.change);
         let told = cells[top].told[layer].map(|told| told.between.map(usize::from));
         Some(Patch {
@@ -89,10 +94,7 @@ impl Gauge<'_> {
             position: self.grid.position(row as usize * self.grid.columns + column as usize),
             area: all,
             peak: Estimate { value: sign * peak, u95: peak_u95 },
-            volume: Estimate {
-                value: sign * volume,
-                u95: all * self.u95(piece, usual.change)?.min(peak_u95),
-            },
+            volume: Estimate { value: sign * volume, u95: volume_u95 },
             least_depth: piece.iter().map(|&cell| cells[cell].least_depth).fold(f32::NAN, f32::min).into(),
             outline: outline(&self.grid, &Vec::from_iter(piece.iter().map(|&cell| level.places[cell]))),
         })
@@ -150,7 +152,41 @@ fn outline(grid: &Grid, places: &[Place]) -> Outline {
 
 #[cfg(test)]
 mod tests {
+    use super::super::level::Level;
+    use super::super::marks::Mark;
+    use super::super::summary::Cell;
     use super::*;
+
+    #[test]
+    fn a_volume_is_no_surer_than_all_its_cells_keep_to_their_trend() {
+        // Nine cells rise by 1 m a year. All but the highest are 0.5 m off that line in each survey.
+        let course = |rate: f32, off: f32| {
+            [(0.0, off), (1.0, -off), (2.0, -off), (3.0, off)]
+                .map(|(year, off)| [1e4 * (off - rate * year), 1e4])
+        };
+        let rate = |cell: i32| if cell == 4 { 1.1 } else { 1.0 };
+        let sums = Vec::from_iter((0..9).map(|cell| course(rate(cell), if cell == 4 { 0.0 } else { 0.5 })));
+        let level =
+            Level::of(0, 4, sums.iter().zip(0..).map(|(sums, cell)| ([cell / 3, cell % 3], &sums[..])));
+        let cell = Cell { nodes: 1.0, least_depth: 10.0, spikes: 0.0, strayed: 0.0, told: [None; 2] };
+        let gauge = Gauge {
+            covariance: &Covariance::fit(&level.pyramid(|_| false, 1)),
+            summary: &Summary { level, cells: vec![cell; 9] },
+            marks: &Marks((0..9).map(|cell| [Some(Mark::own(Change::Trend, rate(cell))), None]).collect()),
+            timeline: &Timeline {
+                times: vec![0.0, 1.0, 2.0, 3.0],
+                offset_variances: vec![0.0; 4],
+                offsets: vec![0.0; 4],
+                strayed: 0.0,
+            },
+            grid: Grid { west: 0.0, north: 3.0, cell: 1.0, columns: 3, rows: 3 },
+            node_area: 1.0,
+        };
+        let patch = gauge.patch(0, &Vec::from_iter(0..9)).unwrap();
+        // The sum is 4 m³ off four times, with two degrees of freedom, and the times' squares add up to 5.
+        assert!((patch.volume.u95 / (Z95 * (32.0f64 / 5.0).sqrt()) - 1.0).abs() < 0.01, "{patch:?}");
+        assert!(patch.peak.u95 < 0.02);
+    }
 
     #[test]
     fn an_outline_runs_anticlockwise_round_its_cells_and_has_their_hole() {

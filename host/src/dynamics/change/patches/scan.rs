@@ -10,10 +10,9 @@ use super::level::{Level, Place, Sums};
 use crate::dynamics::change::family;
 use crate::dynamics::change::finding::shoaling;
 use crate::dynamics::change::story::LEAST_CHANGE;
-use crate::stats::{Estimate, Scatter, bulk, level, mean, quantile, quantiles, spread};
+use crate::dynamics::quality::SITE_ALPHA;
+use crate::stats::{Estimate, SAMPLE, Scatter, bulk, lasting, level, mean, quantile, quantiles, spread};
 
-/// The chance of any false patch from the scan of a whole site. With the nodes' own, that stays under 5 in 100.
-const ALPHA: f64 = 0.01;
 /// Fewer cells cannot show what chance gives.
 pub(super) const FEWEST_CELLS: usize = 16;
 /// Windows overlap, so that about so many count as one.
@@ -21,8 +20,6 @@ const OVERLAP: f64 = 6.0;
 /// In independent windows: the weight of the fitted covariance beside the measured scatter, and of all surveys'
 /// scatter beside one survey's.
 const PRIOR: f64 = 8.0;
-/// They measure the scatter to a few per cent.
-const MOST_MEASURED: usize = 4000;
 /// The tails are measured at this quantile of the sizes, which a normal distribution has at so many sigma.
 const TAIL: [f64; 2] = [0.99, 2.576];
 /// From this height a window is the mean of over a hundred nodes, whose errors no longer have heavy tails.
@@ -123,7 +120,7 @@ impl<'a> Scale<'a> {
     fn measured_factors(&self, filter: usize, independent: f64) -> Vec<f64> {
         let (cells, mut apart) =
             (Vec::from_iter(0..self.level.places.len()), vec![Vec::new(); self.level.surveys]);
-        for &cell in spread(&cells, MOST_MEASURED) {
+        for &cell in spread(&cells, SAMPLE) {
             let known = self.window(cell, filter).filter(|it| it[0].is_finite());
             let [sum, weight] =
                 known.fold([0.0; 2], |sums, it| [sums[0] + it[0] / it[1], sums[1] + 1.0 / it[1]]);
@@ -147,7 +144,7 @@ impl<'a> Scale<'a> {
             independent * (own.len() - 1) as f64,
             1.0,
         );
-        let share = |apart: &Vec<_>| apart.len() as f64 / cells.len().min(MOST_MEASURED) as f64;
+        let share = |apart: &Vec<_>| apart.len() as f64 / cells.len().min(SAMPLE) as f64;
         own.iter()
             .zip(&apart)
             .map(|(own, apart)| tails * own.map_or(all, |own| blend(own, independent * share(apart), all)))
@@ -191,7 +188,7 @@ impl<'a> Scale<'a> {
 
     /// The windows that changed, at one of so many `scales`. Bonferroni's bound holds over places and scales together.
     pub(super) fn seeds(&self, scales: usize) -> Vec<Seed> {
-        let alpha = ALPHA / (2 * scales * self.level.places.len()) as f64;
+        let alpha = SITE_ALPHA / (2 * scales * self.level.places.len()) as f64;
         let (Ok(rules), Ok(least)) =
             (Rules::strict(alpha, Parameters::LEVEL, self.level.surveys), chi_square_critical(alpha, 1))
         else {
@@ -205,7 +202,7 @@ impl<'a> Scale<'a> {
             (still.overall_quotient()? * f64::from(still.redundancy()) > least).then_some(())?;
             let hypothesis = *Test::select(series, &rules, &[]).ok()?.accepted().first()?;
             let (statistic, change) =
-                (still.test(series, hypothesis)?.statistic, lasting(hypothesis.change, series));
+                (still.test(series, hypothesis)?.statistic, as_told(hypothesis.change, series));
             let (size, plain) = (Timeline::size(series, change)?, self.size(cell, change)?);
             // What is too faint for any node, and gone by the next survey, cannot be told from that survey's error.
             (!matches!(change, Change::Outlier(_))
@@ -241,13 +238,10 @@ fn heavy_tails(sizes: Vec<(f64, Place)>) -> f64 {
 }
 
 /// An outlier at either end of a series is a step, and so is the trend of two surveys.
-fn lasting(change: Change, series: &[Reduced<1>]) -> Change {
-    let present: Vec<u16> =
-        (0..series.len() as u16).filter(|&survey| series[usize::from(survey)].count() > 0).collect();
-    match (change, present.as_slice()) {
-        (_, &[_, second]) => Change::Step(second),
-        (Change::Outlier(survey), &[first, second, ..]) if survey == first => Change::Step(second),
-        (Change::Outlier(survey), &[.., last]) if survey == last => Change::Step(last),
+fn as_told(change: Change, series: &[Reduced<1>]) -> Change {
+    match Vec::from_iter((0..series.len()).filter(|&survey| series[survey].count() > 0))[..] {
+        [_, second] => Change::Step(second as u16),
+        [first, second, .., last] => lasting(change, [first, second, last]),
         _ => change,
     }
 }

@@ -1,20 +1,19 @@
 //! What an area leaves for the search for patches, coarse enough that a whole site's fits in memory.
 
 use serde::{Deserialize, Serialize};
+use shoalwatch_core::deformation::Change;
 
 use super::level::{Level, Place, Sums};
-use crate::dynamics::change::finding::Kind;
 use crate::dynamics::change::found::Found;
+use crate::dynamics::migration::weighted_mean;
 use crate::dynamics::plan::{Area, Plan, Site};
-use crate::stats::{mean as mean_of, median};
+use crate::stats::{BEYOND_NOISE, mean as mean_of, median};
 use crate::survey::{Grid, Raster};
 
-/// The most cells times surveys of a site. They take about 300 MB while they are scanned.
+/// The most cells times surveys of a site. Their sums and filters take 40 bytes each while they are scanned.
 const MOST_VALUES: f64 = 5e6;
 /// Along a track, a sounding makes about so many nodes count as measured.
 const NODES_A_SOUNDING: f64 = 2.0;
-/// Standard deviations by which a spike stands out from all but two of its neighbours.
-const SPIKE: f32 = 3.0;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Summary {
@@ -39,16 +38,13 @@ pub(super) struct Cell {
 pub(super) struct Told {
     /// Summed over the nodes, as shoaling.
     pub(super) size: f32,
-    pub(super) kind: Kind,
-    pub(super) survey: u16,
+    pub(super) change: Change,
     pub(super) between: [u16; 2],
 }
 
 /// The cells of a run's summaries.
 pub(super) fn grid(plan: &Plan) -> Grid {
-    let nodes: f64 =
-        plan.areas.iter().filter_map(|area| area.window).map(|window| window.nodes() as f64).sum();
-    let values = (nodes * plan.dates.len() as f64).min(NODES_A_SOUNDING * plan.soundings as f64);
+    let values = (plan.nodes as f64 * plan.dates.len() as f64).min(NODES_A_SOUNDING * plan.soundings as f64);
     plan.grid.merged((values / MOST_VALUES).sqrt().ceil().max(1.0) as usize)
 }
 
@@ -59,23 +55,21 @@ pub(super) fn place(grid: &Grid, position: [f64; 2]) -> Option<Place> {
 impl Summary {
     pub(crate) fn of(site: &Site, area: &Area, found: &Found) -> Self {
         let (stack, cells) = (site.stack, grid(site.plan));
-        let (depths, noise) =
-            found.residuals.clone().unwrap_or_else(|| (stack.depths(), vec![1.0; stack.grid.nodes()]));
-        let weight = |survey: usize, node: usize| {
-            let layer = &stack.layers[survey];
-            1.0 / (layer.noise[node] * noise[node] + layer.interpolation[node])
-                + 0.0 * depths[survey].values[node]
+        let depths: Vec<&Raster> = match &found.residuals {
+            Some((depths, _)) => depths.iter().collect(),
+            None => stack.layers.iter().map(|layer| &layer.depth).collect(),
         };
-        let mean = Raster::from_fn(stack.grid, |node| {
-            let mut sums = [0.0; 2];
-            for survey in
-                (0..depths.len()).filter(|&survey| stack.measured[node] && weight(survey, node).is_finite())
-            {
-                let weight = f64::from(weight(survey, node));
-                sums = [sums[0] + weight * f64::from(depths[survey].values[node]), sums[1] + weight];
-            }
-            (sums[0] / sums[1]) as f32
-        });
+        let weights = Vec::from_iter(stack.layers.iter().map(|layer| {
+            Raster::from_fn(stack.grid, |node| {
+                if stack.measured[node] {
+                    layer.variance_if_noisier(node, found.noisier(node)).recip()
+                } else {
+                    f32::NAN
+                }
+            })
+        }));
+        let mean = weighted_mean(depths.iter().copied().zip(&weights));
+        let latest = Raster::latest(stack.grid, &stack.layers, |layer| &layer.depth.values);
         let residuals: Vec<Raster> =
             depths.iter().map(|depth| depth.combine(&mean, |own, mean| own - mean)).collect();
         let taken = site.plan.taken_before(area, &stack.grid);
@@ -87,29 +81,25 @@ impl Summary {
             let mut spikes = 0.0;
             nodes.level.places.push(place);
             nodes.level.sums.extend(residuals.iter().enumerate().map(|(survey, residual)| -> Sums {
-                let weight = weight(survey, node);
-                let value = despiked(residual, node, weight.sqrt().recip());
+                let weight = weights[survey].values[node];
+                let value = despiked(residual, node, BEYOND_NOISE as f32 / weight.sqrt());
                 spikes += (value - residual.values[node]).powi(2).max(0.0);
                 if (weight * value).is_finite() { [weight * value, weight] } else { [0.0; 2] }
             }));
             let change = &found.changes[node];
             let trend = change.own_rate.map(|rate| Told {
                 size: rate as f32,
-                kind: Kind::Trend,
-                survey: 0,
+                change: Change::Trend,
                 between: [0; 2],
             });
             let event = change.event.map(|it| Told {
                 size: it.size.value as f32,
-                kind: it.kind,
-                survey: it.survey as u16,
+                change: it.change(),
                 between: it.between.map(|survey| survey as u16),
             });
-            let latest =
-                stack.layers.iter().map(|layer| layer.depth.values[node]).rfind(|depth| depth.is_finite());
             nodes.cells.push(Cell {
                 nodes: 1.0,
-                least_depth: latest.unwrap_or(f32::NAN),
+                least_depth: latest.values[node],
                 spikes,
                 strayed: mean_of(
                     stack.layers.iter().filter_map(|layer| Some(f64::from(*layer.strayed.get(node)?))),
@@ -154,16 +144,15 @@ impl Cell {
     }
 }
 
-/// A node's value, or its neighbours' median where fewer than three of them come near it.
-fn despiked(residual: &Raster, node: usize, sigma: f32) -> f32 {
+/// A node's value, or its neighbours' median where fewer than three of them come within the `noise` of it.
+fn despiked(residual: &Raster, node: usize, noise: f32) -> f32 {
     let (own, columns) = (residual.values[node], residual.grid.columns);
-    if own.abs() <= SPIKE * sigma || own.is_nan() {
+    if own.abs() <= noise || own.is_nan() {
         return own;
     }
     let (column, row) = ((node % columns) as isize, (node / columns) as isize);
     let around = (0..9).filter(|&at| at != 4).map(|at| residual.node(column + at % 3 - 1, row + at / 3 - 1));
-    let like_it =
-        around.clone().filter(|&other| (own - other) * own.signum() < (SPIKE * sigma).max(own.abs() / 2.0));
+    let like_it = around.clone().filter(|&other| (own - other) * own.signum() < noise.max(own.abs() / 2.0));
     let known = around.clone().filter(|other| other.is_finite()).count();
     // Along a track there are fewer neighbours to ask.
     if like_it.count() >= (known / 2).min(3) {
