@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Whether the time of a forecast is linear in area: six surveys at 5 m of moving sand waves, on 1 and 10 km².
-# Then every hindcast of Carolina Beach, as it comes out.
+# Then every hindcast of the real series.
 source "$(dirname "$0")/common.sh"
 
 echo "| Area | Time | Time per km² | … over that of 1 km² | Peak memory |"
@@ -14,9 +14,5 @@ for area in 1 10; do
   echo "| $area km² | $WALL s | $each s | $(ratio "$each" "$first") | $PEAK MiB |"
 done
 
-"$SHOALWATCH" forecast "$DATA"/carolina-beach/*.csv --crs EPSG:2264 --units usft --date 2021-05-15 --out beach >/dev/null 2>&1
 echo
-echo "| Carolina Beach, from the year before | Error of auto | Of the last survey | No shallower than promised |"
-echo "|---|---|---|---|"
-awk -F, '$3 < 1.5 && $1 == "last" { last[$2] = $4 }
-  $3 < 1.5 && $1 == "auto" { printf "| %s | %.3f m | %.3f m | %.1f %% |\n", substr($2, 1, 4), $4, last[$2], 100 * $5 }' beach/hindcast.csv
+SHOALWATCH=$SHOALWATCH "$ROOT/target/python/bin/python" "$ROOT/bench/hindcasts.py"

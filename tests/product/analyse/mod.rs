@@ -99,6 +99,29 @@ fn a_baseline_of_format_1_still_opens() {
 }
 
 #[test]
+fn one_of_format_2_moves_its_waves_both_ways() {
+    // Learnt from surveys of this bed in 2012 to 2017, whose waves go east in the north and west in the south.
+    let bed = |x: f64, y: f64, years: f64| {
+        let along = x - (y - 80.0) / 40.0 * years;
+        15.0 + 0.8 * (along / 12.0 + 0.5 * (along / 45.0).sin()).sin()
+    };
+    let scratch = tempfile::tempdir().unwrap();
+    std::fs::create_dir(scratch.path().join("result")).unwrap();
+    std::fs::write(scratch.path().join("result/baseline.bin"), include_bytes!("../../stored/baseline-2.bin"))
+        .unwrap();
+    let watch = |years: f64| {
+        let pings =
+            [20.0, 140.0].into_iter().flat_map(|y| (60..580).map(move |ping| (0.5 * f64::from(ping), y)));
+        let lines: String = pings.map(|(x, y)| format!("{x} {y} {:.2}\n", bed(x, y, years))).collect();
+        std::fs::write(scratch.path().join("line.txt"), lines).unwrap();
+        shoalwatch(scratch.path(), "watch result --input line.txt --date 2022-01-01 --water-level 0")
+            .ok()
+            .stdout
+    };
+    assert!(!watch(10.0).contains("unexpected") && watch(5.0).contains("unexpected"));
+}
+
+#[test]
 fn every_command_has_an_example_and_completes() {
     let help = shoalwatch(".".as_ref(), "--help").ok().stdout;
     let completions = shoalwatch(".".as_ref(), "completions bash").ok().stdout;

@@ -145,11 +145,15 @@ fn a_rise_of_the_whole_bed_is_believed_with_a_warning() {
 
 #[test]
 fn ground_that_is_given_as_stable_overrules_the_data() {
-    // All but a strip silted by 8 cm, which alone would pass for an offset; the later survey is on another datum.
-    let folder = pair(|x, y| hummocks(x, y) + 1.0 - if x > 540.0 { 0.08 } else { 0.0 });
-    write_boxes(&folder.path().join("rock.geojson"), &[("rock", [500.0, 300.0, 540.0, 500.0])]);
-    shoalwatch(folder.path(), "compare old.csv new.csv --stable rock.geojson --out out").ok();
-    assert_net(&table(folder.path().join("out/volumes.csv"))[0], 0.08 * 72_000.0, 1500.0);
+    // All but two strips silted by 8 cm, which alone would pass for an offset; the later survey is on another datum.
+    let folder = pair(|x, y| hummocks(x, y) + 1.0 - if (540.0..860.0).contains(&x) { 0.08 } else { 0.0 });
+    let strips = [("west", [500.0, 300.0, 540.0, 500.0]), ("east", [860.0, 300.0, 900.0, 500.0])];
+    // One strip alone leaves a tilt open.
+    for (given, most_u95) in [(2, 1500.0), (1, 4500.0)] {
+        write_boxes(&folder.path().join("rock.geojson"), &strips[..given]);
+        shoalwatch(folder.path(), "compare old.csv new.csv --stable rock.geojson --out out").ok();
+        assert_net(&table(folder.path().join("out/volumes.csv"))[0], 0.08 * 64_000.0, most_u95);
+    }
 
     write_boxes(&folder.path().join("far.geojson"), &[("far", [5e3, 5e3, 6e3, 6e3])]);
     shoalwatch(folder.path(), "compare old.csv new.csv --stable far.geojson --out out")

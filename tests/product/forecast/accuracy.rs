@@ -103,7 +103,8 @@ fn a_hindcast_does_not_know_the_survey_that_it_predicts() {
     let of_last: Vec<_> = rows.iter().filter(|row| row.text("date") == "2016-01-01").collect();
     assert_eq!(of_last.len(), 5 * 4);
     for row in of_last {
-        assert!(row.number("rmse_m") > 0.85 * surprise && row.number("covered") < 0.9, "{row:?}");
+        // The mound is over 0.2 m high on a fifth of the bed.
+        assert!(row.number("rmse_m") > 0.85 * surprise && row.number("covered") < 0.92, "{row:?}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod accuracy;
 mod limit;
 mod real;
+mod safety;
 mod usage;
 
 use std::f64::consts::TAU;

@@ -46,14 +46,12 @@ fn areas_leave_no_seam_and_threads_change_nothing() {
     assert!(files(1) == files(3));
     assert_eq!(table(folder.path().join("out/areas.csv")).len(), 4);
     let tiff = Tiff::open(folder.path().join("out/forecast.tif"));
-    let error = |x: f64, y: f64| tiff.at(DEPTH, x, y) - slope(x, y, 9.0);
-    let jump = |x: f64| {
-        rms(&(0..30)
-            .map(|row| 5.0 + 10.0 * f64::from(row))
-            .map(|y| error(x + 5.0, y) - error(x - 5.0, y))
-            .collect::<Vec<_>>())
-    };
-    assert!(jump(200.0) < 1.5 * jump(150.0).max(jump(250.0)), "{}", jump(200.0));
+    let (whole, _) = forecast(folder.path(), 9, "--area-size 1000");
+    let apart = |x: f64, y: f64| tiff.at(DEPTH, x, y) - whole.at(DEPTH, x, y);
+    let across = (0..30).map(|row| 5.0 + 10.0 * f64::from(row)).map(|y| apart(205.0, y) - apart(195.0, y));
+    // A node's noise is 0.05 m, and the mound has risen by 0.9 m.
+    let (step, all) = (across.sum::<f64>() / 30.0, rms(&at_nodes(&tiff, |_, x, y| apart(x, y))));
+    assert!(step.abs() < 0.01 && all < 0.015, "{step} {all}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use shoalwatch::vessel::Kind::Unexpected;
 
 use super::sea::{self, CORNER, DATE, Shoal, Voyage, passage, xyz};
 use super::{PATIENCE, Running, kinds, watch_in};
-use crate::support::{Row, shoalwatch, table};
+use crate::support::{Row, Tiff, shoalwatch, table};
 
 fn place(row: &Row) -> [f64; 2] {
     [row.number("x") - CORNER[0], row.number("y") - CORNER[1]]
@@ -18,6 +18,21 @@ fn full_survey(voyage: &Voyage) -> String {
         .map(|count| [count / 40, count % 40].map(|count| 2.0 + 4.0 * f64::from(count)))
         .collect();
     xyz(&voyage.sound(&track))
+}
+
+#[test]
+fn the_prediction_on_board_agrees_with_the_next_analysis() {
+    let (folder, shoal) =
+        (tempfile::tempdir().unwrap(), Shoal { centre: [800.0, 80.0], height: 1.5, width: 100.0 });
+    let (here, survey) = (folder.path(), full_survey(&Voyage::over(&[shoal])));
+    watch_in(here, &survey, &format!("--date {DATE} --out new")).ok();
+    sea::write_surveys(here);
+    shoalwatch(here, "analyse surveys new --crs EPSG:32631 --predict 2022-01-01 --out next").ok();
+    let (next, nodes) =
+        (Tiff::open(here.join("next/prediction.tif")), table(here.join("new/results/nodes.csv")));
+    let apart = |row: &Row| (next.at(0, row.number("x"), row.number("y")) - row.number("predicted_m")).abs();
+    let agree = nodes.iter().filter(|row| apart(row) <= row.number("predicted_u95")).count();
+    assert!(nodes.len() > 400 && 100 * agree >= 95 * nodes.len(), "{agree} of {}", nodes.len());
 }
 
 #[test]

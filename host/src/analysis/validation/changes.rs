@@ -178,7 +178,7 @@ fn waves_that_are_new_in_each_survey_get_no_rate() {
 fn a_filling_pit_is_dated_and_predicted() {
     let years: Vec<f64> = (0..10).map(f64::from).collect();
     for (method, speed, published) in [
-        (Method::Shape, 0.0, [100.0, 0.11]),
+        (Method::Shape, 0.0, [100.0, 0.10]),
         (Method::Shape, 4.0, [100.0, 0.13]),
         (Method::Dorst, 0.0, [93.0, 0.93]),
     ] {

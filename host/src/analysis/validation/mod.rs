@@ -4,6 +4,7 @@
 //! `--nocapture` it prints its row of the table in `docs/validation.md`. Each test holds the figure that stands there.
 
 mod changes;
+mod field;
 mod intervals;
 mod kept;
 mod patches;

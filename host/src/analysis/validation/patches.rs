@@ -131,7 +131,7 @@ fn a_bay_that_rose_once_has_a_step_a_warning_and_no_rate() {
         );
         let (after, indicators) = (at.ceil() as usize, &outcome.areas[0].result.indicators);
         assert!(
-            matches!(&outcome.patches[..], [patch] if patch.step_at() == Some(after) && patch.area == 160_000.0),
+            matches!(&outcome.patches[..], [patch] if (patch.kind, patch.survey) == (Kind::Step, Some(after)) && patch.area == 160_000.0),
             "{at}"
         );
         assert!((outcome.at(Band::Event, [205.0; 2]).unwrap() - 1.5).abs() < 0.15);

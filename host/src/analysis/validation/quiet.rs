@@ -111,7 +111,7 @@ fn nor_does_rounding_or_noise_that_grows_across_the_area() {
     };
     for shares in [
         false_alarms("rounded to decimetres", Method::Shape, 10, rounded),
-        false_alarms("noise six times as large at one side", Method::Shape, 20, uneven),
+        false_alarms("noise six times as large at one side", Method::Shape, 40, uneven),
     ] {
         assert!(shares[0] <= 5.0 && shares[1] == 0.0, "{shares:?}");
     }

@@ -55,15 +55,14 @@ impl<'a> Changes<'a> {
         found.changes = story::tell(&nodes, real.as_ref(), &tested);
         let mut accepted: Vec<_> = tested.into_iter().map(|node| node.accepted).collect();
         consensus::take_last_outliers_as_steps(&nodes, &mut accepted);
-        let mut changes = Self { found, surface, whole, moving, nodes, accepted };
-        let (velocity, Self { found, surface, .. }) = (Velocity::of(&changes), &mut changes);
+        let velocity = whole.as_ref().and_then(|whole| Velocity::of(site, &surface, whole));
         let uneven = velocity
             .as_ref()
             .filter(|_| surface.field.is_some())
             .and_then(|it| it.uneven(site.pattern.azimuth));
         (found.migration, found.velocity) = (uneven.unwrap_or(found.migration), velocity);
-        found.notes.splice(..0, notes(site, surface, found.migration));
-        Ok(changes)
+        found.notes.splice(..0, notes(site, &surface, found.migration));
+        Ok(Self { found, surface, whole, moving, nodes, accepted })
     }
 }
 

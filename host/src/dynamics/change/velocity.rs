@@ -1,12 +1,17 @@
 //! The velocity of the sand waves at each node, and what it says of the area's.
 
-use super::changes::Changes;
 use super::finding::Migration;
+use super::whole::Whole;
+use crate::dynamics::migration::Surface;
+use crate::dynamics::plan::Site;
 use crate::stats::{Estimate, mean, quantiles};
 use crate::survey::{Azimuth, Raster, Z95};
 
 /// Waves can be followed where they have this share of their usual mean square, and twice that of the residuals.
 const FAINTEST: f32 = 0.04;
+/// Of a field's speed, one sigma: fixed relief that is left among the waves holds them back. Without it, the
+/// intervals on the sheared waves of South Falls hold at under 90 % of the nodes.
+const HELD_BACK: f64 = 0.04;
 /// The share of the nodes, at either end, that an area's range of speeds leaves out.
 const TAILS: f64 = 0.025;
 
@@ -15,8 +20,8 @@ pub(crate) struct Velocity(pub(crate) [Raster; 3]);
 
 impl Velocity {
     /// `None` without sand waves that can be followed.
-    pub(super) fn of(Changes { surface, whole, nodes, .. }: &Changes) -> Option<Self> {
-        let (site, whole, pattern) = (nodes.site, whole.as_ref()?, surface.pattern.as_ref()?);
+    pub(super) fn of(site: &Site, surface: &Surface, whole: &Whole) -> Option<Self> {
+        let pattern = surface.pattern.as_ref()?;
         let (grid, wavelength, ([along, left], u95)) =
             (pattern.grid, site.pattern.wavelength?, whole.velocity(site)?);
         let u95 = match whole.migration(site, surface) {
@@ -43,8 +48,13 @@ impl Velocity {
             (None, Some(slight)) => slight.towards(grid, surface.axes[0]),
             (None, None) => Raster::from_fn(grid, |_| 0.0),
         };
-        let u95 = Raster::from_fn(grid, |node| doubt.values[node].hypot(u95 as f32) + shown(node));
-        Some(Self([part(0), part(1), u95]))
+        let ([east, north], held_back) =
+            ([0, 1].map(part), if own.is_some() { Z95 * HELD_BACK } else { 0.0 });
+        let u95 = Raster::from_fn(grid, |node| {
+            let speed = f64::from(east.values[node].hypot(north.values[node]));
+            doubt.values[node].hypot(u95.hypot(held_back * speed) as f32) + shown(node)
+        });
+        Some(Self([east, north, u95]))
     }
 
     /// Of waves that do not move as one. `across` is the area's azimuth.

@@ -37,6 +37,8 @@ pub(crate) struct Whole {
     pub(crate) scatter: [Scatter; 6],
     /// The level's rate that passing waves could account for, one sigma.
     pub(crate) ambiguous: f64,
+    /// Whether the waves follow a field, which was fitted with their movement along the crests.
+    in_field: bool,
 }
 
 /// A tilt that changes a stretch's ends by less than half the water level's error may be that error.
@@ -120,7 +122,7 @@ impl Whole {
         });
         let verdict =
             Verdict::reach(&tested, (&rules, &cycle), at_level(0.05, quality.offset_variance()), ambiguous)?;
-        Some(Self { verdict, scatter, ambiguous })
+        Some(Self { verdict, scatter, ambiguous, in_field: surface.field.is_some() })
     }
 
     /// The present shoaling rate, and whether it was accepted.
@@ -161,11 +163,18 @@ impl Whole {
         let rate =
             verdict.with_trends(if bends { both } else { Parameters::one(SHIFT) })?.rate(site.last_time());
         let known = bends
-            && (verdict.has_trend(SHIFT_ALONG)
+            && (self.in_field
+                || verdict.has_trend(SHIFT_ALONG)
                 || Z95 * rate.sigma(SHIFT_ALONG) < ALONG_PRECISION * rate.mean[SHIFT].abs());
         let velocity = [rate.mean[SHIFT], if known { rate.mean[SHIFT_ALONG] } else { 0.0 }];
-        let (sin, cos) = velocity[1].atan2(velocity[0]).sin_cos();
+        let (sin, cos) = if self.in_field { (0.0, 1.0) } else { velocity[1].atan2(velocity[0]).sin_cos() };
         Some((velocity, Z95 * rate.depth([0.0, 0.0, 0.0, cos, 0.0, sin], 0.0).sigma))
+    }
+
+    /// The share of a survey's departure from the waves' course, in a shift `p`, that its positioning explains.
+    pub(crate) fn misplaced_share(&self, p: usize, wavelength: f64) -> f64 {
+        let error = POSITION_ERROR.0.min(POSITION_ERROR.1 * wavelength).powi(2);
+        if self.verdict.model.parameters().has(p) { error / self.scatter[p].variance.max(error) } else { 0.0 }
     }
 
     pub(crate) fn moves(&self) -> bool {

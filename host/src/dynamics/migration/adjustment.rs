@@ -5,10 +5,12 @@ use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::averaging::{robust_weights, weighted_mean};
 use super::banks::{Departure, Settling, clear_of_flanks, fixed_share, less_waves, stays};
-use super::bases::{bends_show, wave_band, wave_bases};
+use super::bases::{bends_show, slopes, wave_band, wave_bases};
 use super::blocks::{Blocks, Scores};
-use super::flow::{Flow, Votes};
+use super::field::Field;
+use super::flow::Flow;
 use super::surface::{State, Surface};
+use super::votes::Votes;
 use crate::dynamics::plan::Site;
 use crate::stats::{mean, median};
 use crate::survey::Raster;
@@ -26,6 +28,10 @@ const LEAST_TRAVEL: f64 = 0.04;
 /// share of that speed, and in wavelengths over the series. Interpolation between nodes gives half of each.
 const UNEVEN: [f64; 3] = [2.5, 0.04, 0.01];
 
+/// Movement along the crests must leave under this share of a field's misfit. Where it is real it leaves under 0.8,
+/// and where it is not, all.
+const CLEARLY_BETTER: f64 = 0.9;
+
 /// What a round leaves.
 struct Round {
     /// The mean of the surveys' residuals.
@@ -35,6 +41,9 @@ struct Round {
     /// The parameters that the residuals are of.
     before: Vec<(usize, State)>,
 }
+
+/// A fit to go back to.
+type Kept = (Parameters, Vec<Option<State>>, Option<Field>, Option<Flow>);
 
 pub(super) struct Adjustment<'a> {
     site: &'a Site<'a>,
@@ -66,12 +75,8 @@ impl<'a> Adjustment<'a> {
         let grid = surface.base.grid;
         surface.field = flow.as_ref().map(|flow| flow.field(surface.axes));
         let flow = flow.or_else(|| surface.has_waves().then(|| Flow::still(grid, self.wavelength)));
-        self.flow = flow.map(|flow| (Votes::new(grid, &flow), flow)).map(|(votes, flow)| (flow, votes));
-        self.converge(surface, true);
-        if surface.field.is_none() && self.finds_field(surface) == Some(true) {
-            surface.field = surface.slight.take();
-            self.converge(surface, false);
-        }
+        self.flow = flow.map(|flow| flow.with_ballot(grid));
+        self.converge(surface);
         for (reduced, inflation) in surface.reduced.iter_mut().zip(self.scores.inflations()) {
             let Ok((own, _)) = reduced.solve(surface.parameters) else { continue };
             surface
@@ -81,31 +86,109 @@ impl<'a> Adjustment<'a> {
         }
     }
 
-    fn converge(&mut self, surface: &mut Surface, first: bool) {
-        let (waves, wide) = (surface.has_waves(), self.wide && first);
-        let mut round = self.round(surface, wide);
-        for count in 1..if waves { MOVING_ROUNDS } else { 2 } {
-            if count == 1 && waves && wide && !surface.crossed {
-                let aligned = self.aligned(surface);
-                if aligned.len() > 1 && bends_show(surface.axes, &aligned, self.wavelength) {
-                    surface.parameters = surface.parameters.with(Parameters::one(SHIFT_ALONG));
-                }
-            }
-            round = self.round(surface, false);
-            if count > 1 && round.moved < 1.0 {
-                break;
-            }
+    fn converge(&mut self, surface: &mut Surface) {
+        self.round(surface, self.wide);
+        if !surface.has_waves() {
+            self.round(surface, false);
+            return;
         }
-        if waves {
+        let bent = self.wide && !surface.crossed && {
+            let aligned = self.aligned(surface);
+            aligned.len() > 1 && bends_show(surface.axes, &aligned, self.wavelength)
+        };
+        let round = if bent { self.rounds_with_bends(surface) } else { self.rounds(surface) };
+        self.settle(surface, round);
+        if surface.field.is_none() && self.finds_field(surface) == Some(true) {
+            surface.field = surface.slight.take();
+            let round = self.rounds(surface);
             self.settle(surface, round);
         }
     }
 
+    /// Bent crests show movement along them. But where they are sheared, they too look as if they slid along
+    /// themselves, which sand waves do not. So a field across the crests goes first, unless it fits clearly worse.
+    fn rounds_with_bends(&mut self, surface: &mut Surface) -> Round {
+        if surface.field.is_none() {
+            let across_only = self.keep(surface);
+            surface.parameters = surface.parameters.with(Parameters::one(SHIFT_ALONG));
+            let round = self.rounds(surface);
+            if !self.slides(surface) {
+                return round;
+            }
+            let sliding = self.keep(surface);
+            self.go_back(surface, across_only);
+            self.rounds(surface);
+            if self.finds_field(surface) != Some(true) {
+                self.go_back(surface, sliding);
+                return self.round(surface, false);
+            }
+            surface.field = surface.slight.take();
+        }
+        let (before, across_only) = (self.rounds(surface), self.keep(surface));
+        let misfit = self.misfit(surface, &before);
+        surface.parameters = surface.parameters.with(Parameters::one(SHIFT_ALONG));
+        let round = self.rounds(surface);
+        if self.misfit(surface, &round) < CLEARLY_BETTER * misfit {
+            return round;
+        }
+        self.go_back(surface, across_only);
+        self.round(surface, false)
+    }
+
+    fn keep(&self, surface: &Surface) -> Kept {
+        (
+            surface.parameters,
+            surface.states.clone(),
+            surface.field.clone(),
+            self.flow.as_ref().map(|it| it.0.clone()),
+        )
+    }
+
+    fn go_back(&mut self, surface: &mut Surface, (parameters, states, field, flow): Kept) {
+        (surface.parameters, surface.states, surface.field) = (parameters, states, field);
+        self.flow = flow.map(|flow| flow.with_ballot(surface.base.grid));
+    }
+
+    /// The mean square of the residuals' slope across the crests, in which stripes and tide hardly show.
+    fn misfit(&self, surface: &Surface, round: &Round) -> f64 {
+        let own = |residual: &Raster| {
+            let band = wave_band(&residual.combine(&round.fixed, |own, fixed| own - fixed), self.wavelength);
+            mean(slopes(surface.axes, &band)[0].known().map(|slope| slope * slope))
+        };
+        mean(surface.residuals.iter().filter_map(own)).unwrap_or(0.0)
+    }
+
+    fn rounds(&mut self, surface: &mut Surface) -> Round {
+        let mut round = self.round(surface, false);
+        for _ in 2..MOVING_ROUNDS {
+            round = self.round(surface, false);
+            if round.moved < 1.0 {
+                break;
+            }
+        }
+        round
+    }
+
+    /// Whether the waves seem to have moved notably along their crests, and further than across them.
+    fn slides(&self, surface: &Surface) -> bool {
+        let furthest = |p: usize| surface.followed().map(|(_, state)| state[p].abs()).fold(0.0, f64::max);
+        furthest(SHIFT_ALONG) > furthest(SHIFT).max(LEAST_TRAVEL * self.wavelength)
+    }
+
     /// One step of the field from the last round's residuals. Gives its size, in standard deviations.
-    fn step_field(&mut self, surface: &Surface) -> Option<f64> {
+    fn step_field(&mut self, surface: &mut Surface) -> Option<f64> {
         let (flow, votes) = self.flow.as_mut()?;
-        let along_shows = surface.parameters.has(SHIFT_ALONG);
-        Some(flow.step(votes, mean_speed(surface)?, along_shows)?[1])
+        let (usual, size) = flow.step(votes, mean_speed(surface)?, surface.parameters.has(SHIFT_ALONG))?;
+        if surface.field.is_some() {
+            surface.field = Some(flow.field(surface.axes));
+            for (state, age) in
+                surface.states.iter_mut().zip(&surface.ages).filter_map(|it| Some((it.0.as_mut()?, it.1)))
+            {
+                (state[SHIFT], state[SHIFT_ALONG]) =
+                    (state[SHIFT] + usual[0] * age, state[SHIFT_ALONG] + usual[1] * age);
+            }
+        }
+        Some(size)
     }
 
     /// Whether the residuals of waves that move as one show that they do not.
@@ -124,16 +207,8 @@ impl<'a> Adjustment<'a> {
     /// The pattern, the residuals, and one step of every survey. The `first` of a wide area looks for a crossing bank.
     fn round(&mut self, surface: &mut Surface, first: bool) -> Round {
         regauge(&mut surface.states);
-        let stepped = surface
-            .field
-            .as_ref()
-            .and(self.band.as_ref())
-            .is_some()
-            .then(|| self.step_field(surface))
-            .flatten();
-        if let Some(((flow, _), _)) = self.flow.as_ref().zip(stepped) {
-            surface.field = Some(flow.field(surface.axes));
-        }
+        let stepped =
+            (surface.field.is_some() && self.band.is_some()).then(|| self.step_field(surface)).flatten();
         if surface.pattern.is_some() {
             let aligned = self.aligned(surface);
             let pattern = weighted_mean(aligned.iter().map(|(relief, weight)| (relief, weight)));
@@ -254,7 +329,7 @@ impl<'a> Adjustment<'a> {
         let (surveys, (_, age)): (Vec<(usize, State)>, _) =
             (surface.followed().collect(), usual_shift(surface));
         if let Some((flow, votes)) = &mut self.flow {
-            *votes = Votes::new(fixed.grid, flow);
+            *votes = flow.ballot(fixed.grid);
         }
         let step = |(survey, state): (usize, State)| {
             let residual = surface.residuals[survey].combine(fixed, |residual, fixed| residual - fixed);
@@ -265,27 +340,34 @@ impl<'a> Adjustment<'a> {
                 let clear = self.clear.as_ref().map(carried);
                 wave_bases(surface.axes, waves, &carried(band), clear.as_ref(), state[AMPLITUDE])
             });
+            let (size, fitted) = self.step(surface, (survey, state), &residual, bases.as_deref())?;
             if let Some(((_, votes), bases)) = self.flow.as_mut().zip(bases.as_ref()) {
-                let (years, firm) = (surface.ages[survey] - age, &self.site.stack.layers[survey].firm);
-                for (node, [_, across, along]) in bases.iter().enumerate().filter(|(node, _)| firm[*node]) {
-                    let [residual, weight] =
-                        [&residual, &self.weights[survey]].map(|it| f64::from(it.values[node]));
-                    votes.add(node, [years * across, years * along], residual, weight);
-                }
+                let (firm, weights) = (&self.site.stack.layers[survey].firm, &self.weights[survey].values);
+                let row = |(node, &[height, across, along]): (usize, &[f64; 3])| {
+                    let stepped = surface.plane(&fitted, node)
+                        + height * fitted[AMPLITUDE]
+                        + across * fitted[SHIFT]
+                        + along * fitted[SHIFT_ALONG];
+                    (node, [across, along], f64::from(residual.values[node]) - stepped, weights[node].into())
+                };
+                votes.add(
+                    surface.ages[survey] - age,
+                    bases.iter().enumerate().filter(|it| firm[it.0]).map(row),
+                );
             }
-            self.step(surface, (survey, state), &residual, bases.as_deref())
+            Some(size)
         };
         surveys.into_iter().filter_map(step).fold(0.0, f64::max)
     }
 
-    /// `None` if the survey does not determine its parameters.
+    /// Its largest part in standard deviations, and the step. `None` if the survey does not determine its parameters.
     fn step(
         &mut self,
         surface: &mut Surface,
         (survey, state): (usize, State),
         residual: &Raster,
         wave_bases: Option<&[[f64; 3]]>,
-    ) -> Option<f64> {
+    ) -> Option<(f64, State)> {
         let (stack, parameters) = (self.site.stack, surface.parameters);
         let rows = (0..residual.values.len())
             .filter(|&node| stack.testable(node) && stack.layers[survey].firm[node])
@@ -312,7 +394,7 @@ impl<'a> Adjustment<'a> {
             AMPLITUDE => (state[p] + step.mean[p]).clamp(0.1, 10.0),
             _ => state[p] + step.mean[p],
         }));
-        Some(parameters.iter().map(|p| step.mean[p].abs() / step.sigma(p)).fold(0.0, f64::max))
+        Some((parameters.iter().map(|p| step.mean[p].abs() / step.sigma(p)).fold(0.0, f64::max), step.mean))
     }
 }
 

@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::bases::Axes;
 use super::field::Field;
+use super::votes::Votes;
 use crate::stats::{mean, median};
 use crate::survey::{Grid, Raster};
 
@@ -15,23 +16,16 @@ const KNOTS_A_WAVE: f64 = 4.0;
 /// So many keep the normal equations to milliseconds.
 const MOST_KNOTS: f64 = 260.0;
 /// Along a knot's side: blocks whose residuals count as one observation.
-const BLOCKS_A_KNOT: usize = 2;
+const BLOCKS_A_KNOT: f64 = 2.0;
+/// Two surveys cannot show the errors that blocks share. Stripes and tide make the variance about so many times larger.
+const UNSEEN_INFLATION: f64 = 3.0;
 /// The second difference from knot to knot, over the usual speed, one sigma: at least, at first, and at most.
-const BEND: [f64; 3] = [0.01, 0.1, 0.3];
-/// A knot's own velocity over the usual speed, one sigma: across the crests, along them, and along them if that is
-/// hidden.
-const LOOSE: [f64; 3] = [10.0, 2.0, 1e-3];
+const BEND: [f64; 3] = [0.005, 0.03, 0.3];
+/// The whole field's velocity over the usual speed, one sigma: across the crests, along them, and along them if that
+/// is hidden.
+const LOOSE: [f64; 3] = [3.0, 1.0, 1e-4];
 /// In metres a year: slower than anything that surveys show.
 const SLOWEST: f64 = 1e-3;
-
-/// For each block, the normal equations of its velocity across the crests and along them, and where they hold.
-pub(super) struct Votes {
-    grid: Grid,
-    side: usize,
-    blocks: Grid,
-    /// The matrix's three terms, the right-hand side's two, and the centre times the first.
-    sums: Vec<[f64; 7]>,
-}
 
 /// A field as it is being fitted.
 #[derive(Clone)]
@@ -42,37 +36,12 @@ pub(super) struct Flow {
     /// Across.
     sigma: Vec<f64>,
     bend: f64,
+    /// What errors that nodes share multiply the variance of the votes by.
+    inflation: f64,
 }
 
-/// One block's equations, with the knots around it and their weights.
-type Vote = ([f64; 7], [(usize, f64); 4]);
-
-impl Votes {
-    pub(super) fn new(grid: Grid, flow: &Flow) -> Self {
-        let side = ((flow.knots.cell / grid.cell) as usize / BLOCKS_A_KNOT).max(1);
-        Self { grid, side, blocks: grid.merged(side), sums: vec![[0.0; 7]; grid.merged(side).nodes()] }
-    }
-
-    /// A `residual` at a node, which a unit of each velocity would change by its `basis`.
-    pub(super) fn add(&mut self, node: usize, [across, along]: [f64; 2], residual: f64, weight: f64) {
-        if (across + along + residual * weight).is_finite() {
-            let (column, row, [x, y]) =
-                (node % self.grid.columns, node / self.grid.columns, self.grid.position(node));
-            let first = across * across;
-            let terms = [
-                first,
-                across * along,
-                along * along,
-                across * residual,
-                along * residual,
-                first * x,
-                first * y,
-            ];
-            let sums = &mut self.sums[row / self.side * self.blocks.columns + column / self.side];
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
-        }
-    }
-}
+/// A block, with the knots around it and their weights.
+type Vote = (usize, [(usize, f64); 4]);
 
 impl Flow {
     /// At rest, over a grid.
@@ -88,12 +57,23 @@ impl Flow {
             speeds: DVector::zeros(2 * knots.nodes()),
             sigma: vec![0.0; knots.nodes()],
             bend: BEND[1],
+            inflation: UNSEEN_INFLATION,
         }
+    }
+
+    /// None yet, for residuals on a grid.
+    pub(super) fn ballot(&self, grid: Grid) -> Votes {
+        Votes::new(grid, self.knots.cell / BLOCKS_A_KNOT)
+    }
+
+    pub(super) fn with_ballot(self, grid: Grid) -> (Self, Votes) {
+        let votes = self.ballot(grid);
+        (self, votes)
     }
 
     fn votes(&self, votes: &Votes) -> Vec<Vote> {
         let Grid { columns, rows, .. } = self.knots;
-        let vote = |sums: &[f64; 7]| {
+        let vote = |(block, sums): (usize, &[f64; 7])| {
             let [x, y] = self.knots.fractional([sums[5] / sums[0], sums[6] / sums[0]]);
             let [(column, right), (row, down)] = [(x, columns), (y, rows)].map(|(place, count)| {
                 let first = (place.max(0.0) as usize).min(count - 2);
@@ -105,9 +85,9 @@ impl Flow {
                     [1.0 - right, right][east] * [1.0 - down, down][south],
                 )
             };
-            (*sums, [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)])
+            (block, [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)])
         };
-        votes.sums.iter().filter(|sums| sums[0] > 0.0).map(vote).collect()
+        votes.sums.iter().enumerate().filter(|(_, sums)| sums[0] > 0.0).map(vote).collect()
     }
 
     /// The sum of the squared second differences, as a matrix for one of the two velocities.
@@ -132,65 +112,92 @@ impl Flow {
         matrix
     }
 
-    /// One step from the `votes` of its residuals, in an area whose waves move at about `speed`.
-    ///
-    /// The area's own velocity has its own adjustment, so the mean across the crests stays zero, and is given. So is
-    /// the usual step, over its standard deviation.
-    pub(super) fn step(&mut self, votes: &Votes, speed: f64, along_shows: bool) -> Option<[f64; 2]> {
-        let (votes, count, bending) = (self.votes(votes), self.knots.nodes(), self.bending());
-        let at = |speeds: &DVector<f64>, around: &[(usize, f64); 4]| {
-            [0, count]
-                .map(|part| around.iter().map(|&(knot, weight)| weight * speeds[part + knot]).sum::<f64>())
-        };
-        let (mut normal, mut right) = (DMatrix::zeros(2 * count, 2 * count), DVector::zeros(2 * count));
-        for (sums, around) in &votes {
-            for &(i, a) in around {
-                right[i] += a * sums[3];
-                right[count + i] += a * sums[4];
-                for &(j, b) in around {
-                    normal[(i, j)] += a * b * sums[0];
-                    normal[(count + i, j)] += a * b * sums[1];
-                    normal[(i, count + j)] += a * b * sums[1];
-                    normal[(count + i, count + j)] += a * b * sums[2];
+    fn at(&self, speeds: &DVector<f64>, around: &[(usize, f64); 4]) -> [f64; 2] {
+        [0, self.knots.nodes()]
+            .map(|part| around.iter().map(|&(knot, weight)| weight * speeds[part + knot]).sum())
+    }
+
+    /// The blocks' right-hand `sides`, shared out over the knots.
+    fn right(&self, blocks: &[Vote], sides: impl Fn(usize) -> [f64; 2]) -> DVector<f64> {
+        let count = self.knots.nodes();
+        let mut right = DVector::zeros(2 * count);
+        for &(block, around) in blocks {
+            for (knot, weight) in around {
+                (0..2).for_each(|part| right[part * count + knot] += weight * sides(block)[part]);
+            }
+        }
+        right
+    }
+
+    fn normal(&self, blocks: &[Vote], sums: &[[f64; 7]]) -> DMatrix<f64> {
+        let count = self.knots.nodes();
+        let mut normal = DMatrix::zeros(2 * count, 2 * count);
+        for (block, around) in blocks {
+            for (&(i, a), &(j, b)) in
+                around.iter().flat_map(|one| around.iter().map(move |other| (one, other)))
+            {
+                for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    normal[(row * count + i, column * count + j)] += a * b * sums[*block][row + column];
                 }
             }
         }
-        right += &normal * &self.speeds;
-        let own = votes.iter().map(|(sums, around)| (at(&self.speeds, around)[0] + sums[3] / sums[0]).abs());
-        let scale = speed.hypot(median(own)?).max(SLOWEST);
-        let solve = |inflation: f64| {
+        normal
+    }
+
+    /// One step from the `votes` of its residuals, in an area whose waves move at about `speed`.
+    ///
+    /// The area's own velocity has its own adjustment, so the field's mean stays zero, and what it would have been is
+    /// given. So is the usual step, over its standard deviation.
+    pub(super) fn step(&mut self, votes: &Votes, speed: f64, along_shows: bool) -> Option<([f64; 2], f64)> {
+        let (blocks, sums, count, bending) =
+            (self.votes(votes), &votes.sums, self.knots.nodes(), self.bending());
+        let normal = self.normal(&blocks, sums);
+        let right = self.right(&blocks, |block| [sums[block][3], sums[block][4]]) + &normal * &self.speeds;
+        let own = |(block, around): &Vote| {
+            (self.at(&self.speeds, around)[0] + sums[*block][3] / sums[*block][0]).abs()
+        };
+        let scale = speed.hypot(median(blocks.iter().map(own))?).max(SLOWEST);
+        let stiffness = bending / (self.bend * scale).powi(2);
+        let factor = |inflation: f64| {
             let mut matrix = &normal / inflation;
             for (part, loose) in [(0, LOOSE[0]), (count, LOOSE[if along_shows { 1 } else { 2 }])] {
                 let mut own = matrix.view_mut((part, part), (count, count));
-                own += &bending / (self.bend * scale).powi(2);
-                (0..count).for_each(|knot| own[(knot, knot)] += (loose * scale).powi(-2));
+                own += &stiffness;
+                (0..count).for_each(|knot| own[(knot, knot)] += (loose * scale).powi(-2) / count as f64);
             }
-            let factor = matrix.cholesky()?;
-            Some((factor.solve(&(&right / inflation)), factor))
+            matrix.cholesky()
         };
+        let covariance = factor(self.inflation)?.inverse();
         // Residuals that neighbours share add up within a block. What is left of its vote shows by how much.
-        let inflation = |speeds: &DVector<f64>| {
-            let step = speeds - &self.speeds;
-            let left = votes.iter().map(|(sums, around)| {
-                let [across, along] = at(&step, around);
-                (sums[3] - sums[0] * across - sums[1] * along).powi(2) / sums[0]
-            });
-            mean(left).map(|square| (square / (1.0 - 1.0 / BLOCKS_A_KNOT.pow(2) as f64)).max(1.0))
+        let step = &covariance * &right / self.inflation - &self.speeds;
+        let left = |(block, around): &Vote| {
+            let ([across, along], sums) = (self.at(&step, around), sums[*block]);
+            (sums[3] - sums[0] * across - sums[1] * along).powi(2) / sums[0]
         };
-        let (first, _) = solve(inflation(&self.speeds)?)?;
-        let (mut speeds, factor) = solve(inflation(&first)?)?;
-        let covariance = factor.solve(&DMatrix::identity(2 * count, count));
-        let (covariance, across) = (covariance.rows(0, count), speeds.rows(0, count));
-        let free = count as f64 - covariance.dot(&bending) / (self.bend * scale).powi(2);
-        self.bend =
-            ((across.dot(&(&bending * across)) / free.max(1.0)).sqrt() / scale).clamp(BEND[0], BEND[2]);
+        let within = (mean(blocks.iter().map(left))? / (1.0 - BLOCKS_A_KNOT.powi(-2))).max(1.0);
+        // What blocks share shows in the fields that the surveys' errors alone would give (a sandwich estimator).
+        let errors = votes.errors().into_iter().map(|sides| self.right(&blocks, |block| sides[block]));
+        let shared = errors.map(|right| right.dot(&(&covariance * &right))).reduce(|sum, own| sum + own);
+        self.inflation = shared.map_or(UNSEEN_INFLATION * within, |it| it / covariance.dot(&normal)).max(1.0);
+
+        let covariance = factor(self.inflation)?.inverse();
+        let mut speeds = &covariance * right / self.inflation;
+        let parts = [0, count].into_iter().take(1 + usize::from(along_shows));
+        let [bent, free] = parts.fold([0.0; 2], |[bent, free], part| {
+            let (own, fixed) =
+                (speeds.rows(part, count), covariance.view((part, part), (count, count)).dot(&stiffness));
+            // A plane does not bend.
+            [bent + own.dot(&(&stiffness * own)), free + (count - 3) as f64 - fixed]
+        });
+        self.bend = (self.bend * (bent / free.max(1e-3)).sqrt()).clamp(BEND[0], BEND[2]);
         self.sigma = (0..count).map(|knot| covariance[(knot, knot)].sqrt()).collect();
 
-        let usual = mean(votes.iter().map(|(_, around)| at(&speeds, around)[0]))?;
-        speeds.rows_mut(0, count).add_scalar_mut(-usual);
+        let usual =
+            [0, 1].map(|part| mean(blocks.iter().map(|it| self.at(&speeds, &it.1)[part])).unwrap_or(0.0));
+        (0..2).for_each(|part| speeds.rows_mut(part * count, count).add_scalar_mut(-usual[part]));
         let step = &speeds - &self.speeds;
         self.speeds = speeds;
-        Some([usual, median((0..count).map(|knot| step[knot].abs() / self.sigma[knot]))?])
+        Some((usual, median((0..count).map(|knot| step[knot].abs() / self.sigma[knot]))?))
     }
 
     /// The usual departure across the crests where there are `votes`, and the same over its standard deviation.

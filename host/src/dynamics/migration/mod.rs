@@ -14,6 +14,7 @@ mod proof;
 mod shear;
 mod spline;
 mod surface;
+mod votes;
 
 pub(super) use averaging::weighted_mean;
 pub(super) use blocks::Scores;

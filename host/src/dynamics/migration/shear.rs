@@ -1,7 +1,7 @@
 //! A coarse scan for sand waves that move so differently within an area that no one shift could start their fit.
 
 use super::bases::wave_band;
-use super::flow::{Flow, Votes};
+use super::flow::Flow;
 use crate::stats::{mean, median};
 use crate::survey::Raster;
 
@@ -78,10 +78,13 @@ pub(super) fn scan(
     (left < BETTER * common && left < followed && apart > wavelength / STEPS_A_WAVE).then_some(())?;
 
     let mut flow = Flow::still(whole, wavelength);
-    let mut votes = Votes::new(grid, &flow);
-    for &(node, speed, misfit, bend) in &best {
-        votes.add(node, [1.0, 0.0], speed, bend / (step * step) / (misfit + left));
-    }
-    let [speed, _] = flow.step(&votes, 0.0, false)?;
+    let mut votes = flow.ballot(grid);
+    votes.add(
+        1.0,
+        best.iter().map(|&(node, speed, misfit, bend)| {
+            (node, [1.0, 0.0], speed, bend / (step * step) / (misfit + left))
+        }),
+    );
+    let ([speed, _], _) = flow.step(&votes, 0.0, false)?;
     Some((speed, flow))
 }

@@ -93,6 +93,12 @@ impl Pattern {
         let found = found.or_moving_over_it(stack, known.azimuth, known.wavelength_range);
         let unasked = known.wavelength_range.is_none() && !is_usual(&found);
         let found = if unasked { found.or_repeating(stack, known.azimuth) } else { found };
+        // A bar far longer than the site's dunes hides them.
+        let hidden =
+            known.wavelength.filter(|usual| unasked && found.wavelength > Some(MOST_PER_FORM * usual));
+        let dunes =
+            hidden.map(|usual| Self::find(stack, known.azimuth, Some((usual / LONGER, usual * LONGER))));
+        let found = dunes.filter(|dunes| dunes.periods >= RHYTHM).unwrap_or(found);
         if (found.repeats && known.wavelength.is_some())
             || (found.is_rhythmic() && stack.along_tracks.is_none())
             || known.wavelength_range.is_some()

@@ -44,6 +44,12 @@ pub(super) fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &B
     let mut cells: Vec<f64> = probes.iter().filter_map(|probe| probe.filled_cell).collect();
     cells.sort_by(f64::total_cmp);
     if let Some(filled) = cells.get(cells.len() / 2) {
+        // A lone sounding anywhere in a large cell says little of its node, and leaves holes: krige on half the spacing.
+        let half = median(probes.iter().map(|probe| probe.sampling.spacing / 2.0)).unwrap_or(0.0);
+        let nodes = extent.width() * extent.height() * probes.len() as f64 / (half * half);
+        if probes.iter().all(|probe| probe.scattered) && half >= USUAL_CELL && nodes <= AFFORDABLE {
+            return round_number(half);
+        }
         let cheap = if pair { (extent.width() * extent.height() / PAIR_NODES).sqrt() } else { fine };
         return filled * (fine / filled + Grid::SLACK).floor().min((cheap / filled).ceil()).max(1.0);
     }

@@ -4,7 +4,7 @@ use super::detail;
 use crate::Result;
 use crate::dynamics::stack::{Bins, LEAST_SIGMA, Noise};
 use crate::geostat::{Cover, Model, Sampling};
-use crate::stats::{median, spread};
+use crate::stats::{median, quantiles, spread};
 use crate::survey::{Bounds, ErrorModel, Grid, Rounding, Sounding, Survey};
 
 pub(super) const FULL: &str = "full";
@@ -23,6 +23,8 @@ const BELIEVED: f64 = 1.25;
 const TERRACE: f64 = 0.11;
 /// Noise of this many steps leaves under 0.1 % of a step in the mean of rounded values: exp(−2π² σ²) / π.
 const BLURRING: f64 = 0.6;
+/// At either end, the share of the depths that may be spikes.
+const SPIKES: f64 = 0.01;
 
 /// How one survey was sounded.
 #[derive(Debug, Clone, Copy)]
@@ -30,9 +32,13 @@ pub(super) struct Probe {
     pub(super) sampling: Sampling,
     /// The smallest cell that its soundings fill, if it has full coverage.
     pub(super) filled_cell: Option<f64>,
+    /// Whether they lie anywhere in such cells, and not on a lattice that runs east and north.
+    pub(super) scattered: bool,
     pub(super) noise: Noise,
     /// The largest cell that keeps the relief along its tracks, if it has tracks.
     pub(super) detail: Option<f64>,
+    /// From its shallowest bed to its deepest, in the part that was looked at.
+    pub(super) relief: f64,
 }
 
 impl Probe {
@@ -62,7 +68,17 @@ impl Probe {
         let filled_cell = matches!(sampling.cover, Cover::Full)
             .then(|| filled_cell(&soundings, survey.grid.map_or(sampling.spacing, |grid| grid.cell)));
         let detail = filled_cell.is_none().then(|| detail::cell(&soundings, sampling.spacing, USUAL_CELL));
-        Ok(Self { sampling, filled_cell, noise, detail })
+        let range = quantiles(soundings.iter().map(|sounding| sounding.depth), [SPIKES, 1.0 - SPIKES]);
+        let scattered =
+            filled_cell.is_some() && survey.grid.is_none() && !on_lattice(&soundings, sampling.spacing);
+        Ok(Self {
+            sampling,
+            scattered,
+            filled_cell,
+            noise,
+            detail,
+            relief: range.map_or(0.0, |[top, bottom]| bottom - top),
+        })
     }
 
     pub(super) fn gap(&self) -> Option<f64> {
@@ -107,6 +123,16 @@ fn sample_window(survey: &Survey) -> Bounds {
         held - count < ENOUGH
     });
     needed.fold(middle, |window, (tile, _)| window.union(tile))
+}
+
+/// On a lattice the eastings fall in few columns, and the northings in few rows.
+fn on_lattice(soundings: &[Sounding], spacing: f64) -> bool {
+    (0..2).all(|axis| {
+        let mut places = Vec::from_iter(soundings.iter().map(|sounding| sounding.position()[axis]));
+        places.sort_by(f64::total_cmp);
+        let gaps = || places.windows(2).map(|pair| pair[1] - pair[0]);
+        2.0 * gaps().filter(|&gap| gap > spacing / 2.0).sum::<f64>() >= gaps().sum()
+    })
 }
 
 fn filled_cell(soundings: &[Sounding], spacing: f64) -> f64 {

@@ -11,6 +11,7 @@ use super::timeline::{dredged, prediction_date};
 use super::wavelength::{self, WIDEST_RESOLVING_GAP};
 use crate::dynamics::pattern::{Known, Pattern};
 use crate::dynamics::stack::{Gridding, Noise, Stack};
+use crate::stats::median;
 use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Series, Survey, Z95};
 use crate::{Error, Result};
 
@@ -44,6 +45,8 @@ pub(crate) struct Plan {
     pub(crate) wavelength: Option<f64>,
     /// Ground that the user knows not to change.
     pub(crate) stable: Option<Area>,
+    /// The site's, at least: from its shallowest bed to its deepest.
+    pub(crate) relief: f64,
     gap: f64,
     /// Of all areas' windows.
     pub(crate) nodes: u64,
@@ -122,6 +125,7 @@ impl Plan {
             grid,
             nodes: areas.iter().filter_map(|area| area.window).map(|window| window.nodes() as u64).sum(),
             areas,
+            relief: median(probes.iter().map(|probe| probe.relief)).unwrap_or(0.0),
             undated: choices.pair,
             method: choices.method,
             order: choices.order,

@@ -6,7 +6,7 @@
 
 use super::choice::Model;
 use super::evidence::Evidence;
-use super::origin::{CORRECTIONS, LEVEL, Origin, RATE, RECENT, SMOOTH, Shares, USUAL, WAVES};
+use super::origin::{CORRECTIONS, LEVEL, Origin, RATE, RECENT, SMOOTH, Shares, WAVES};
 use super::pool::{Pool, add};
 use super::trial::{Record, Trial};
 
@@ -22,6 +22,8 @@ const NOISE: f32 = 1.5;
 const QUIETEST: f32 = 0.1;
 /// A hindcast keeps this share of its weight for each survey since.
 const KEPT: f32 = 0.95;
+/// A trend is clear with three surveys, by their weight, and this share of it beyond chance.
+const CLEAR_TREND: [f32; 2] = [2.5, 0.8];
 /// Of coordinate descent: enough for corrections that are nearly alike.
 const SWEEPS: usize = 12;
 
@@ -84,17 +86,21 @@ impl Blend {
     pub(super) fn weights(&self) -> [f64; 4] {
         let (Self::Everywhere(shares) | Self::Learnt(_, shares)) = self;
         let (moved, trend) = (shares[WAVES], shares[RATE]);
-        let filtered = (shares[SMOOTH] + shares[RECENT] + shares[USUAL] + shares[LEVEL]).min(1.0);
+        let filtered = (shares[SMOOTH] + shares[RECENT] + shares[LEVEL]).min(1.0);
         let still = (1.0 - moved) * (1.0 - trend);
         [still * (1.0 - filtered), (1.0 - moved) * trend, moved, still * filtered].map(f64::from)
     }
 }
 
-/// No correction foresees a sudden change, so a trial across one that `origin` knows of says nothing of them.
+/// No correction foresees a sudden change, so a trial across one that `origin` knows of says nothing of them. Nor
+/// does one from before a trend could show, where that is clear by now.
 fn products(record: &Record, trial: &Trial, origin: &Origin, evidence: &Evidence) -> Pool<{ PRODUCTS + 2 }> {
     let (mut pool, starts) = (Pool::new(evidence.grid, BLOCK), &record.origins[trial.origin].starts);
     for (place, &[change, waves]) in trial.changes.iter().enumerate().filter(|(_, it)| it[0].is_finite()) {
-        if (trial.surveys..=trial.target).contains(&origin.starts[place].since) {
+        let now = &origin.starts[place];
+        let too_early =
+            starts[place].leverage == 0.0 && now.count > CLEAR_TREND[0] && now.steady > CLEAR_TREND[1];
+        if too_early || (trial.surveys..=trial.target).contains(&now.since) {
             continue;
         }
         let corrections = starts[place].corrections(trial.lead as f32, evidence.interval as f32, waves);

@@ -1,6 +1,6 @@
 //! The shallowest and the deepest that the bed is likely to be at any time until a date.
 
-use super::predictor::Forecaster;
+use super::forecaster::Forecaster;
 use crate::survey::{Date, Raster};
 
 /// A course may leave its interval at any of several crests, so it is widened to that of 1.25 % a side (Bonferroni).

@@ -33,7 +33,8 @@ struct Sums {
     depth: f32,
     /// Of time × time, time × depth and depth × depth.
     products: [f32; 3],
-    recent: [f32; 2],
+    /// With the short memory: of depth, weight and time.
+    recent: [f32; 3],
 }
 
 /// Depths count from the bed in the node's last survey, and times in years from then.
@@ -45,12 +46,13 @@ pub(super) struct History {
     pub(super) step: f32,
     /// The mean square of its changes.
     pub(super) unrest: f32,
-    /// The surveys since, by their weight, and the years since their middle.
+    /// The surveys since, by their weight.
     pub(super) count: f32,
-    pub(super) lag: f32,
     /// Their means, with a short memory and with a long one.
     pub(super) recent: f32,
     pub(super) usual: f32,
+    /// The years since the middle of each.
+    pub(super) lags: [f32; 2],
     /// The sums of squares of its trend: of the times, of times with depths, and of the residuals, with their freedom.
     pub(super) trend: [f32; 4],
 }
@@ -145,7 +147,8 @@ impl Steps {
             before = bed(at);
         }
         if sums.weight > 0.0 {
-            (history.count, history.lag) = (sums.weight, -sums.time / sums.weight);
+            (history.count, history.lags) =
+                (sums.weight, [-sums.recent[2] / sums.recent[1], -sums.time / sums.weight]);
             (history.recent, history.usual) = (sums.recent[0] / sums.recent[1], sums.depth / sums.weight);
             history.trend = sums.trend(history.trend);
         }
@@ -159,7 +162,8 @@ impl Sums {
         self.depth += weight * depth;
         let products = [time * time, time * depth, depth * depth];
         self.products.iter_mut().zip(products).for_each(|(sum, product)| *sum += weight * product);
-        self.recent = [self.recent[0] + recent * depth, self.recent[1] + recent];
+        self.recent =
+            [self.recent[0] + recent * depth, self.recent[1] + recent, self.recent[2] + recent * time];
     }
 
     /// As [`History::trend`], on top of an `earlier` one.

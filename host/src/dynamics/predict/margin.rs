@@ -20,6 +20,8 @@ const ENOUGH: usize = 200;
 const RESTLESS: f64 = 2.0;
 /// Cells along the side of a block, at least. A node draws on the three or four blocks nearest to it each way.
 const LEAST_BLOCK: usize = 3;
+/// In blocks each way: the surroundings are twice as wide as that.
+const SURROUNDINGS: usize = 3;
 /// In m²: a tenth of a millimetre, squared.
 const LEAST_VARIANCE: f32 = 1e-8;
 
@@ -112,8 +114,11 @@ impl Margin {
         // One survey is too little to narrow a margin by.
         let least = if targets.len() > 1 { FACTOR[0] } else { 1.0 };
         let factors = needed.map(|needed| factor(&needed, least));
-        let excess =
+        let near =
             all.onto_nodes(|[sum, weight]| if weight > 0.0 { (sum / weight).max(0.0) } else { f32::NAN });
+        // Few hindcasts do not show where the next change will be, so the surroundings count as one more.
+        let (around, share) = (near.local_mean(SURROUNDINGS * side), 1.0 / (targets.len() + 1) as f32);
+        let excess = near.combine(&around, |near, around| near + share * (around - near).max(0.0));
         Self { excess, growth, factors, restless, standardised }
     }
 

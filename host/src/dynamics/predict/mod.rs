@@ -10,15 +10,17 @@
 //! | [`origin`] | After any number of them, each node's last depth and its corrections |
 //! | [`trial`] | Each later survey against such an origin |
 //! | [`blend`], [`margin`] | The corrections' shares, and the margins |
-//! | [`predictor`] | From those an [`AreaModel`], which is also what a baseline stores |
+//! | [`predictor`], [`assembly`] | From those an [`AreaModel`], which is also what a baseline stores |
 //! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
 
+mod assembly;
 mod basis;
 mod blend;
 mod choice;
 mod datum;
 mod envelope;
 mod evidence;
+mod forecaster;
 mod hindcast;
 mod history;
 mod inflow;

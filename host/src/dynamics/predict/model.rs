@@ -7,6 +7,7 @@ use super::motion::{Drift, Motion, polynomial};
 use super::origin::settled;
 use crate::dynamics::change::{LineModel, variance_terms};
 use crate::dynamics::plan::Site;
+use crate::stats::CLEAR;
 use crate::survey::{Azimuth, Date, Grid, Raster, Z95};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -192,6 +193,19 @@ impl AreaModel {
             shallowest.values[node] = shallowest.values[node].min(rock);
         }
         Likely { date, depth, u95, shallowest }
+    }
+
+    /// A model may smooth a new shoal away, or take it for a spike. Where the last survey lies clearly above what it
+    /// has `now`, the margin reaches up to that; and where that would leave the node unknown, it is a rock.
+    pub(super) fn allow_for_last_survey(&mut self, now: &Raster) {
+        let Some((last, learnt)) = self.history.last().zip(self.learnt.as_mut()) else { return };
+        for (node, model) in self.nodes.iter_mut().enumerate().filter(|(_, model)| model.measured) {
+            let above = now.values[node] - last.depth[node];
+            if above > CLEAR as f32 * last.variance[node].sqrt() {
+                model.variance[0] += (above.min(learnt.widest / 2.0) / Z95 as f32).powi(2);
+                learnt.rocks.extend((above > learnt.widest / 2.0).then_some((node, last.depth[node])));
+            }
+        }
     }
 
     /// Whether soundings lie near enough to a node for a headline to rest on it.

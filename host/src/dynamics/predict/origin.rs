@@ -3,15 +3,14 @@
 use super::evidence::Evidence;
 use super::history::{History, Steps};
 
-/// The corrections: towards the smoothed bed, the recent mean, the usual depth and the trend's level; the trend's
-/// rate; and the movement of the sand waves.
-pub(super) const CORRECTIONS: usize = 6;
+/// The corrections: towards the smoothed bed, the recent mean and the usual depth, which both follow any trend; that
+/// trend's rate; and the movement of the sand waves.
+pub(super) const CORRECTIONS: usize = 5;
 pub(super) const SMOOTH: usize = 0;
 pub(super) const RECENT: usize = 1;
-pub(super) const USUAL: usize = 2;
-pub(super) const LEVEL: usize = 3;
-pub(super) const RATE: usize = 4;
-pub(super) const WAVES: usize = 5;
+pub(super) const LEVEL: usize = 2;
+pub(super) const RATE: usize = 3;
+pub(super) const WAVES: usize = 4;
 
 /// Of each correction.
 pub(super) type Shares = [f32; CORRECTIONS];
@@ -24,6 +23,8 @@ const MOST_SMOOTHED: f32 = 2.0;
 const WANDERING: f32 = 2.0;
 /// Nine neighbours share errors, and count as so many.
 const INDEPENDENT: f32 = 4.0;
+/// A rate whose square is under so many times what chance gives is none: 1.6 standard deviations.
+const CHANCY: f32 = 2.5;
 
 pub(super) struct Origin {
     /// How many surveys it has seen.
@@ -40,7 +41,7 @@ pub(super) struct Start {
     pub(super) depth: f32,
     pub(super) noise: f32,
     pub(super) age: f32,
-    /// The first four corrections, in full.
+    /// The first three corrections, in full.
     pub(super) pulls: [f32; RATE],
     /// The share of those that is noise, and so due at once.
     pub(super) calm: f32,
@@ -87,9 +88,8 @@ impl Origin {
             let smooth = if history.since == survey && survey > 0 { 0.0 } else { smooth[place] };
             let pulls = [
                 smooth.abs().min(most).copysign(smooth) + 0.0 * smooth,
-                history.recent,
-                history.usual,
-                history.usual + rate * history.lag,
+                history.recent + rate * history.lags[0],
+                history.usual + rate * history.lags[1],
             ];
             Start {
                 survey,
@@ -102,7 +102,7 @@ impl Origin {
                 steady,
                 leverage: history.trend[0],
                 count: history.count.max(1.0),
-                lag: history.lag,
+                lag: history.lags[1],
                 since: history.since,
                 step: history.step,
             }
@@ -116,7 +116,7 @@ impl Origin {
 /// Each place's rate, its variance, and the share of the fitted rate that it is.
 ///
 /// A rate is drawn to its neighbours' as far as they differ by noise alone (James and Stein), and then to zero as far
-/// as a bed that wanders would show such rates (Wiener).
+/// as noise, or a bed that wanders, would show such rates (a garrote; Breiman 1995).
 fn rates(evidence: &Evidence, histories: &[History], noise: &[f32]) -> Vec<[f32; 3]> {
     let part = |place: usize, part: usize| {
         if histories[place].trend[0] > 0.0 { histories[place].trend[part] } else { f32::NAN }
@@ -130,8 +130,9 @@ fn rates(evidence: &Evidence, histories: &[History], noise: &[f32]) -> Vec<[f32;
     let rate = |place: usize| {
         let scatter = (left[place] + noise[place]) / (freedom[place] + 1.0);
         let kept = (1.0 - WANDERING * scatter / part(place, 0) / spread[place]).max(0.0);
-        let chance = WANDERING * (scatter - noise[place]).max(0.0) / part(place, 0);
-        let steady = (1.0 - chance / power[place].max(f32::MIN_POSITIVE)).max(0.0);
+        let chance =
+            (WANDERING * (scatter - noise[place]).max(0.0) + noise[place] / INDEPENDENT) / part(place, 0);
+        let steady = (1.0 - (CHANCY * chance / power[place].max(f32::MIN_POSITIVE)).powi(2)).max(0.0);
         let rate = steady * (common(place) + kept * (own(place) - common(place)));
         let variance = steady * steady * scatter / part(place, 0) * (kept + (1.0 - kept) / INDEPENDENT);
         if (rate + variance).is_finite() { [rate, variance, steady] } else { [0.0; 3] }
@@ -142,14 +143,14 @@ fn rates(evidence: &Evidence, histories: &[History], noise: &[f32]) -> Vec<[f32;
 impl Start {
     /// Each correction in full, so many years after the origin. `waves` is what those change by then.
     pub(super) fn corrections(&self, years: f32, interval: f32, waves: f32) -> Shares {
-        let ([smooth, recent, usual, level], years) = (self.pulls, years + self.age);
+        let ([smooth, recent, level], years) = (self.pulls, years + self.age);
         let due = self.calm + (1.0 - self.calm) * settled(years / interval);
-        [due * smooth, due * recent, due * usual, due * level, self.rate[0] * years, waves]
+        [due * smooth, due * recent, due * level, self.rate[0] * years, waves]
     }
 
     /// The variance that noise gives a prediction with these `shares`, as a polynomial in the years after the origin.
     pub(super) fn variance(&self, shares: &Shares) -> [f32; 3] {
-        let pulled = (shares[RECENT] / 2.0 + shares[USUAL] + shares[LEVEL]).min(1.0);
+        let pulled = (shares[RECENT] / 2.0 + shares[LEVEL]).min(1.0);
         let level = self.noise * ((1.0 - pulled).powi(2) + pulled * (2.0 - pulled) / self.count);
         let [now, yearly, square] = self.of_rate(shares, self.rate[1]);
         [level + now, yearly, square]
@@ -157,7 +158,8 @@ impl Start {
 
     /// The same for a rate with this `variance`.
     pub(super) fn of_rate(&self, shares: &Shares, variance: f32) -> [f32; 3] {
-        let (now, yearly) = (shares[LEVEL] * self.lag + shares[RATE] * self.age, shares[RATE]);
+        let (now, yearly) =
+            ((shares[RECENT] / 2.0 + shares[LEVEL]) * self.lag + shares[RATE] * self.age, shares[RATE]);
         [now * now, 2.0 * now * yearly, yearly * yearly].map(|term| term * variance)
     }
 }

@@ -3,7 +3,7 @@
 //! In the frame that moves with them, each node is a first-order autoregression under noise, and has its Kalman
 //! filter. So waves that keep their shape are the mean of all surveys, and river dunes mostly the last.
 
-use shoalwatch_core::deformation::parameter::{AMPLITUDE, SHIFT};
+use shoalwatch_core::deformation::parameter::{AMPLITUDE, SHIFT, SHIFT_ALONG};
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::inflow::continue_upstream;
@@ -80,8 +80,12 @@ impl Waves {
         };
         let (velocity, field, since) =
             (surface.vector(along, left), surface.field.clone(), epoch - site.times[last]);
-        let mut pattern =
-            carry(&known.last()?.pattern, velocity.map(|speed| speed * since), field.as_ref(), since);
+        // Where the last survey was misplaced, its waves go back to their course.
+        let [across, along] =
+            [SHIFT, SHIFT_ALONG].map(|p| whole.misplaced_share(p, wavelength) * (then.mean[p] - state[p]));
+        let back = surface.vector(across, along);
+        let shift = [0, 1].map(|axis| back[axis] + velocity[axis] * since);
+        let mut pattern = carry(&known.last()?.pattern, shift, field.as_ref(), since);
         pattern.values.iter_mut().for_each(|value| *value *= (amplitude * (-fading * since).exp()) as f32);
         let motion = Motion {
             pattern,

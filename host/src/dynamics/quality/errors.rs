@@ -110,11 +110,8 @@ impl Quality {
     pub(crate) fn correct(&self, stack: &mut Stack) {
         shift_back(stack, &self.shifts);
         for (survey, (layer, &factor)) in stack.layers.iter_mut().zip(&self.factors).enumerate() {
-            let [east, north] = self.tilts[survey];
-            let plane = [self.offsets.sizes[survey].unwrap_or(0.0), east, north, 0.0, 0.0];
             for (node, depth) in layer.depth.values.iter_mut().enumerate().filter(|it| it.1.is_finite()) {
-                *depth -=
-                    terms::dot(&plane, &terms::basis(&self.site, stack.grid.position(node), [0.0; 2])) as f32;
+                *depth -= self.taken_off(survey, stack.grid.position(node)) as f32;
             }
             for node in 0..layer.noise.len() {
                 // Interpolation that the sample has judged is as good as it found; the soundings get no better by it.
@@ -124,6 +121,13 @@ impl Quality {
             }
             layer.noise.iter_mut().zip(&layer.strayed).for_each(|(noise, strayed)| *noise += strayed);
         }
+    }
+
+    /// A survey's offset and tilt at a position, as depth.
+    pub(crate) fn taken_off(&self, survey: usize, position: [f64; 2]) -> f64 {
+        let [east, north] = self.tilts[survey];
+        let plane = [self.offsets.sizes[survey].unwrap_or(0.0), east, north, 0.0, 0.0];
+        terms::dot(&plane, &terms::basis(&self.site, position, [0.0; 2]))
     }
 
     /// A corrected survey as it was, with the `variance` of an offset. A bad one stays corrected.

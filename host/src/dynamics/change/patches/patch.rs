@@ -37,11 +37,6 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
-    /// The first survey after it, if it is a step.
-    pub(crate) fn step_at(&self) -> Option<usize> {
-        self.survey.filter(|_| self.kind == Kind::Step)
-    }
-
     /// Of a list in its order, those that rose most and then those that fell most, numbered from 1.
     pub(crate) fn largest(patches: &[Self]) -> impl Iterator<Item = (usize, &Self)> {
         let rose = patches.iter().filter(|patch| patch.volume.value > 0.0).count();
