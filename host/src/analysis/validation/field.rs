@@ -91,3 +91,22 @@ fn so_are_simulated_ones() {
         record("Simulated, sheared", &Bed { waves: Some(waves), ..Bed::default() }, sheared, 2);
     assert!(error <= 0.3 && held > 85.0 && share < 0.4, "{error} {held} {share}");
 }
+
+#[test]
+fn so_are_regular_ones_that_move_little() {
+    let speed = |y: f64| (y - 80.0) / 40.0;
+    let survey = |year: f64| {
+        let grid = Grid { west: 0.0, north: 160.0, cell: 2.0, columns: 180, rows: 80 };
+        let along = |[x, y]: [f64; 2]| x - speed(y) * year;
+        let depth = |along: f64| 15.0 + 0.8 * (along / 12.0 + 0.5 * (along / 45.0).sin()).sin() as f32;
+        let grid = Some(Arc::new(Raster::from_fn(grid, |node| depth(along(grid.position(node))))));
+        let plan = simulate::Plan { noise: 0.03, ..simulate::Plan::over(360.0, 160.0) };
+        simulate::Plan { sampling: Sampling::Lattice { step: 8.0 }, ..plan }
+            .survey(&Bed { grid, ..Bed::default() }, year)
+    };
+    let outcome = analyse((0..6).map(f64::from).map(survey).collect(), &Options::default());
+    let squares =
+        outcome.nodes([Band::MigrationEast; 2]).map(|(place, east, _)| (east - speed(place[1])).powi(2));
+    let error = mean(squares).unwrap().sqrt();
+    assert!(error < 0.15, "{error}");
+}

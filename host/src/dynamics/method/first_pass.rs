@@ -44,7 +44,7 @@ pub(super) fn take(plan: &Plan, surveys: &[Survey], progress: &dyn Progress) -> 
     let look = |shifts: &[Option<[f64; 2]>]| -> Result<(Ground, bool)> {
         progress.stage("Comparing surveys", chosen.len() as u64);
         let ground =
-            Ground::find(plan, &sample(plan, surveys, &chosen, shifts, (&gridded, &fixed), progress)?);
+            Ground::find(plan, sample(plan, surveys, &chosen, shifts, (&gridded, &fixed), progress)?);
         let moved = ground.shifts().into_iter().flatten().any(|it| is_worth_resampling(it, plan.grid.cell));
         Ok((ground.after(shifts), moved))
     };
@@ -135,7 +135,8 @@ fn less_moving_waves(plan: &Plan, stack: &Stack) -> Option<Vec<Sample>> {
 
 /// Whether the sand waves differ between the surveys by no more than their positions and footprints may.
 fn stands_still(surface: &Surface) -> bool {
-    surface.followed().all(|(_, state)| {
-        state[SHIFT].abs() <= LARGEST_SHIFT && (state[AMPLITUDE] - 1.0).abs() <= SAME_HEIGHT
-    })
+    surface.field.is_none()
+        && surface.followed().all(|(_, state)| {
+            state[SHIFT].abs() <= LARGEST_SHIFT && (state[AMPLITUDE] - 1.0).abs() <= SAME_HEIGHT
+        })
 }

@@ -4,7 +4,7 @@ use shoalwatch_core::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT, SHIFT_ALO
 use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::averaging::{robust_weights, weighted_mean};
-use super::banks::{Departure, Settling, clear_of_flanks, fixed_share, less_waves, stays};
+use super::banks::{Departure, Settling, broad, clear_of_flanks, fixed_share, less_waves, stays};
 use super::bases::{bends_show, slopes, wave_band, wave_bases};
 use super::blocks::{Blocks, Scores};
 use super::field::Field;
@@ -97,9 +97,15 @@ impl<'a> Adjustment<'a> {
             aligned.len() > 1 && bends_show(surface.axes, &aligned, self.wavelength)
         };
         let round = if bent { self.rounds_with_bends(surface) } else { self.rounds(surface) };
+        let base = surface.base.clone();
         self.settle(surface, round);
         if surface.field.is_none() && self.finds_field(surface) == Some(true) {
             surface.field = surface.slight.take();
+            // Waves that one shift could not follow have settled into the base, and must move again.
+            let banks =
+                broad(&surface.base.combine(&base, |settled, first| settled - first), self.wavelength);
+            surface.base = base.combine(&banks, |first, banks| first + banks);
+            self.round(surface, false);
             let round = self.rounds(surface);
             self.settle(surface, round);
         }

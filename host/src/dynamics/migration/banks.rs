@@ -22,7 +22,7 @@ const STILL: f64 = 0.2;
 const WORTHWHILE: f64 = 0.03;
 
 /// The part of a pattern that is too broad for a sand wave.
-fn broad(pattern: &Raster, wavelength: f64) -> Raster {
+pub(super) fn broad(pattern: &Raster, wavelength: f64) -> Raster {
     pattern.smoothed(wavelength / 2.5)
 }
 

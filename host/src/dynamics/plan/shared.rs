@@ -99,7 +99,10 @@ impl Plan {
             ));
         }
         let waves = wavelength.map_or(0.0, |wavelength| WAVES_PER_AREA * wavelength).max(SMALLEST_AREA);
-        let size = choices.area_size.unwrap_or(waves.clamp(AREA_CELLS[0] * cell, AREA_CELLS[1] * cell));
+        // Nodes that are kriged between scattered soundings add nothing to a test.
+        let apart = median(probes.iter().map(|it| if it.scattered { it.sampling.spacing } else { 0.0 }));
+        let apart = apart.unwrap_or(0.0).max(cell);
+        let size = choices.area_size.unwrap_or(waves.max(AREA_CELLS[0] * apart).min(AREA_CELLS[1] * cell));
         let areas = match polygons {
             Some(polygons) => areas::drawn(&grid, polygons)?,
             None => areas::blocks(&grid, size, surveys, cell)?,

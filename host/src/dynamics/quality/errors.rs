@@ -25,8 +25,7 @@ pub(crate) struct Quality {
     site: Grid,
     tilts: Vec<[f64; 2]>,
     shifts: Vec<Option<[f64; 2]>>,
-    /// What each survey's modelled variances must be multiplied by.
-    factors: Vec<f64>,
+    scales: Vec<Scale>,
     /// The scatter of its usual node, one sigma, where stable ground shows it.
     noise: Vec<Option<f64>>,
     /// The share of that variance that neighbours do not share.
@@ -37,10 +36,20 @@ pub(crate) struct Quality {
     stable_share: f64,
 }
 
+/// From a survey's modelled variances to its real ones.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+struct Scale {
+    /// On the soundings' noise, and on interpolation where it is firm.
+    noise: f32,
+    interpolation: f32,
+    /// The variance that neighbours share. Tide and roll are no larger where the soundings are fewer.
+    shared: f32,
+}
+
 impl Quality {
     /// Nothing is known of the surveys but what they state.
     pub(crate) fn stated(plan: &Plan) -> Self {
-        Self::estimate(plan, &Ground::find(plan, &[]))
+        Self::estimate(plan, &Ground::find(plan, Vec::new()))
     }
 
     pub(crate) fn estimate(plan: &Plan, ground: &Ground) -> Self {
@@ -81,6 +90,23 @@ impl Quality {
             (None, None) => unmeasured,
         };
         let factors: Vec<f64> = surveys.clone().map(factor).collect();
+        let scale = |survey: usize| {
+            let (modelled, factor) = (ground.noise[survey]?.modelled, factors[survey]);
+            let noise = factor.min(own(survey)? / modelled);
+            Some(match ground.interpolated[survey] {
+                // Interpolation that the sample has judged is as good as it found; the soundings get no better by it.
+                true if factor > 1.0 => [noise, factor, (factor - noise) * modelled],
+                true => [1.0, factor, 0.0],
+                false => [noise, 1.0, (factor - noise) * modelled],
+            })
+        };
+        let usual_scale = [(0, 1.0), (1, 1.0), (2, 0.0)].map(|(part, least)| {
+            median(surveys.clone().filter_map(scale).map(|it| it[part])).unwrap_or(least).max(least)
+        });
+        let scale = |survey: usize| {
+            let [noise, interpolation, shared] = scale(survey).unwrap_or(usual_scale).map(|it| it as f32);
+            Scale { noise, interpolation, shared }
+        };
         let white_share = |survey: usize| {
             ground.white[survey].map_or(1.0, |white| (white.factor() / factors[survey]).min(1.0))
         };
@@ -102,22 +128,20 @@ impl Quality {
                 .collect(),
             stable_share: ground.share,
             offsets,
-            factors,
+            scales: surveys.clone().map(scale).collect(),
         }
     }
 
     /// Takes each survey's shift, offset and tilt off its depths, and gives it its real noise.
     pub(crate) fn correct(&self, stack: &mut Stack) {
         shift_back(stack, &self.shifts);
-        for (survey, (layer, &factor)) in stack.layers.iter_mut().zip(&self.factors).enumerate() {
+        for (survey, (layer, scale)) in stack.layers.iter_mut().zip(&self.scales).enumerate() {
             for (node, depth) in layer.depth.values.iter_mut().enumerate().filter(|it| it.1.is_finite()) {
                 *depth -= self.taken_off(survey, stack.grid.position(node)) as f32;
             }
             for node in 0..layer.noise.len() {
-                // Interpolation that the sample has judged is as good as it found; the soundings get no better by it.
-                let judged = layer.firm[node] && layer.interpolation[node] > 0.0;
-                layer.noise[node] *= if judged { factor.max(1.0) } else { factor } as f32;
-                layer.interpolation[node] *= if judged { factor } else { 1.0 } as f32;
+                layer.noise[node] = layer.noise[node] * scale.noise + scale.shared;
+                layer.interpolation[node] *= if layer.firm[node] { scale.interpolation } else { 1.0 };
             }
             layer.noise.iter_mut().zip(&layer.strayed).for_each(|(noise, strayed)| *noise += strayed);
         }
@@ -157,7 +181,7 @@ impl Quality {
 
     /// The surveys whose offset is beyond the water level's uncertainty: number, offset as depth, test quotient.
     pub(crate) fn bad_offsets(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
-        (0..self.factors.len())
+        (0..self.scales.len())
             .filter_map(|survey| Some((survey, self.offsets.sizes[survey]?, self.offsets.bad[survey]?)))
     }
 

@@ -1,6 +1,6 @@
 //! Nodes to compare the surveys on.
 
-use super::terms::{self, Terms};
+use super::terms::{self, FEWEST_NODES, Terms};
 use crate::dynamics::plan::Plan;
 use crate::dynamics::stack::{Layer, Stack};
 use crate::stats::{CLEAR, SAMPLE, mean, spread};
@@ -17,6 +17,8 @@ pub(super) struct Seen {
     pub(super) variance: f64,
     /// See [`Raster::speckle`].
     pub(super) speckle: f64,
+    /// Whether the survey has an interpolation error of its own here.
+    interpolated: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -52,6 +54,7 @@ pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raste
                 depth: f64::from(depth(survey).values[node]) + firm,
                 variance: layer.variance(node) + firm,
                 speckle: f64::from(depth(survey).speckle(node)) + firm,
+                interpolated: layer.interpolation[node] > 0.0,
             }
         };
         Sample {
@@ -66,6 +69,26 @@ pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raste
         }
     };
     spread(&own, SAMPLE).map(sample).collect()
+}
+
+/// Keeps a survey to its soundings wherever enough of those meet another's, since one scale cannot fit both them and
+/// its interpolation. Gives, for each survey, whether its interpolation is still in the sample.
+pub(super) fn prefer_soundings(nodes: &mut [Sample], surveys: usize) -> Vec<bool> {
+    let sounded = |seen: &Seen| seen.depth.is_finite() && !seen.interpolated;
+    let (mut met, mut between) = (vec![0; surveys], vec![0; surveys]);
+    for node in nodes.iter() {
+        let meet = node.surveys.iter().filter(|seen| sounded(seen)).count() >= 2;
+        for (survey, seen) in node.surveys.iter().enumerate().filter(|it| it.1.depth.is_finite()) {
+            *if meet && sounded(seen) { &mut met[survey] } else { &mut between[survey] } += 1;
+        }
+    }
+    let judged = Vec::from_iter((0..surveys).map(|it| met[it] < between[it].min(FEWEST_NODES.pow(2))));
+    for (seen, judged) in nodes.iter_mut().flat_map(|node| node.surveys.iter_mut().zip(&judged)) {
+        if seen.interpolated && !judged {
+            (seen.depth, seen.variance, seen.speckle) = (f64::NAN, f64::NAN, f64::NAN);
+        }
+    }
+    judged
 }
 
 /// The mean slope of the surveys, or none if noise could have made it.

@@ -4,7 +4,7 @@ use shoalwatch_core::deformation::{Parameters, Reduced};
 
 use super::mode;
 use super::noise::{self, Noise};
-use super::sample::{Sample, Seen};
+use super::sample::{Sample, Seen, prefer_soundings};
 use super::terms::{self, Departure, FEWEST_NODES, LEVEL, SHIFT, Terms, USUAL};
 use crate::dynamics::plan::Plan;
 use crate::dynamics::stack::LEAST_SIGMA;
@@ -37,6 +37,8 @@ pub(crate) struct Ground {
     /// Of all errors at a node, and of those that neighbours do not share.
     pub(super) noise: Vec<Option<Noise>>,
     pub(super) white: Vec<Option<Noise>>,
+    /// Whether that includes the survey's interpolation.
+    pub(super) interpolated: Vec<bool>,
     /// Its share of the sample, and its usual depth.
     pub(super) share: f64,
     pub(super) depth: f64,
@@ -53,8 +55,9 @@ struct Misfit<'a> {
 }
 
 impl Ground {
-    pub(crate) fn find(plan: &Plan, nodes: &[Sample]) -> Self {
+    pub(crate) fn find(plan: &Plan, mut nodes: Vec<Sample>) -> Self {
         let (count, times) = (plan.dates.len(), plan.times());
+        let interpolated = prefer_soundings(&mut nodes, count);
         let met = |node: &&Sample| node.surveys.iter().filter(|seen| seen.depth.is_finite()).count() >= 2;
         let nodes: Vec<&Sample> = nodes.iter().filter(met).collect();
         let (noise, white) = (vec![None; count], Vec::new());
@@ -63,6 +66,7 @@ impl Ground {
             shifted: vec![false; count],
             noise,
             white,
+            interpolated,
             share: 0.0,
             depth: 0.0,
             sharp: true,

@@ -28,8 +28,9 @@ impl Pair {
         let quiet = level.pyramid(|cell| patches.quiet[cell], covariance::FEWEST_CELLS);
         let others = Vec::from_iter((0..level.places.len()).filter(|&cell| !patches.quiet[cell]));
         let covariates = |place| covariates(&patches, place);
+        // Where little ground is quiet, it holds the patches' skirts, and kriging would carry those on under them.
         let background = rest
-            .filter(|_| !others.is_empty())
+            .filter(|_| (1..level.places.len() / 2).contains(&others.len()))
             .and_then(|_| Background::new(&quiet, covariance, &covariates));
         let mut errors = vec![rest.unwrap_or(0.0) as f32; level.places.len()];
         if let Some(background) = &background {
