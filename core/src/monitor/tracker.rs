@@ -21,8 +21,8 @@ const LONG_BREAK: u64 = 600_000;
 /// So many soundings without a baseline are blindness, and so many with one end it.
 const BLIND_AFTER: u32 = 10;
 const SEEING_AFTER: u32 = 50;
-/// The share of a change that the prediction did not have.
-const UNFORESEEN: f32 = 0.75;
+/// A change was not foreseen if the prediction missed this share of it: the larger part.
+const UNFORESEEN: f32 = 0.5;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Tracker {

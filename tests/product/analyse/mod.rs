@@ -109,16 +109,17 @@ fn one_of_format_2_moves_its_waves_both_ways() {
     std::fs::create_dir(scratch.path().join("result")).unwrap();
     std::fs::write(scratch.path().join("result/baseline.bin"), include_bytes!("../../stored/baseline-2.bin"))
         .unwrap();
-    let watch = |years: f64| {
-        let pings =
-            [20.0, 140.0].into_iter().flat_map(|y| (60..580).map(move |ping| (0.5 * f64::from(ping), y)));
-        let lines: String = pings.map(|(x, y)| format!("{x} {y} {:.2}\n", bed(x, y, years))).collect();
-        std::fs::write(scratch.path().join("line.txt"), lines).unwrap();
-        shoalwatch(scratch.path(), "watch result --input line.txt --date 2022-01-01 --water-level 0")
-            .ok()
-            .stdout
-    };
-    assert!(!watch(10.0).contains("unexpected") && watch(5.0).contains("unexpected"));
+    let pings = [20.0, 140.0].into_iter().flat_map(|y| (60..580).map(move |at| (0.5 * f64::from(at), y)));
+    let lines: String = pings.map(|(x, y)| format!("{x} {y} {:.2}\n", bed(x, y, 10.0))).collect();
+    std::fs::write(scratch.path().join("line.txt"), lines).unwrap();
+    let run =
+        shoalwatch(scratch.path(), "watch result --input line.txt --date 2022-01-01 --water-level 0").ok();
+    // Each line crosses three lee sides, which have risen by half a metre.
+    assert_eq!(run.stdout.lines().count(), 6);
+    for alarm in run.stdout.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()) {
+        let [x, y, expected] = ["x", "y", "expected_m"].map(|key| alarm[key].as_f64().unwrap());
+        assert!(alarm["kind"] == "shoaling" && (expected - bed(x, y, 10.0)).abs() < 0.08, "{alarm}");
+    }
 }
 
 #[test]

@@ -26,6 +26,43 @@ fn a_large_change_in_the_last_survey_is_believed_and_one_that_the_next_denies_is
     }
 }
 
+/// Profiles 40 m apart over a ridge that rolls landward. `sounded` says which of them a year has.
+fn beach(sounded: impl Fn(u32, u32) -> bool) -> (TempDir, impl Fn(f64, f64) -> f64) {
+    let bed =
+        |x: f64, years: f64| 2.0 + 0.01 * x - 3.0 * (-((x - 150.0 + 15.0 * years) / 20.0).powi(2)).exp();
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
+    std::fs::create_dir(folder.path().join("surveys")).unwrap();
+    for year in 0..5 {
+        let mut text = "x,y,depth\n".to_owned();
+        let places = (0..9).flat_map(|line| (0..600).map(move |step| (line, 0.5 * f64::from(step))));
+        for (line, x) in places.filter(|&(line, _)| sounded(year, line)) {
+            let depth = bed(x, year.into()) + 0.01 * random.sample::<f64, _>(StandardNormal);
+            writeln!(text, "{x},{},{depth:.3}", 40 * line).unwrap();
+        }
+        std::fs::write(folder.path().join(format!("surveys/{}-01-01.csv", 2010 + year)), text).unwrap();
+    }
+    (folder, bed)
+}
+
+#[test]
+fn an_old_sounding_gives_way_where_later_surveys_found_change_around_it() {
+    let (folder, bed) = beach(|year, line| line != 4 || year < 2);
+    let (tiff, _) = forecast(folder.path(), 4, "--cell 4");
+    // The ridge has come here since, and has left there. Far out nothing happened.
+    for x in [90.0, 135.0] {
+        let [depth, shallowest] = [DEPTH, SHALLOWEST].map(|band| tiff.at(band, x, 160.0));
+        assert!((depth - bed(x, 4.0)).abs() < 0.8 && shallowest < bed(x, 4.0), "{x}: {depth}");
+    }
+    assert!(tiff.at(U95, 280.0, 160.0) < 0.5, "{}", tiff.at(U95, 280.0, 160.0));
+}
+
+#[test]
+fn a_last_survey_with_more_lines_is_no_less_sure() {
+    let (folder, _) = beach(|year, line| line % 2 == 0 || year == 4);
+    let (tiff, _) = forecast(folder.path(), 5, "--cell 4");
+    assert!([120.0, 160.0].iter().all(|&y| tiff.at(U95, 280.0, y) < 0.5));
+}
+
 #[test]
 fn a_rock_smaller_than_a_cell_is_the_shallowest_likely_depth_at_any_date() {
     let (folder, mut random) = (tempfile::tempdir().unwrap(), rand_chacha::ChaCha8Rng::seed_from_u64(1));

@@ -29,6 +29,8 @@ fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
     for area in table(folder.path().join("shoalwatch-demo/result/areas.csv")) {
         let number = |column| area.maybe(column);
         assert!(number("mesr_m_per_yr").unwrap() < 0.3, "{area:?}");
+        // The true least depth of C2 goes from 13.31 to 11.64 m in twelve years.
+        assert!(area.text("area") != "C2" || (area.number("sldr_m_per_yr") - 0.14).abs() < 0.025, "{area:?}");
         assert!(number("wavelength_m").is_none() || area.text("area") < "C3", "{area:?}");
         assert!(number("migration_m_per_yr").is_none_or(|speed| (speed - 5.0).abs() < 0.5), "{area:?}");
         assert!(

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::blend::Blend;
 use super::datum;
 use super::evidence::Evidence;
+use super::floor::Floor;
 use super::margin::Margin;
 use super::model::{AreaModel, Course, Learnt, NodeModel};
 use super::origin::{Origin, RATE, Start, WAVES, settled};
@@ -27,20 +28,9 @@ pub(super) struct Assembly<'a> {
     pub(super) origin: &'a Origin,
     pub(super) blend: &'a Blend,
     pub(super) margin: &'a Margin,
-    /// Whether the last survey is taken as it is, spikes and all.
-    pub(super) as_it_is: bool,
+    pub(super) floors: &'a [Option<Floor>],
     /// The share of a node's scatter that may be the bed's.
     pub(super) of_bed: f32,
-}
-
-/// A node's last depth.
-#[derive(Clone, Copy)]
-struct Floor {
-    /// Of the series.
-    survey: usize,
-    depth: f32,
-    /// Whether soundings lie near it.
-    sounded: bool,
 }
 
 impl Assembly<'_> {
@@ -51,21 +41,20 @@ impl Assembly<'_> {
         waves: Option<&Waves>,
         rocks: &BTreeMap<usize, f32>,
     ) -> AreaModel {
-        let (site, stack) = (self.site, self.site.stack);
-        let floors: Vec<Option<Floor>> = (0..stack.grid.nodes()).map(|node| self.floor(node)).collect();
+        let (site, stack, floors) = (self.site, self.site.stack, self.floors);
         let any_sounded = floors.iter().flatten().any(|floor| floor.sounded);
         let depths = floors.iter().flatten().filter(|it| it.sounded || !any_sounded).map(|floor| floor.depth);
         let [top, bottom] =
             depths.fold([f32::MAX, f32::MIN], |[top, bottom], it| [top.min(it), bottom.max(it)]);
         let allowance = site.plan.order.allowance(top.max(0.0).into()) as f32;
-        let sloping = self.sloping(&floors);
+        let sloping = self.sloping(floors);
         let node = |node: usize| {
-            let floor = floors[node].filter(|_| stack.inside[node])?;
+            let mut floor = floors[node].filter(|_| stack.inside[node])?;
             // Kriging can overshoot far between tracks.
             let depth = floor.depth.max(top - allowance).min(bottom + allowance);
-            let sounded =
-                floor.sounded || (!any_sounded && stack.measured[node]) || rocks.contains_key(&node);
-            let (mut model, course) = self.node(node, Floor { depth, sounded, ..floor });
+            floor.depth = depth;
+            floor.sounded |= (!any_sounded && stack.measured[node]) || rocks.contains_key(&node);
+            let (mut model, course) = self.node(node, floor);
             model.variance[0] += (sloping[node]
                 - (site.plan.order.allowance(depth.max(0.0).into()) / Z95).powi(2) as f32)
                 .max(0.0);
@@ -103,29 +92,6 @@ impl Assembly<'_> {
         (0..floors.len()).map(own).collect()
     }
 
-    /// The survey that says most of a node now.
-    fn floor(&self, node: usize) -> Option<Floor> {
-        let (Self { site, evidence, .. }, stack) = (self, self.site.stack);
-        let is_spike = |survey: usize| {
-            let screened = survey.checked_sub(evidence.skipped).map(|it| evidence.depths[it].values[node]);
-            !self.as_it_is && stack.layers[survey].firm[node] && screened.is_some_and(f32::is_nan)
-        };
-        let doubt = |survey: usize| {
-            let doubt = self.record.doubt(evidence, survey, node, site.last_time() - site.times[survey]);
-            (is_spike(survey), doubt)
-        };
-        let present =
-            (0..stack.layers.len()).rev().filter(|&it| stack.layers[it].depth.values[node].is_finite());
-        let survey =
-            present.min_by(|&a, &b| doubt(a).partial_cmp(&doubt(b)).unwrap_or(std::cmp::Ordering::Equal))?;
-        let layer = &stack.layers[survey];
-        Some(Floor {
-            survey,
-            depth: layer.depth.values[node],
-            sounded: layer.firm[node] && stack.measured[node],
-        })
-    }
-
     fn node(&self, node: usize, floor: Floor) -> (NodeModel, Course) {
         let (Self { site, quality, evidence, origin, margin, .. }, stack) = (self, self.site.stack);
         let (noise, ripples) =
@@ -136,7 +102,8 @@ impl Assembly<'_> {
         let still = NodeModel { level: floor.depth, variance: [noise, 0.0, 0.0], ..NodeModel::UNKNOWN };
         let (mut model, mut course) =
             place.map_or((still, Course::default()), |place| self.corrected(floor.depth, place));
-        model.level += datum::believed(quality, site.times.len(), stack.grid.position(node)) as f32;
+        let [level, stale] = floor.renewed(model.level);
+        model.level = level + datum::believed(quality, site.times.len(), stack.grid.position(node)) as f32;
 
         let ([now, yearly, square], interval) = (model.variance, evidence.interval as f32);
         let scale = margin.scale(node, now + interval * (yearly + interval * square));
@@ -152,7 +119,7 @@ impl Assembly<'_> {
         // Scatter that neighbours share may be the bed's, and then adds up while nobody surveys it.
         let missed = (1.0 - evidence.white[origin.surveys - 1]) * noise * course.age / interval;
         model.variance[0] +=
-            stack.shared[node] + stack.roughness[node] + ripples.min(self.of_bed * noise) + missed;
+            stack.shared[node] + stack.roughness[node] + ripples.min(self.of_bed * noise) + missed + stale;
         (model.relief, model.measured) = (stack.roughness[node] + ripples, stack.measured[node]);
         // Without any hindcast, the bed may wander as the surveys did.
         let excess = Some(margin.excess.values[node]).filter(|it| it.is_finite());

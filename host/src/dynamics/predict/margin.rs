@@ -20,8 +20,13 @@ const ENOUGH: usize = 200;
 const RESTLESS: f64 = 2.0;
 /// Cells along the side of a block, at least. A node draws on the three or four blocks nearest to it each way.
 const LEAST_BLOCK: usize = 3;
-/// In blocks each way: the surroundings are twice as wide as that.
-const SURROUNDINGS: usize = 3;
+/// Few hindcasts do not show where the next change will be. So the surroundings, or the area's bed of the same depth if
+/// that is livelier, count as so many more. With none, under 92 % of Church Norton and Sefidrud keep the promise.
+const ELSEWHERE: f32 = 3.0;
+/// In blocks each way.
+const SURROUNDINGS: usize = 6;
+/// The share of an area's bed that counts as of the same depth: about a bar zone's, or a beach face's.
+const ALIKE: f64 = 0.125;
 /// In m²: a tenth of a millimetre, squared.
 const LEAST_VARIANCE: f32 = 1e-8;
 
@@ -116,9 +121,11 @@ impl Margin {
         let factors = needed.map(|needed| factor(&needed, least));
         let near =
             all.onto_nodes(|[sum, weight]| if weight > 0.0 { (sum / weight).max(0.0) } else { f32::NAN });
-        // Few hindcasts do not show where the next change will be, so the surroundings count as one more.
-        let (around, share) = (near.local_mean(SURROUNDINGS * side), 1.0 / (targets.len() + 1) as f32);
-        let excess = near.combine(&around, |near, around| near + share * (around - near).max(0.0));
+        let bed = Raster::latest(evidence.grid, &evidence.depths[..surveys], |it| &it.values);
+        let around = near.combine(&bed, |near, bed| near + 0.0 * bed).local_mean(SURROUNDINGS * side);
+        let (elsewhere, share) =
+            (around.combine(&alike(&near, &bed), f32::max), ELSEWHERE / (targets.len() as f32 + ELSEWHERE));
+        let excess = near.combine(&elsewhere, |near, elsewhere| near + share * (elsewhere - near).max(0.0));
         Self { excess, growth, factors, restless, standardised }
     }
 
@@ -128,6 +135,20 @@ impl Margin {
         let ([quiet, restless], share) = (self.factors, 1.0 / (1.0 + (self.restless / variance).powi(2)));
         ((quiet + f64::from(share) * (restless - quiet)) / Z95).powi(2) as f32
     }
+}
+
+/// At each node, the mean of `values` over the bed of about its depth.
+fn alike(values: &Raster, bed: &Raster) -> Raster {
+    let mut nodes = Vec::from_iter((0..bed.values.len()).filter(|&node| bed.values[node].is_finite()));
+    nodes.sort_unstable_by(|&a, &b| bed.values[a].total_cmp(&bed.values[b]).then(a.cmp(&b)));
+    let reach = (ALIKE / 2.0 * nodes.len() as f64) as usize;
+    let (mut sums, mut like) = (vec![0.0], Raster::unknown(bed.grid));
+    nodes.iter().for_each(|&node| sums.push(sums[sums.len() - 1] + f64::from(values.values[node])));
+    for (rank, &node) in nodes.iter().enumerate() {
+        let (from, to) = (rank.saturating_sub(reach), (rank + reach + 1).min(nodes.len()));
+        like.values[node] = ((sums[to] - sums[from]) / (to - from) as f64) as f32;
+    }
+    like
 }
 
 /// From the factor that each error would have needed, positive on the shallow side.

@@ -10,6 +10,7 @@
 //! | [`origin`] | After any number of them, each node's last depth and its corrections |
 //! | [`trial`] | Each later survey against such an origin |
 //! | [`blend`], [`margin`] | The corrections' shares, and the margins |
+//! | [`floor`] | The depth to start from, where the last survey has none |
 //! | [`predictor`], [`assembly`] | From those an [`AreaModel`], which is also what a baseline stores |
 //! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
 
@@ -20,6 +21,7 @@ mod choice;
 mod datum;
 mod envelope;
 mod evidence;
+mod floor;
 mod forecaster;
 mod hindcast;
 mod history;

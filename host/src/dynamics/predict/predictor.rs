@@ -7,6 +7,7 @@ use super::basis::Basis;
 use super::blend::Blend;
 use super::choice::Model;
 use super::evidence::Evidence;
+use super::floor::floors;
 use super::forecaster::Forecaster;
 use super::kalman::Fitted;
 use super::margin::{Errors, Margin};
@@ -110,7 +111,8 @@ impl<'a> Predictor<'a> {
         let margin = self.margin(origin, errors);
         // Unless the surveys say otherwise, scatter that neighbours do not share is the sounder's.
         let of_bed = if self.stated { 1.0 } else { 1.0 - evidence.white[origin.surveys - 1] };
-        let (quality, as_it_is) = (self.quality, model == Model::Last);
+        let (quality, floors) =
+            (self.quality, &floors(site, (self.basis, evidence, record), model == Model::Last));
         let assembly = Assembly {
             site,
             quality,
@@ -119,7 +121,7 @@ impl<'a> Predictor<'a> {
             origin,
             blend: &blend,
             margin: &margin,
-            as_it_is,
+            floors,
             of_bed,
         };
         let mut area = assembly.model(self.window, self.basis.waves.as_ref(), &self.rocks);

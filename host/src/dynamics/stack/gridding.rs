@@ -128,14 +128,15 @@ impl Stack {
             let kriged = one.krige(&model, &grid, &wanted);
 
             let layer = &mut self.layers[one.survey];
+            // Surveys that repeat each other err alike, so together they count as one.
+            layer.caution = INTERPOLATION_SAFETY * repeats as f32;
             for (node, kriged) in wanted.into_iter().zip(kriged) {
                 let Some([depth, noise_variance, interpolation]) = kriged else { continue };
                 let distance = f64::from(one.distance[node]);
                 let beside_full = guide.values[node].is_finite();
                 layer.depth.values[node] = depth;
                 layer.noise[node] = noise_variance.max(BEST_SIGMA.powi(2) as f32);
-                // Surveys that repeat each other err alike, so together they count as one.
-                let own = INTERPOLATION_SAFETY * interpolation * repeats as f32;
+                let own = layer.caution * interpolation;
                 if all_repeat && !beside_full {
                     layer.firm[node] = distance <= near || (resolved && between[node]);
                     // A survey that lacks a track of the others errs there on its own.
@@ -189,6 +190,7 @@ impl Layer {
         Self {
             firm: depth.values.iter().map(|depth| depth.is_finite()).collect(),
             interpolation: vec![0.0; noise.len()],
+            caution: 1.0,
             strayed: Vec::new(),
             depth,
             noise,

@@ -13,6 +13,8 @@ pub(crate) struct Layer {
     pub(crate) noise: Vec<f32>,
     /// From an interpolation that the other surveys do not share.
     pub(crate) interpolation: Vec<f32>,
+    /// What that was multiplied by, so that the tests hold.
+    pub(super) caution: f32,
     /// From leaving the usual track, if there is one. It joins `noise` once that has been calibrated.
     pub(crate) strayed: Vec<f32>,
     /// Whether the node is known well enough to show the shape of the bed.
@@ -38,6 +40,11 @@ pub(crate) struct Stack {
 impl Layer {
     pub(crate) fn variance(&self, node: usize) -> f64 {
         self.variance_if_noisier(node, 1.0).into()
+    }
+
+    /// Of its own interpolation, as kriging gave it.
+    pub(crate) fn kriging_variance(&self, node: usize) -> f32 {
+        self.interpolation[node] / self.caution
     }
 
     /// With the soundings' part times `factor`.
