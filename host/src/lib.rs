@@ -38,6 +38,6 @@ pub mod vessel;
 pub use error::{Error, Result};
 #[cfg(fuzzing)]
 pub use format::exercise;
-pub use format::{Input, Positive, SurveyInfo, Uncertainty, Unit, info};
+pub use format::{Design, Input, Positive, SurveyInfo, Uncertainty, Unit, info};
 pub use progress::{Progress, Silent};
 pub use survey::{Date, Order};

@@ -26,7 +26,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let series = format::read_series(input, progress)?;
     let inputs = [&series.paths, options.areas.as_slice()].concat();
     ResultDir::check(out, &inputs)?;
-    let polygons = options.areas.as_deref().map(|path| format::read_polygons(path, &series.frame, progress));
+    let polygons = options.areas.as_deref().map(|path| format::read_areas(path, &series.frame, progress));
     let study = Study::new(&series, &choices, polygons.transpose()?, progress)?;
     study.plan.assumptions.iter().for_each(|assumption| progress.note(assumption));
     let provenance = Provenance::new(&series, input, ("analysis", options), &study.plan.assumptions)?;

@@ -6,6 +6,7 @@ mod calibrate;
 mod compare;
 mod completions;
 mod demo;
+mod design;
 mod forecast;
 mod grid;
 mod info;

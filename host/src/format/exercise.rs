@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::context::Context;
 use super::layer::Layer;
 use super::names::Name;
-use super::{Input, ascii, crs, dates, file_dates, geojson, geotiff, hdf, project, read_series, text};
+use super::{Input, ascii, crs, dates, file_dates, geotiff, hdf, project, read_series, text, vector};
 use crate::survey::{Calibration, Crs, Frame, Sounding};
 use crate::{Result, Silent};
 
@@ -50,7 +50,12 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
         "settings" => {
             let _ = project::parse(&words, Path::new("/nowhere"));
             let _ = Calibration::from_json(&words);
-            let _ = geojson::polygons(&words, &Frame::of(&Crs::utm([3.0, 52.0])), &Silent);
+            let frame = Frame::of(&Crs::utm([3.0, 52.0]));
+            let _ = vector::geojson::read(&words).and_then(|it| vector::place(it, &frame, &Silent));
+        }
+        "vector" => {
+            let _ = (vector::shapefile::shapes(bytes), vector::geopackage::geometry(bytes));
+            let _ = vector::shapefile::records(bytes, "");
         }
         "dates" => {
             Name::read(&words);

@@ -19,14 +19,18 @@ pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::in_file(path, format!("cannot be read: {cause}; {cure}"))
 }
 
-/// A whole file in any usual encoding, with line feeds.
-pub(super) fn read_small(path: &Path) -> Result<String> {
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_SMALL).read_to_end(&mut bytes));
     if read.map_err(|cause| unreadable(path, &cause))? as u64 == MAX_SMALL {
         return Err(Error::in_file(path, "is beyond the limit of 256 MiB for such a file; check the name"));
     }
-    Ok(lines::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n").replace('\x1a', ""))
+    Ok(bytes)
+}
+
+/// A whole file in any usual encoding, with line feeds.
+pub(super) fn read_small(path: &Path) -> Result<String> {
+    Ok(lines::decode(&read_bytes(path)?).replace("\r\n", "\n").replace('\r', "\n").replace('\x1a', ""))
 }
 
 pub(super) fn extension(path: &Path) -> String {

@@ -13,6 +13,7 @@ mod crs;
 mod dates;
 mod decode;
 mod delivery;
+mod design;
 #[cfg(any(test, fuzzing))]
 mod exercise;
 mod file_dates;
@@ -43,12 +44,14 @@ mod spacing;
 mod table;
 mod text;
 mod titles;
+mod vector;
 mod xml;
 
 pub(crate) use crs::to_wkt;
+pub use design::Design;
 #[cfg(fuzzing)]
 pub use exercise::exercise;
-pub(crate) use geojson::{Geometry, read_polygons, write_features, write_geojson};
+pub(crate) use geojson::{Geometry, write_features, write_geojson};
 pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
 pub(crate) use hdf::write_bag;
 pub use info::{SurveyInfo, info};
@@ -56,6 +59,7 @@ pub use input::{Input, Positive, Uncertainty, Unit};
 pub(crate) use series::{read_pair, read_series, read_sources};
 pub(crate) use table::{Cell, row, write_csv};
 pub(crate) use text::{foreign_header, read_points, read_water_levels};
+pub(crate) use vector::{read_areas, read_line, read_polygons, vector_files};
 
 /// Property tests try the same cases on every run.
 #[cfg(test)]

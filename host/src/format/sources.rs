@@ -32,7 +32,7 @@ pub(super) struct Sources {
 }
 
 /// Endings of files that lie beside surveys and are none.
-const STRAY: &str = "prj tfw tifw wld xml aux ovr json geojson toml md pdf html htm png jpg jpeg gif kml kmz shp shx dbf cpg \
+const STRAY: &str = "prj tfw tifw wld xml aux ovr json geojson toml md pdf html htm png jpg jpeg gif kml kmz shp shx dbf cpg gpkg \
                      doc docx xls xlsx log nmea bak tmp ini db qgz qml lock py sh r";
 
 /// At most so many names, the last of which counts the rest.

@@ -4,6 +4,7 @@
 
 mod calibration;
 mod cell_mean;
+mod centreline;
 mod crs;
 mod date;
 pub(crate) mod datum;
@@ -14,15 +15,18 @@ mod geometry;
 mod limits;
 mod map;
 mod nzmg;
+pub(crate) mod outline;
 mod pile;
 mod projection;
 mod raster;
 mod rounding;
 mod series;
 mod tiles;
+mod zone;
 
 pub(crate) use calibration::Calibration;
 pub(crate) use cell_mean::CellMean;
+pub(crate) use centreline::quarters;
 pub(crate) use crs::Crs;
 pub use date::Date;
 pub use error_model::Order;
@@ -30,9 +34,11 @@ pub(crate) use error_model::{ErrorModel, WATER_LEVEL_SIGMA};
 pub(crate) use frame::Frame;
 pub(crate) use geometry::{Azimuth, Bounds, Sounding, square_of};
 pub(crate) use map::Map;
+pub(crate) use outline::Outline;
 pub(crate) use pile::{Pile, Spill, no_room};
 pub(crate) use projection::Projection;
 pub(crate) use raster::{Grid, Raster};
 pub(crate) use rounding::Rounding;
 pub(crate) use series::{Caveat, InputFile, Series, Survey};
 pub(crate) use shoalwatch_core::stats::Z95;
+pub(crate) use zone::{Limits, QUARTERS, Zone, distinct_names};

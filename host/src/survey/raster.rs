@@ -37,6 +37,18 @@ impl Grid {
         Self { west, north, columns, rows, ..*self }
     }
 
+    /// The cells that `bounds` touches.
+    pub(crate) fn touched(&self, bounds: &Bounds) -> Option<Self> {
+        let bounds = bounds.intersection(&self.bounds())?;
+        let span = |low: f64, high: f64, count: usize| {
+            let first = ((low / self.cell + Self::SLACK) as usize).min(count - 1);
+            (first, ((high / self.cell - Self::SLACK).ceil() as usize).clamp(first + 1, count) - first)
+        };
+        let (left, columns) = span(bounds.west - self.west, bounds.east - self.west, self.columns);
+        let (top, rows) = span(self.north - bounds.north, self.north - bounds.south, self.rows);
+        Some(self.part([left, top], [columns, rows]))
+    }
+
     /// With so many more cells on every side.
     pub(crate) fn padded(&self, cells: usize) -> Self {
         let margin = cells as f64 * self.cell;

@@ -3,10 +3,12 @@
 mod fastest;
 mod least_depth;
 mod likely;
+mod loss;
 mod priority;
 mod rates;
 mod urgency;
 
+pub(crate) use loss::Loss;
 pub(crate) use priority::{Indicators, migration_predictor};
 pub(crate) use rates::Rates;
 pub(crate) use urgency::{Told, Urgency};

@@ -5,11 +5,11 @@ use super::{dorst, shape};
 use crate::dynamics::change::Found;
 use crate::dynamics::indicators::Rates;
 use crate::dynamics::pattern::lay_out;
-use crate::dynamics::plan::{Area, Choices, Method, Outline, Plan, Site};
+use crate::dynamics::plan::{Area, Choices, Method, Plan, Site};
 use crate::dynamics::predict::{AreaModel, Predictor};
 use crate::dynamics::quality::Quality;
 use crate::dynamics::stack::Stack;
-use crate::survey::{Series, Survey};
+use crate::survey::{Outline, Series, Survey};
 use crate::{Progress, Result};
 
 pub(crate) struct Study {

@@ -4,15 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::survey::{Bounds, Grid, Survey};
+use crate::survey::{Bounds, Grid, Outline, Survey, distinct_names, outline};
 use crate::{Error, Result};
 
 /// One area is worked in memory.
 const MOST_NODES: usize = 16_000_000;
 const MOST_AREAS: usize = 2_000_000;
-
-/// Polygons, each an outer ring and its holes.
-pub(crate) type Outline = Vec<Vec<Vec<[f64; 2]>>>;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Area {
@@ -27,59 +24,25 @@ pub(crate) struct Area {
 impl Area {
     /// Of a run on `grid`.
     pub(crate) fn drawn(grid: &Grid, name: String, outline: Outline) -> Self {
-        let window = window(grid, &Bounds::around(outline.iter().flatten().flatten().copied()));
+        let window = grid.touched(&outline::bounds(&outline));
         Self { name, window, outline, drawn: true }
     }
 
     /// The user's polygons, under names that differ. They are numbered from `first`.
     pub(crate) fn named(grid: &Grid, polygons: Vec<(Option<String>, Outline)>, first: usize) -> Vec<Self> {
-        let mut taken = BTreeSet::new();
-        let areas = polygons.into_iter().zip(first..).map(|((name, outline), number)| {
-            let mut name = name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| number.to_string());
-            while !taken.insert(name.clone()) {
-                name = format!("{name} ({number})");
-            }
-            Self::drawn(grid, name, outline)
-        });
-        areas.collect()
+        let (names, outlines): (Vec<_>, Vec<_>) = polygons.into_iter().unzip();
+        let named = distinct_names(names, first).into_iter().zip(outlines);
+        named.map(|(name, outline)| Self::drawn(grid, name, outline)).collect()
     }
 
     pub(crate) fn centre(&self) -> [f64; 2] {
-        Bounds::around(self.outline.iter().flatten().flatten().copied()).centre()
+        outline::bounds(&self.outline).centre()
     }
 
     /// Which nodes of `grid` lie in the area.
     pub(crate) fn mask(&self, grid: &Grid) -> Vec<bool> {
-        let mut inside = vec![false; grid.nodes()];
-        for (row, nodes) in inside.chunks_mut(grid.columns).enumerate() {
-            let y = grid.position(row * grid.columns)[1];
-            for polygon in &self.outline {
-                let edges = polygon.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-                let crossing = edges.filter(|(a, b)| (a[1] > y) != (b[1] > y));
-                let mut crossings: Vec<f64> =
-                    crossing.map(|(a, b)| a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])).collect();
-                crossings.sort_by(f64::total_cmp);
-                for span in crossings.chunks_exact(2) {
-                    let [from, to] = [span[0], span[1]]
-                        .map(|x| (grid.fractional([x, y])[0].ceil() as usize).min(grid.columns));
-                    nodes[from..to].fill(true);
-                }
-            }
-        }
-        inside
+        outline::mask(&self.outline, grid)
     }
-}
-
-/// The cells of `grid` that `bounds` touches.
-pub(super) fn window(grid: &Grid, bounds: &Bounds) -> Option<Grid> {
-    let bounds = bounds.intersection(&grid.bounds())?;
-    let span = |low: f64, high: f64, count: usize| {
-        let first = ((low / grid.cell + Grid::SLACK) as usize).min(count - 1);
-        (first, ((high / grid.cell - Grid::SLACK).ceil() as usize).clamp(first + 1, count))
-    };
-    let columns = span(bounds.west - grid.west, bounds.east - grid.west, grid.columns);
-    let rows = span(grid.north - bounds.north, grid.north - bounds.south, grid.rows);
-    Some(part(grid, columns, rows))
 }
 
 fn part(grid: &Grid, columns: (usize, usize), rows: (usize, usize)) -> Grid {

@@ -5,9 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::areas::Outline;
 use crate::error::require;
-use crate::survey::{Date, Order};
+use crate::survey::{Date, Order, Outline};
 use crate::{Error, Result};
 
 /// As in the options of `analyse`.

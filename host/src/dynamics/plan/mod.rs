@@ -10,7 +10,7 @@ mod site;
 mod timeline;
 mod wavelength;
 
-pub(crate) use areas::{Area, Outline};
+pub(crate) use areas::Area;
 pub(crate) use choices::Choices;
 pub use choices::Method;
 pub(crate) use shared::{Plan, no_overlap};

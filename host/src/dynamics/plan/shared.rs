@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::areas::{self, Area, Outline};
+use super::areas::{self, Area};
 use super::choices::{Choices, Method};
 use super::lattice::{default_cell, lattice, overlap};
 use super::probe::{FULL, Probe, USUAL_CELL};
@@ -12,7 +12,7 @@ use super::wavelength::{self, WIDEST_RESOLVING_GAP};
 use crate::dynamics::pattern::{Known, Pattern};
 use crate::dynamics::stack::{Gridding, Noise, Stack};
 use crate::stats::median;
-use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Series, Survey, Z95};
+use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Outline, Series, Survey, Z95};
 use crate::{Error, Result};
 
 /// More than `RHYTHM`, so that waves can be told from a bank.
@@ -206,7 +206,7 @@ impl Plan {
             .wavelength
             .map_or(0.0, |wavelength| (wavelength / 2.0).min(MARGIN_CELLS[0] * cell))
             .max(MARGIN_CELLS[1] * cell);
-        let Some(grid) = areas::window(&padded, &window.bounds().grown(margin)) else { return Ok(None) };
+        let Some(grid) = padded.touched(&window.bounds().grown(margin)) else { return Ok(None) };
         let resolving_gap =
             self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(WIDEST_RESOLVING_GAP));
         let inside = area

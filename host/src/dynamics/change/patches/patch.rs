@@ -1,17 +1,14 @@
 //! One patch: its outline, its peak and its volume.
 
-use contour::ContourBuilder;
 use shoalwatch_core::deformation::{Change, Parameters, Reduced};
 
 use super::covariance::{Covariance, FOOTPRINTS};
-use super::level::Place;
 use super::marks::Marks;
 use super::scan::Timeline;
 use super::summary::Summary;
 use crate::dynamics::change::finding::{Kind, survey_of};
-use crate::dynamics::plan::Outline;
 use crate::stats::{Estimate, NodeTest, level, mean};
-use crate::survey::{Grid, Z95};
+use crate::survey::{Grid, Outline, Z95, outline};
 
 /// Of each sign, in a report.
 const MOST_LISTED: usize = 10;
@@ -91,7 +88,10 @@ impl Gauge<'_> {
             peak: Estimate { value: sign * peak, u95: peak_u95 },
             volume: Estimate { value: sign * volume, u95: volume_u95 },
             least_depth: piece.iter().map(|&cell| cells[cell].least_depth).fold(f32::NAN, f32::min).into(),
-            outline: outline(&self.grid, &Vec::from_iter(piece.iter().map(|&cell| level.places[cell]))),
+            outline: outline::around(
+                &self.grid,
+                &Vec::from_iter(piece.iter().map(|&cell| level.places[cell])),
+            ),
         })
     }
 
@@ -116,33 +116,6 @@ impl Gauge<'_> {
         let misfit = fit.and_then(|fit| fit.overall_quotient()).unwrap_or(1.0).max(1.0);
         Some(Timeline::size(&series, change)?.u95 * misfit.sqrt())
     }
-}
-
-/// By marching squares.
-fn outline(grid: &Grid, places: &[Place]) -> Outline {
-    let [[top, bottom], [left, right]] = [0, 1].map(|axis| {
-        places
-            .iter()
-            .fold([i32::MAX, i32::MIN], |[low, high], place| [low.min(place[axis]), high.max(place[axis])])
-    });
-    let [columns, rows] = [right - left, bottom - top].map(|span| span as usize + 1);
-    let mut inside = vec![0.0; columns * rows];
-    places
-        .iter()
-        .for_each(|[row, column]| inside[(bottom - row) as usize * columns + (column - left) as usize] = 1.0);
-    let (west, south) =
-        (grid.west + f64::from(left) * grid.cell, grid.north - f64::from(bottom + 1) * grid.cell);
-    let traced = ContourBuilder::new(columns, rows, false).contours(&inside, &[0.5]).unwrap_or_default();
-    let polygons = traced.iter().flat_map(|contour| contour.geometry().iter()).map(|polygon| {
-        // The tracer's outer rings run clockwise, and GeoJSON's the other way.
-        let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
-        rings
-            .map(|ring| {
-                ring.coords().rev().map(|at| [west + at.x * grid.cell, south + at.y * grid.cell]).collect()
-            })
-            .collect()
-    });
-    polygons.collect()
 }
 
 #[cfg(test)]
@@ -181,19 +154,5 @@ mod tests {
         // The sum is 4 m³ off four times, with two degrees of freedom, and the times' squares add up to 5.
         assert!((patch.volume.u95 / (Z95 * (32.0f64 / 5.0).sqrt()) - 1.0).abs() < 0.01, "{patch:?}");
         assert!(patch.peak.u95 < 0.02);
-    }
-
-    #[test]
-    fn an_outline_runs_anticlockwise_round_its_cells_and_has_their_hole() {
-        let grid = Grid { west: 1000.0, north: 500.0, cell: 10.0, columns: 20, rows: 20 };
-        let places: Vec<Place> = (0..25).filter(|&at| at != 12).map(|at| [2 + at / 5, 3 + at % 5]).collect();
-        let outline = outline(&grid, &places);
-        let area = |ring: &[[f64; 2]]| {
-            ring.windows(2).map(|it| it[0][0] * it[1][1] - it[1][0] * it[0][1]).sum::<f64>() / 2.0
-        };
-        // Each corner loses an eighth of a cell.
-        assert_eq!((outline.len(), area(&outline[0][0]), area(&outline[0][1])), (1, 2450.0, -50.0));
-        let bounds = crate::survey::Bounds::around(outline[0][0].iter().copied());
-        assert_eq!([bounds.west, bounds.south, bounds.east, bounds.north], [1030.0, 430.0, 1080.0, 480.0]);
     }
 }
