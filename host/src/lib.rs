@@ -7,6 +7,7 @@
 //! |---|---|
 //! | [`analysis`] | Trends, steps, migration, and a resurvey priority |
 //! | [`compare`] | The difference of two surveys, with volumes |
+//! | [`channel`] | A channel's condition against its design depth, and what to dredge |
 //! | [`forecast`] | Future depth with its odds |
 //! | [`vessel`] | Alarms on board, while surveying |
 //! | [`grid`] | Kriging and fusion |
@@ -20,6 +21,7 @@
 pub mod analysis;
 pub mod archive;
 pub mod bedforms;
+pub mod channel;
 pub mod compare;
 mod dynamics;
 mod error;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use shoalwatch::Date;
 use shoalwatch::forecast::{self, Model, Options};
 
+use super::design::DesignArgs;
 use super::input::InputArgs;
 use super::terminal::Terminal;
 
@@ -36,6 +37,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "DATE", value_delimiter = ',')]
     dredged: Vec<Date>,
     #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
     input: InputArgs,
 }
 
@@ -43,6 +46,7 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     let mut options = Options::new(args.date);
     options.model = args.model;
     options.limit = args.limit;
+    options.design = args.design.into_design();
     options.cell = args.cell;
     options.area_size = args.area_size;
     options.dredged = args.dredged;

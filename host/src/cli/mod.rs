@@ -3,6 +3,7 @@
 mod analyse;
 mod bedforms;
 mod calibrate;
+mod channel;
 mod compare;
 mod completions;
 mod demo;
@@ -41,6 +42,7 @@ enum Command {
     #[command(alias = "analyze")]
     Analyse(analyse::Args),
     Compare(compare::Args),
+    Channel(channel::Args),
     Merge(merge::Args),
     Watch(watch::Args),
     Forecast(forecast::Args),
@@ -78,6 +80,7 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Info(args) => info::run(args, terminal),
         Command::Analyse(args) => analyse::run(args, terminal),
         Command::Compare(args) => compare::run(args, terminal),
+        Command::Channel(args) => channel::run(args, terminal),
         Command::Merge(args) => merge::run(args, terminal),
         Command::Watch(args) => watch::run(args, terminal),
         Command::Forecast(args) => forecast::run(args, terminal),

@@ -1,14 +1,14 @@
 //! One area from soundings to forecast. It depends on no other area.
 
-use super::Options;
+use super::Model;
 use super::result::{AreaResult, Exceedance};
 use super::sheets::Sheets;
 use super::spots;
-use super::volume::{self, Correlation, Odds};
 use crate::dynamics::plan::{Area, Plan};
+use crate::dynamics::predict::volume::{self, Odds, Piece};
 use crate::dynamics::predict::{Judged, Likely, Predictor};
 use crate::stats::median;
-use crate::survey::{Date, Raster, Z95};
+use crate::survey::{Date, Limits, Raster};
 
 /// The forecast is followed from the last survey to its date in so many steps.
 const STEPS: u32 = 12;
@@ -18,41 +18,36 @@ pub(super) fn forecast(
     area: &Area,
     predictor: &Predictor,
     date: Date,
-    options: &Options,
+    (model, limits): (Model, &Limits),
 ) -> (AreaResult, Sheets) {
-    let Judged { forecaster, scores, errors, parameters } = predictor.judge(options.model);
+    let Judged { forecaster, scores, errors, parameters } = predictor.judge(model);
     let (model, years) = (&forecaster.model, date.years_since(plan.epoch()));
     let earlier = (0..STEPS).map(|step| plan.epoch().plus_years(years * f64::from(step) / f64::from(STEPS)));
     let moments: Vec<Likely> = earlier.chain([date]).map(|date| forecaster.likely(date)).collect();
     let (grid, Likely { depth, u95, shallowest, .. }) = (model.grid, &moments[STEPS as usize]);
 
-    let own: Vec<usize> = (0..grid.nodes()).filter(|&node| depth.values[node].is_finite()).collect();
-    let passing = options.limit.map(|limit| spots::first_passing(&moments, limit)).unwrap_or_default();
+    let limit = limits.on(grid).values;
+    let passing = spots::first_passing(&moments, &limit);
     let probability = Raster::from_fn(grid, |node| {
         let [depth, u95, shallowest] = [depth, u95, shallowest].map(|band| band.values[node]);
         let is_rock = shallowest.is_finite() && shallowest != depth - u95;
-        options.limit.map_or(f32::NAN, |limit| match is_rock && f64::from(shallowest) < limit {
+        match is_rock && shallowest < limit[node] {
             true => 1.0,
-            false => forecaster.tails.beyond((f64::from(depth) - limit) / f64::from(u95)) as f32,
-        })
-    });
-    let exceedance = options.limit.map(|limit| {
-        let odds = Odds {
-            depth,
-            u95,
-            datum_u95: Z95 * predictor.datum_variance(date).sqrt(),
-            tails: forecaster.tails,
-            correlation: Correlation::of(&predictor.standardised(&forecaster)),
-        };
-        let seed =
-            area.name.bytes().fold(0u64, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
-        Exceedance {
-            area: probability.known().filter(|&chance| chance > 0.025).count() as f64 * grid.cell.powi(2),
-            first: passing.iter().flatten().copied().min(),
-            volumes: volume::draws(&odds, &own, limit, seed),
+            false => forecaster.tails.beyond(f64::from((depth - limit[node]) / u95)) as f32,
         }
     });
     let sounded = || (0..grid.nodes()).filter(|&node| model.is_sounded(node));
+    let exceedance = (!limits.is_empty()).then(|| {
+        let piece = |node: usize| Piece { node, limit: limit[node].into(), area: grid.cell.powi(2) };
+        let odds = Odds::new(predictor, &forecaster, &moments[STEPS as usize]);
+        let now = &moments[0];
+        Exceedance {
+            area: probability.known().filter(|&chance| chance > 0.025).count() as f64 * grid.cell.powi(2),
+            first: passing.iter().flatten().copied().min(),
+            is_certain: sounded().any(|node| now.depth.values[node] + now.u95.values[node] < limit[node]),
+            volumes: volume::draws(&odds, &Vec::from_iter((0..grid.nodes()).map(piece)), &area.name),
+        }
+    });
     let result = AreaResult {
         centre: grid.bounds().centre(),
         shares: forecaster.weights,
@@ -65,11 +60,14 @@ pub(super) fn forecast(
         exceedance,
         hindcasts: scores,
         errors,
-        spots: spots::critical(model, &plan.dates, &moments, &passing),
+        spots: spots::critical(
+            model,
+            &plan.dates,
+            &moments,
+            (!limits.is_empty()).then_some((&limit, &passing)),
+        ),
     };
-    let year = |node: usize| {
-        passing.get(node).copied().flatten().map_or(f32::NAN, |date| date.decimal_year() as f32)
-    };
+    let year = |node: usize| passing[node].map_or(f32::NAN, |date| date.decimal_year() as f32);
     let sheets = Sheets {
         depth: depth.clone(),
         u95: u95.clone(),

@@ -12,7 +12,9 @@ use crate::dynamics::method::Study;
 use crate::dynamics::plan::no_overlap;
 use crate::dynamics::predict::{Histogram, LEADS, Score};
 use crate::format::{self, Input};
+use crate::page::words;
 use crate::run::{Provenance, ResultDir, Store};
+use crate::survey::Limits;
 use crate::{Progress, Result};
 
 /// Forecasts the depth from a series of surveys, and writes the result folder `out`.
@@ -26,7 +28,12 @@ use crate::{Progress, Result};
 pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress) -> Result<Summary> {
     options.check()?;
     ResultDir::check(out, &[])?;
-    let series = format::read_series(input, progress)?;
+    let mut series = format::read_series(input, progress)?;
+    let mut limits = Limits { zones: Vec::new(), elsewhere: options.limit };
+    if let Some(design) = &options.design {
+        limits.zones = design.read((&series.frame, &series.surveys), &mut series.assumptions, progress)?;
+        series.paths.extend(design.files());
+    }
     ResultDir::check(out, &series.paths)?;
     let date = options.moment(series.dates()?.last().copied().unwrap_or(options.date))?;
     let study = Study::new(&series, &options.choices(), None, progress)?;
@@ -36,11 +43,12 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let mut record = provenance.record(&plan.frame, plan.grid.cell)?;
 
     let dir = ResultDir::resume(out, &series.paths)?;
-    let store = Store::resume(&dir, &provenance, &(), progress)?;
+    let store = Store::resume(&dir, &provenance, &limits, progress)?;
     store.finish("Forecasting areas", &Vec::from_iter(plan.numbered()), progress, |area| {
         let area = &plan.areas[area];
-        let done =
-            study.predict(&series.surveys, area, |it| area::forecast(plan, area, it, date, options))?;
+        let done = study.predict(&series.surveys, area, |it| {
+            area::forecast(plan, area, it, date, (options.model, &limits))
+        })?;
         Ok(done.map(|(result, sheets)| (result, sheets, ())))
     })?;
     let (mut areas, mut done) = (Vec::new(), Vec::new());
@@ -55,14 +63,14 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     }
 
     progress.stage("Writing the result", 0);
-    let maps = write::rasters(&dir, (&plan.frame, &plan.grid), &done, &store, options.limit.is_some())?;
+    let maps = write::rasters(&dir, (&plan.frame, &plan.grid), &done, &store, !limits.is_empty())?;
     let results = || areas.iter().filter_map(|(_, outcome)| outcome.as_ref().ok());
     let mut forecast = Forecast {
         frame: plan.frame.clone(),
         dates: plan.dates.clone(),
         date,
         model: options.model,
-        limit: options.limit,
+        limit: in_words(&limits),
         hindcasts: BTreeMap::new(),
         errors: vec![Histogram::default(); LEADS],
         spots: most_critical(results()),
@@ -94,6 +102,15 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     dir.write("report.html", report::page(&forecast))?;
     store.remove()?;
     dir.commit().map(|()| summary)
+}
+
+fn in_words(limits: &Limits) -> Option<String> {
+    let elsewhere = limits.elsewhere.map(|limit| format!("{} m", words::round(limit)));
+    match elsewhere {
+        _ if limits.zones.is_empty() => elsewhere,
+        Some(limit) => Some(format!("the design depth ({limit} outside the zones)")),
+        None => Some("the design depth".into()),
+    }
 }
 
 fn most_critical<'a>(areas: impl Iterator<Item = &'a AreaResult>) -> Vec<Spot> {

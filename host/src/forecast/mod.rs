@@ -18,7 +18,6 @@ mod result;
 mod sheets;
 mod spots;
 mod summary;
-mod volume;
 mod warnings;
 mod write;
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::dynamics::plan::Choices;
 use crate::dynamics::predict::Model;
-use crate::{Date, Error, Result};
+use crate::{Date, Design, Error, Result};
 
 /// Options of [`run`](super::run). Lengths are metres.
 #[derive(Debug, Clone, Serialize)]
@@ -16,6 +16,8 @@ pub struct Options {
     pub model: Model,
     /// The maintained depth, positive down.
     pub limit: Option<f64>,
+    /// Zones with a maintained depth of their own; `limit` then holds outside them.
+    pub design: Option<Design>,
     /// The spacing of the nodes.
     pub cell: Option<f64>,
     /// The side of the areas that each get their own blend and margins; 0 makes one area of everything.
@@ -27,7 +29,15 @@ pub struct Options {
 impl Options {
     /// A forecast for `date`, with everything else taken from the data.
     pub fn new(date: Date) -> Self {
-        Self { date, model: Model::Auto, limit: None, cell: None, area_size: None, dredged: Vec::new() }
+        Self {
+            date,
+            model: Model::Auto,
+            limit: None,
+            design: None,
+            cell: None,
+            area_size: None,
+            dredged: Vec::new(),
+        }
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -35,7 +45,7 @@ impl Options {
             Some(limit) if !(-12_000.0..=12_000.0).contains(&limit) => {
                 Err(Error::input(format!("--limit {limit} is no depth; give metres, positive down")))
             }
-            _ => Ok(()),
+            _ => self.design.as_ref().map_or(Ok(()), Design::check),
         }
     }
 

@@ -63,36 +63,29 @@ fn kept(share: f64) -> String {
 }
 
 fn limit_findings(forecast: &Forecast) -> Vec<String> {
-    let (Some(limit), Some(exceedance)) = (forecast.limit.map(words::round), &forecast.exceedance) else {
+    let (Some(limit), Some(exceedance)) = (&forecast.limit, &forecast.exceedance) else {
         return Vec::new();
     };
     let (pace, last_survey) = (pace(forecast), forecast.dates[forecast.dates.len() - 1]);
     let date = pace.date(forecast.date);
     let Some(first) = exceedance.first else {
         return vec![format!(
-            "Until {date}, the chance of being shallower than {limit} m stays under 2.5 % at every node."
+            "Until {date}, the chance of being shallower than {limit} stays under 2.5 % at every node."
         )];
     };
-    let mut today = forecast.spots.iter().filter_map(|spot| spot.predicted.first());
-    let when = if today.any(|bed| Some(bed.depth + bed.u95) < forecast.limit) {
-        format!("In places the bed is already shallower than {limit} m.")
+    let when = if exceedance.is_certain {
+        format!("In places the bed is already shallower than {limit}.")
     } else if first > last_survey {
-        format!("The bed may rise through {limit} m from {} on.", pace.deadline(first))
+        format!("The bed may rise through {limit} from {} on.", pace.deadline(first))
     } else {
-        format!("In places the bed may already be shallower than {limit} m.")
+        format!("In places the bed may already be shallower than {limit}.")
     };
-    let [low, median, high] = exceedance.volume().map(amount);
+    let [low, median, high] = exceedance.volume().map(words::amount);
     let how_much = format!(
         "On {date}, {median} m³ lie above that limit ({low} to {high} m³ at 95 %), and {} m² have more than a 2.5 % chance of being too shallow.",
-        amount(exceedance.area)
+        words::amount(exceedance.area)
     );
     vec![when, how_much]
-}
-
-/// To three digits.
-fn amount(value: f64) -> String {
-    let decimals = if value > 0.0 { 2 - (value.log10().floor() as i32).max(0) } else { 0 };
-    words::fixed((value * 10f64.powi(decimals)).round() / 10f64.powi(decimals), decimals.max(0) as usize)
 }
 
 pub(super) fn page(forecast: &Forecast) -> String {
@@ -141,7 +134,7 @@ fn map(forecast: &Forecast) -> Map<'_> {
             "From the shallowest to the deepest that the bed is likely to be at any time until {date}."
         )),
     ];
-    if let Some(limit) = forecast.limit.map(words::round) {
+    if let Some(limit) = &forecast.limit {
         let chance = maps
             .probability
             .combine(&maps.depth, |chance, _| if chance <= 0.025 { 0.0 } else { 100.0 * chance });
@@ -149,7 +142,7 @@ fn map(forecast: &Forecast) -> Map<'_> {
         layers.insert(
             0,
             Layer::raster("Chance above the limit", "%", &chance, scale)
-                .about(format!("The chance that the bed is shallower than {limit} m on {date}.")),
+                .about(format!("The chance that the bed is shallower than {limit} on {date}.")),
         );
         let (pace, last_survey) = (pace(forecast), forecast.dates[forecast.dates.len() - 1]);
         if pace == Pace::Year && maps.year.known().next().is_some() {
@@ -159,7 +152,7 @@ fn map(forecast: &Forecast) -> Map<'_> {
             let span = forecast.date.years_since(last_survey) as f32;
             let scale = Scale::amount(&[0.0, span]).reversed().ends("sooner", "later").zero("not by then");
             let about = format!(
-                "Years from the last survey, of {}, until the chance of less than {limit} m passes 2.5 %.",
+                "Years from the last survey, of {}, until the chance of less than {limit} passes 2.5 %.",
                 pace.date(last_survey)
             );
             layers.insert(1, Layer::raster("Time left", "years", &wait, scale).about(about));
@@ -181,7 +174,7 @@ fn spots(forecast: &Forecast) -> Markup {
             .band("95 % interval", Colour::BLUE, band)
             .dashes("forecast", Colour::BLUE, predicted().map(|(time, depth, _)| [time, depth]))
             .estimates("surveyed", Colour::INK, surveyed);
-        forecast.limit.into_iter().fold(plot, |plot, limit| plot.rule("limit", Colour::RED, limit))
+        spot.limit.into_iter().fold(plot, |plot, limit| plot.rule("limit", Colour::RED, limit))
     };
     html! {
         @if !forecast.spots.is_empty() {

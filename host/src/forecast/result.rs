@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::predict::{Hindcast, Histogram, Model, Parameters, Score};
+use crate::dynamics::predict::{Hindcast, Histogram, Model, Parameters, Score, volume};
 use crate::survey::{Date, Frame, Raster};
 
 pub(super) struct Forecast {
@@ -13,7 +13,8 @@ pub(super) struct Forecast {
     pub(super) dates: Vec<Date>,
     pub(super) date: Date,
     pub(super) model: Model,
-    pub(super) limit: Option<f64>,
+    /// In words, as `12 m`.
+    pub(super) limit: Option<String>,
     /// By name; the reason, if it failed.
     pub(super) areas: Vec<(String, Result<AreaResult, String>)>,
     /// Over all areas.
@@ -55,6 +56,8 @@ pub(crate) struct Exceedance {
     pub(crate) area: f64,
     /// When that first happens anywhere; the last survey's date if it had by then.
     pub(crate) first: Option<Date>,
+    /// Whether some of it surely was by then.
+    pub(super) is_certain: bool,
     /// Cubic metres, in each draw.
     pub(super) volumes: Vec<f64>,
 }
@@ -72,6 +75,7 @@ pub(crate) struct Spot {
     pub(crate) kind: SpotKind,
     /// Among spots of one kind, the lowest is the most critical.
     pub(super) rank: f64,
+    pub(super) limit: Option<f64>,
     pub(crate) position: [f64; 2],
     pub(crate) measured: Vec<Depth>,
     /// From the last survey's date to the forecast's.
@@ -117,11 +121,12 @@ impl Forecast {
 impl Exceedance {
     /// The 2.5 % point, the median and the 97.5 % point, in cubic metres.
     pub(crate) fn volume(&self) -> [f64; 3] {
-        super::volume::interval(&self.volumes)
+        volume::interval(&self.volumes)
     }
 
     pub(super) fn plus(mut self, other: Self) -> Self {
         self.volumes.iter_mut().zip(other.volumes).for_each(|(sum, volume)| *sum += volume);
+        self.is_certain |= other.is_certain;
         Self { area: self.area + other.area, first: self.first.into_iter().chain(other.first).min(), ..self }
     }
 }

@@ -8,9 +8,10 @@ fn shallowest(bed: &Likely, node: usize) -> f64 {
     bed.shallowest.values[node].into()
 }
 
-/// For each node, when the chance of being shallower than `limit` first passes 2.5 %.
-pub(super) fn first_passing(moments: &[Likely], limit: f64) -> Vec<Option<Date>> {
+/// For each node, when the chance of being shallower than its limit first passes 2.5 %.
+pub(super) fn first_passing(moments: &[Likely], limits: &[f32]) -> Vec<Option<Date>> {
     let first = |node: usize| {
+        let limit = f64::from(limits[node]);
         let passed = moments.iter().position(|moment| shallowest(moment, node) < limit)?;
         let Some(before) = moments[..passed].last() else { return Some(moments[0].date) };
         let (from, to) = (shallowest(before, node), shallowest(&moments[passed], node));
@@ -23,19 +24,20 @@ pub(super) fn first_passing(moments: &[Likely], limit: f64) -> Vec<Option<Date>>
     (0..moments[0].depth.values.len()).map(first).collect()
 }
 
-/// The area's most critical node of each kind, among those that were sounded. `passing` is empty without a limit.
+/// The area's most critical node of each kind, among those that were sounded. If there are `limits`, with
+/// the dates of passing them, only nodes that have one count.
 pub(super) fn critical(
     model: &AreaModel,
     dates: &[Date],
     moments: &[Likely],
-    passing: &[Option<Date>],
+    limits: Option<(&[f32], &[Option<Date>])>,
 ) -> Vec<Spot> {
     let (now, then) = (&moments[0], &moments[moments.len() - 1]);
     let rank = |kind: SpotKind, node: usize| match kind {
         SpotKind::NextToPass => {
             // A node that is as good as at the limit today tells nothing new.
             let clear = |date: &Date| *date > moments[1].date;
-            let date = passing.get(node).copied().flatten().filter(clear);
+            let date = limits.and_then(|(_, passing)| passing[node]).filter(clear);
             date.map(|date| date.years_since(now.date) + 1e-9 * shallowest(then, node))
         }
         SpotKind::Shallowest => Some(shallowest(then, node)),
@@ -43,8 +45,10 @@ pub(super) fn critical(
             Some(f64::from(then.depth.values[node] - now.depth.values[node])).filter(|&deeper| deeper < -0.01)
         }
     };
+    let limit = |node: usize| limits.map(|(limits, _)| f64::from(limits[node]));
     let spot = |kind: SpotKind| {
-        let nodes = (0..model.grid.nodes()).filter(|&node| model.is_sounded(node));
+        let nodes = (0..model.grid.nodes())
+            .filter(|&node| model.is_sounded(node) && limit(node).is_none_or(f64::is_finite));
         let ranked = nodes.filter_map(|node| Some((node, rank(kind, node).filter(|rank| rank.is_finite())?)));
         let (node, rank) = ranked.min_by(|a, b| a.1.total_cmp(&b.1))?;
         let measured = dates.iter().zip(&model.history).map(|(&date, survey)| {
@@ -60,6 +64,7 @@ pub(super) fn critical(
         Some(Spot {
             kind,
             rank,
+            limit: limit(node),
             position: model.grid.position(node),
             measured: measured.filter(|measured| measured.depth.is_finite()).collect(),
             predicted: predicted.collect(),

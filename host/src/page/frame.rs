@@ -21,6 +21,7 @@ const SCRIPTS: [&str; 4] = [
 pub(crate) struct Page {
     title: String,
     scope: String,
+    unit: &'static str,
     /// What the answer rests on that may be wrong.
     caveats: Markup,
     answer: Markup,
@@ -33,10 +34,16 @@ impl Page {
         Self {
             title: title.to_owned(),
             scope: scope.to_owned(),
+            unit: "metres",
             caveats: html! {},
             answer: html! {},
             sections: Vec::new(),
         }
+    }
+
+    /// For the footer, if they are not in metres.
+    pub(crate) fn depths_in(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
     }
 
     /// The first screen: one sentence that answers the reader's question, and what supports it.
@@ -90,7 +97,7 @@ impl Page {
                         @for (title, body) in &self.sections { section id=(anchor(title)) { h2 { (title) } (body) } }
                     }
                     footer {
-                        "Depths are in metres below the surveys' own datum; a negative one lies above it. "
+                        "Depths are in " (self.unit) " below the surveys' own datum; a negative one lies above it. "
                         "Every ± is a 95 % interval. "
                         "Made by shoalwatch " (env!("CARGO_PKG_VERSION"))
                         ", which supports decisions and is no certified aid to navigation."

@@ -34,6 +34,12 @@ pub(crate) fn number(value: f64) -> String {
     fixed(value, decimals(value, 2))
 }
 
+/// An area or a volume, to three digits.
+pub(crate) fn amount(value: f64) -> String {
+    let decimals = if value > 0.0 { 2 - (value.log10().floor() as i32).max(0) } else { 0 };
+    fixed((value * 10f64.powi(decimals)).round() / 10f64.powi(decimals), decimals.max(0) as usize)
+}
+
 /// A round value, such as a tick, without trailing zeros.
 pub(crate) fn round(value: f64) -> String {
     let text = fixed(value, decimals(value, 6));

@@ -43,6 +43,11 @@ impl Date {
         Self::from_seconds(self.0.saturating_add((years * YEAR).round() as i64))
     }
 
+    /// The same day and time in the next year.
+    pub(crate) fn next_year(self) -> Self {
+        Self::from_civil(self.civil().saturating_add(jiff::Span::new().years(1)))
+    }
+
     /// The calendar year with its fraction, such as 2019.42.
     pub(crate) fn decimal_year(self) -> f64 {
         let time = self.civil();

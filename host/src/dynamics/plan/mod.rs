@@ -1,5 +1,6 @@
 //! The cell, the areas and the dates of a run.
 
+mod alone;
 mod areas;
 mod choices;
 mod detail;
@@ -10,6 +11,7 @@ mod site;
 mod timeline;
 mod wavelength;
 
+pub(crate) use alone::{Alone, Sheet};
 pub(crate) use areas::Area;
 pub(crate) use choices::Choices;
 pub use choices::Method;

@@ -13,6 +13,7 @@
 //! | [`floor`] | The depth to start from, where the last survey has none |
 //! | [`predictor`], [`assembly`] | From those an [`AreaModel`], which is also what a baseline stores |
 //! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
+//! | [`volume`] | The volume above a limit, with its interval |
 
 mod assembly;
 mod basis;
@@ -38,6 +39,7 @@ mod score;
 mod spikes;
 mod tails;
 mod trial;
+pub(crate) mod volume;
 mod waves;
 
 pub(super) use basis::Basis;
@@ -50,4 +52,3 @@ pub(crate) use model::{AreaModel, Likely, Prediction};
 pub(super) use motion::Motion;
 pub(crate) use predictor::Predictor;
 pub(crate) use score::{Hindcast, Histogram, Score};
-pub(crate) use tails::Tails;

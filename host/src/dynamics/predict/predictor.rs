@@ -60,7 +60,12 @@ impl<'a> Predictor<'a> {
 
     /// The model that every command predicts with.
     pub(crate) fn model(&self) -> AreaModel {
-        self.forecaster(Model::Auto, None).model
+        self.auto().model
+    }
+
+    /// The same with what its hindcasts showed.
+    pub(crate) fn auto(&self) -> Forecaster {
+        self.forecaster(Model::Auto, None)
     }
 
     /// Of the area's own nodes, in all surveys.
@@ -78,7 +83,7 @@ impl<'a> Predictor<'a> {
     }
 
     /// The standardised errors of each of a model's hindcasts.
-    pub(crate) fn standardised(&self, forecaster: &Forecaster) -> Vec<Raster> {
+    pub(super) fn standardised(&self, forecaster: &Forecaster) -> Vec<Raster> {
         forecaster.standardised.iter().map(|errors| self.evidence.raster(|place| errors[place])).collect()
     }
 

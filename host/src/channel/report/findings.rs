@@ -1,0 +1,142 @@
+//! The harbour master's questions, answered in sentences.
+
+use super::wording::Wording;
+use crate::channel::Options;
+use crate::channel::doubts::names;
+use crate::channel::result::{Assessed, Channel, Status, WHOLE};
+use crate::page::{Pace, words};
+
+/// There is always a first.
+pub(super) fn all(channel: &Channel, options: &Options, say: Wording) -> Vec<String> {
+    let rest = [
+        controlling(channel, say),
+        unsurveyed(channel),
+        to_dredge(channel, options, say),
+        deposit(channel, say),
+        next_to_go(channel, say),
+        outlook(channel, say),
+    ];
+    [headline(channel)].into_iter().chain(rest.into_iter().flatten()).collect()
+}
+
+fn headline(channel: &Channel) -> String {
+    let ([shoal, clear, none], zones) = (
+        [Status::Shoal, Status::Clear, Status::NotSurveyed].map(|it| channel.with(it).count()),
+        &channel.zones,
+    );
+    let surveyed = if none > 0 { " surveyed" } else { "" };
+    match (shoal, zones.len() - none) {
+        (0, _) if clear < zones.len() => {
+            "No shoal was found, but not all of the channel was surveyed.".into()
+        }
+        (0, 1) => format!("{} has its design depth.", zones[0].zone.name),
+        (0, count) => format!("All {count} zones have their design depth."),
+        (1, _) => format!(
+            "{} is shallower than its design depth.",
+            names(channel.with(Status::Shoal)).unwrap_or_default()
+        ),
+        (_, count) if shoal == count => {
+            format!("All {count}{surveyed} zones are shallower than their design depth.")
+        }
+        (_, count) => format!("{shoal} of {count}{surveyed} zones are shallower than their design depth."),
+    }
+}
+
+/// Where least is left over the design depth.
+fn controlling(channel: &Channel, say: Wording) -> Option<String> {
+    let least = channel.zones.iter().filter_map(|it| Some((&it.zone, it.condition.as_ref()?.least?.0)));
+    let (zone, sounding) =
+        least.min_by(|a, b| (a.1.depth - a.0.design).total_cmp(&(b.1.depth - b.0.design)))?;
+    let ([unit, ..], place) = (say.units(), words::position(&channel.frame, sounding.position()));
+    let (least, design) = (say.least(sounding.depth), say.depth(zone.design));
+    Some(format!(
+        "The controlling depth is {least}\u{a0}{unit} in {}, at {place}, where the design depth is {design}\u{a0}{unit}.",
+        zone.name
+    ))
+}
+
+fn unsurveyed(channel: &Channel) -> Option<String> {
+    let none = names(channel.with(Status::NotSurveyed)).map(|zones| format!("Not surveyed: {zones}."));
+    let is_partly = |zone: &&Assessed| zone.condition.is_some() && zone.coverage() < WHOLE;
+    let partly =
+        names(channel.zones.iter().filter(is_partly)).map(|zones| format!("Only partly surveyed: {zones}."));
+    none.into_iter()
+        .chain(partly)
+        .reduce(|a, b| format!("{a} {b}"))
+        .map(|it| it + " Nothing is known of the depth there.")
+}
+
+fn to_dredge(channel: &Channel, options: &Options, say: Wording) -> Option<String> {
+    let (total, [length, _, unit]) = (channel.total(|zone| zone.volume)?, say.units());
+    let below: f64 = channel
+        .zones
+        .iter()
+        .filter_map(|zone| Some(zone.condition.as_ref()?.volumes.as_ref()?.overdepth))
+        .sum();
+    let slopes = if options.side_slope > 0.0 { " and its side slopes" } else { "" };
+    let overdepth = match options.overdepth {
+        0.0 => String::new(),
+        depth => format!(
+            ", and {}\u{a0}{unit} more in the overdepth of {}\u{a0}{length}",
+            say.volume(below),
+            say.depth(depth)
+        ),
+    };
+    (total.value + below > 0.0).then(|| {
+        format!("{}\u{a0}{unit} lie above the design depth{slopes}{overdepth}.", say.volume_within(total))
+    })
+}
+
+fn deposit(channel: &Channel, say: Wording) -> Option<String> {
+    let (rate, [.., unit]) = (channel.total(Assessed::rate)?, say.units());
+    let is_dredged = channel.zones.iter().flat_map(|zone| &zone.deposit).any(|it| !it.dredgings.is_empty());
+    let when = if is_dredged { "Between dredgings, the" } else { "The" };
+    let amount = format!("{}\u{a0}{unit} {}", say.rate(rate), say.pace.per());
+    // Dredging is budgeted by the year.
+    let yearly = match say.pace {
+        Pace::Year => String::new(),
+        _ => format!(
+            " That is {}\u{a0}{unit} a year, if all seasons are like this one.",
+            say.volume_within(rate)
+        ),
+    };
+    Some(match rate.value.abs() > rate.u95 {
+        true if rate.value > 0.0 => format!("{when} net deposit is {amount}.{yearly}"),
+        true => format!("{when} bed scours: the net deposit is {amount}."),
+        false => format!("{when} net deposit is {amount}, which may be none."),
+    })
+}
+
+fn next_to_go(channel: &Channel, say: Wording) -> Option<String> {
+    let kept =
+        || channel.zones.iter().filter(|zone| zone.status() != Status::Shoal && !zone.outlook.is_empty());
+    let first = kept()
+        .filter_map(|zone| Some((zone, zone.loss.earliest?)))
+        .min_by_key(|(zone, earliest)| (zone.loss.expected.is_none(), zone.loss.expected, *earliest));
+    let Some((zone, earliest)) = first else {
+        return names(kept()).map(|zones| {
+            format!("As far ahead as these surveys can tell, the design depth is kept in {zones}.")
+        });
+    };
+    let (name, from) = (&zone.zone.name, say.pace.deadline(earliest));
+    let soon = if Some(earliest) <= zone.surveyed {
+        "it may have already".to_owned()
+    } else {
+        format!("it may from {from} on")
+    };
+    Some(match zone.loss.expected {
+        Some(date) => {
+            format!("{name} is expected to lose its design depth by {}; {soon}.", say.pace.deadline(date))
+        }
+        None => format!("{name} is not expected to lose its design depth, but {soon}."),
+    })
+}
+
+fn outlook(channel: &Channel, say: Wording) -> Option<String> {
+    let ([low, middle, high], [.., unit]) =
+        (channel.outlook()?.map(|volume| say.volume(volume)), say.units());
+    let date = say.pace.date(channel.date?);
+    Some(format!(
+        "If nobody dredges, there will be {middle}\u{a0}{unit} to dredge on {date} ({low} to {high}\u{a0}{unit} at 95\u{a0}%)."
+    ))
+}
