@@ -7,16 +7,17 @@ use rayon::prelude::*;
 
 use super::bed::Bed;
 use super::condition::Condition;
-use super::deposit::{self, ENOUGH};
 use super::future::{self, Future};
-use super::outlook::{self, Heap};
+use super::heap::{self, Heap};
+use super::levels::Levels;
 use super::result::{Assessed, Channel, Status};
+use super::rises::ENOUGH;
 use super::template::Template;
 use super::volume::Level;
 use super::{Options, doubts, overview};
 use crate::dynamics::indicators::Loss;
 use crate::dynamics::method::Study;
-use crate::dynamics::plan::{Alone, no_overlap};
+use crate::dynamics::plan::{Alone, Choices, no_overlap};
 use crate::run::in_turn;
 use crate::survey::{Date, Series, WATER_LEVEL_SIGMA, Zone};
 use crate::{Error, Progress, Result};
@@ -28,17 +29,20 @@ pub(super) fn assess(
     progress: &dyn Progress,
 ) -> Result<Channel> {
     let date = outlook_date(series, options)?;
-    let study = match date.map(|_| Study::new(series, &options.choices(), None, progress)) {
-        // Each reach may have been surveyed once, on a day of its own.
-        Some(Err(error)) if error.to_string() == no_overlap(series).to_string() => None,
-        study => study.transpose()?,
-    };
+    let worked = Some(zones.iter().flat_map(|zone| zone.outline.clone()).collect());
+    let mut study =
+        match date.map(|_| Study::new(series, &Choices { worked, ..options.choices() }, None, progress)) {
+            // Each reach may have been surveyed once, on a day of its own.
+            Some(Err(error)) if error.to_string() == no_overlap(series).to_string() => None,
+            study => study.transpose()?,
+        };
     let surveys: Vec<Alone> = series.surveys.par_iter().map(Alone::new).collect::<Result<_>>()?;
     let template = Template { zones: &zones, overdepth: options.overdepth, slope: options.side_slope };
     let (conditions, heaps) = conditions(&template, &surveys, study.as_ref(), progress)?;
-    let futures = match study.as_ref().zip(date) {
-        Some((study, date)) => future::of(study, &series.surveys, &heaps, date, progress)?,
-        None => vec![Future::default(); zones.len()],
+    let levels = study.as_ref().map(Levels::new);
+    let futures = match study.as_mut().zip(levels.as_ref()).zip(date) {
+        Some(((study, levels), date)) => future::of(study, levels, &series.surveys, &heaps, date, progress)?,
+        None => zones.iter().map(|_| Future::default()).collect(),
     };
     let failures = zones.iter().zip(&futures).filter_map(|(zone, future)| {
         Some(format!("part of {} has no forecast: {}", zone.name, future.failure.as_ref()?))
@@ -46,7 +50,7 @@ pub(super) fn assess(
     let failures = Vec::from_iter(failures);
     let zones = zones.into_iter().zip(conditions).zip(futures);
     let zones = Vec::from_iter(
-        zones.map(|((zone, condition), future)| together(series, study.as_ref(), zone, condition, future)),
+        zones.map(|((zone, condition), future)| together(series, levels.as_ref(), zone, condition, future)),
     );
     let mut channel = Channel {
         frame: series.frame.clone(),
@@ -76,7 +80,8 @@ fn outlook_date(series: &Series, options: &Options) -> Result<Option<Date>> {
     }
 }
 
-type Conditions = (Vec<Option<Condition>>, Vec<Vec<Heap>>);
+/// Of each zone; and its surveyed area, with its heaps.
+type Conditions = (Vec<Option<Condition>>, Vec<(f64, Vec<Heap>)>);
 
 fn conditions(
     template: &Template,
@@ -89,10 +94,11 @@ fn conditions(
     in_turn(&Vec::from_iter(0..template.zones.len()), |&zone| {
         let bed = Bed::new(template, zone, surveys)?;
         let heaps = bed.as_ref().zip(study).map_or_else(Vec::new, |(bed, study)| {
-            outlook::heaps(bed, &study.plan.grid, template.zones[zone].design, surveys[bed.latest].sigma())
+            heap::heaps(bed, &study.plan.grid, template.zones[zone].design, surveys[bed.latest].sigma())
         });
+        let area = bed.as_ref().map_or(0.0, |bed| bed.bottom().count() as f64 * bed.area());
         let condition = bed.map(|bed| Condition::new(bed, surveys, template.overdepth));
-        done.lock().map_err(Error::failed)?.insert(zone, (condition, heaps));
+        done.lock().map_err(Error::failed)?.insert(zone, (condition, (area, heaps)));
         progress.advance(1);
         Ok(())
     })?;
@@ -101,17 +107,16 @@ fn conditions(
 
 fn together(
     series: &Series,
-    study: Option<&Study>,
+    levels: Option<&Levels>,
     zone: Zone,
     condition: Option<Condition>,
     future: Future,
 ) -> Assessed {
     let (latest, volumes) =
         condition.as_ref().map_or((None, None), |it| (Some(it.latest), it.volumes.as_ref()));
-    let deposit =
-        study.zip(volumes).and_then(|(study, volumes)| future.changes.deposit(study, volumes.surveyed_area));
-    let level = match study.zip(latest).zip(deposit.as_ref()) {
-        Some(((study, latest), deposit)) => deposit::level(study, latest, zone.bounds.centre(), deposit),
+    let deposit = future.deposit.filter(|_| volumes.is_some());
+    let level = match levels.zip(latest).zip(deposit.as_ref()) {
+        Some(((levels, latest), deposit)) => levels.level(latest, zone.bounds.centre(), deposit.error),
         None => Level { expected: 0.0, sigma: WATER_LEVEL_SIGMA },
     };
     let modelled = volumes.filter(|it| future.outlook.modelled >= ENOUGH * it.surveyed_area);

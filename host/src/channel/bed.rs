@@ -7,10 +7,12 @@ use super::template::{Claim, Template};
 use crate::Result;
 use crate::dynamics::plan::{Alone, Sheet};
 use crate::stats::mean;
-use crate::survey::{Grid, Raster, Sounding, Zone};
+use crate::survey::{Grid, Raster, Sounding, Zone, outline};
 
 /// Cells are merged to stay under so many where there are soundings, and under so many in all.
 const MOST_CELLS: [f64; 2] = [8e6, 2e8];
+/// Unless a survey is a grid, its cells are cut until so many lie across a zone, into so many parts a side at most.
+const ACROSS: [f64; 2] = [50.0, 5.0];
 /// A cell with depths in this share of the nine around it is a pinhole, and no gap for an older survey.
 const PINHOLE: f32 = 0.6;
 /// In metres: less is the rounding of a depth that equals the design depth.
@@ -32,6 +34,8 @@ pub(super) struct Spot {
 
 pub(super) struct Bed {
     pub(super) grid: Grid,
+    /// On which the latest survey is gridded; a whole number of the grid's.
+    pub(super) cell: f64,
     /// The number of the newest survey with a sounding in the zone.
     pub(super) latest: usize,
     pub(super) spots: Vec<Spot>,
@@ -57,10 +61,24 @@ impl Bed {
         let sounded = sounded.reduce(|all, one| all.union(&one)).unwrap_or(bounds);
         let sides =
             [0, 1].map(|it| [sounded, bounds][it].width() * [sounded, bounds][it].height() / MOST_CELLS[it]);
-        let grid = surveys[latest].grid(&bounds, sides[0].max(sides[1]).sqrt())?;
+        let finest = sides[0].max(sides[1]).sqrt();
+        let grid = surveys[latest].grid(&bounds, finest)?;
+        let (cell, width) = (grid.cell, outline::area(&zone.outline) / zone.bounds.diagonal());
+        let parts = (ACROSS[0] * cell / width).min(cell / finest).clamp(1.0, ACROSS[1]);
+        let grid = grid.divided(if surveys[latest].is_grid() { 1 } else { parts as usize });
         let (spots, tops, spikes) = (Vec::new(), BTreeMap::new(), Vec::new());
-        let mut bed =
-            Self { grid, latest, spots, cells: 0, shared: 0, least: None, tops, spikes, is_cut_short: false };
+        let mut bed = Self {
+            grid,
+            cell,
+            latest,
+            spots,
+            cells: 0,
+            shared: 0,
+            least: None,
+            tops,
+            spikes,
+            is_cut_short: false,
+        };
         Alone::tiles(grid).try_for_each(|tile| bed.add_tile(template, own, tile, surveys))?;
         let counts = bed.least.map_or(f64::MAX, |it| it.0.depth).max(zone.design + template.overdepth);
         bed.spikes.retain(|it| it.0.sounding.depth < counts);
@@ -83,7 +101,7 @@ impl Bed {
         self.shared += open.iter().filter(|claim| claim.is_shared).count();
         let (mut taken, mut heights) = (vec![false; tile.nodes()], Raster::unknown(tile));
         for (number, alone) in surveys[..=self.latest].iter().enumerate().rev() {
-            let mut soundings = alone.soundings(&tile)?;
+            let mut soundings = alone.soundings(&tile.bounds(), self.cell)?;
             let is_new = |it: &Sounding| tile.index(it.position()).is_some_and(|node| !taken[node]);
             let fills = |it: &Sounding| {
                 tile.index(it.position())
@@ -105,10 +123,8 @@ impl Bed {
             if open.is_empty() {
                 break;
             }
-            let own_grid = match number == self.latest {
-                true => tile.padded(2),
-                false => alone.grid(&tile.padded(2).bounds(), tile.cell / 2.0)?,
-            };
+            let finest = if number == self.latest { self.cell } else { self.cell / 2.0 };
+            let own_grid = alone.grid(&tile.bounds(), finest)?.padded(2);
             let mut sheet = alone.sheet(own_grid, soundings)?;
             let filled = Raster::from_fn(own_grid, |node| f32::from(sheet.depth.values[node].is_finite()))
                 .local_mean(1);

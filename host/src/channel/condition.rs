@@ -56,7 +56,7 @@ impl Condition {
         Self {
             latest: bed.latest,
             surveys: bed.bottom().map(|spot| spot.survey.into()).chain([bed.latest]).collect(),
-            cell: bed.grid.cell,
+            cell: bed.cell,
             coverage: share(known),
             renewed: share(bed.bottom().filter(|spot| usize::from(spot.survey) == bed.latest).count()),
             shared: share(bed.shared),

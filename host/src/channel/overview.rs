@@ -31,7 +31,7 @@ pub(super) fn depth(zones: &[Assessed], surveys: &[Alone]) -> Result<Raster> {
     for alone in used.into_iter().rev().map(|survey| &surveys[survey]) {
         let own = alone.grid(&extent, depth.grid.cell)?;
         for tile in Alone::tiles(own) {
-            let sheet = alone.sheet(tile.padded(2), alone.soundings(&tile)?)?.depth;
+            let sheet = alone.sheet(tile.padded(2), alone.soundings(&tile.bounds(), tile.cell)?)?.depth;
             let Some(window) = depth.grid.touched(&tile.bounds()) else { continue };
             for position in (0..window.nodes()).map(|node| window.position(node)) {
                 if let Some(node) = depth.grid.index(position).filter(|&node| depth.values[node].is_nan()) {

@@ -41,11 +41,15 @@ impl Truth {
     fn new(seed: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut draw = |low: f64, high: f64| random.random_range(low..high);
-        let shoals = [0; 3].map(|_| [draw(0.0, 600.0), draw(105.0, 215.0), draw(40.0, 160.0), draw(20.0, 60.0), draw(0.05, 0.5)]);
+        let shoals = [0; 3].map(|_| {
+            [draw(0.0, 600.0), draw(105.0, 215.0), draw(40.0, 160.0), draw(20.0, 60.0), draw(0.05, 0.5)]
+        });
         let (everywhere, unsteady) = (draw(0.01, 0.1), draw(-0.4, 0.4).max(0.0));
         let silting = Raster::from_fn(GRID, |node| {
             let [x, y] = GRID.position(node);
-            let shoal = |&[east, north, long, wide, rate]: &[f64; 5]| rate * (-((x - east) / long).powi(2) - ((y - north) / wide).powi(2)).exp();
+            let shoal = |&[east, north, long, wide, rate]: &[f64; 5]| {
+                rate * (-((x - east) / long).powi(2) - ((y - north) / wide).powi(2)).exp()
+            };
             ((everywhere + shoals.iter().map(shoal).sum::<f64>()) * (1.0 - off_toe(y) / 20.0).max(0.0)) as f32
         });
         let flats = Raster::from_fn(GRID, |node| {
@@ -72,7 +76,8 @@ impl Truth {
             let deviate: f64 = self.random.sample(StandardNormal);
             self.strength = (self.unsteady * (deviate - self.unsteady / 2.0)).exp();
         }
-        self.depth = self.depth.combine(&self.silting, |depth, rate| depth - rate * (self.strength * STEP) as f32);
+        self.depth =
+            self.depth.combine(&self.silting, |depth, rate| depth - rate * (self.strength * STEP) as f32);
         self.steps += 1;
     }
 
@@ -81,7 +86,8 @@ impl Truth {
     }
 
     fn volume(&self, nodes: &[usize]) -> f64 {
-        nodes.iter().map(|&node| (DESIGN - f64::from(self.depth.values[node])).max(0.0)).sum::<f64>() * GRID.cell.powi(2)
+        nodes.iter().map(|&node| (DESIGN - f64::from(self.depth.values[node])).max(0.0)).sum::<f64>()
+            * GRID.cell.powi(2)
     }
 }
 
@@ -112,7 +118,8 @@ fn channel(seed: u64) -> Vec<Outcome> {
     // Some ports sound little more than the fairway, so that no ground is still.
     let beside = if seed % 3 == 0 { 65.0 } else { 150.0 };
     let bounds = Bounds { west: 0.0, east: 600.0, south: FAIRWAY[0] - beside, north: FAIRWAY[0] + beside };
-    let plan = Plan { seed, bounds, sampling, faults: Faults::real(), stated: seed % 2 == 0, ..Plan::default() };
+    let plan =
+        Plan { seed, bounds, sampling, faults: Faults::real(), stated: seed % 2 == 0, ..Plan::default() };
     let (count, cycle) = (random.random_range(6..=10), random.random_range(3..=6));
     let (mut surveys, mut options) = (Vec::new(), Options::new(Design::new("")));
     for survey in 0..count {
@@ -130,37 +137,73 @@ fn channel(seed: u64) -> Vec<Outcome> {
     let zones = quarters(&vec![[20.0, FAIRWAY[0]], [580.0, FAIRWAY[0]]], 96.0, 280.0, DESIGN).unwrap();
     let found = assess(&series, zones, &options, &Silent).unwrap();
 
-    let (nodes, now) = (Vec::from_iter(found.zones.iter().map(|it| Vec::from_iter(it.zone.nodes(&GRID)))), truth.years());
+    let (nodes, now) =
+        (Vec::from_iter(found.zones.iter().map(|it| Vec::from_iter(it.zone.nodes(&GRID)))), truth.years());
     let mut volumes = vec![Vec::new(); nodes.len()];
     for _ in 0..=AHEAD {
         volumes.iter_mut().zip(&nodes).for_each(|(volumes, nodes)| volumes.push(truth.volume(nodes)));
         truth.step();
     }
     let outcome = |((zone, nodes), volumes): ((&Assessed, &Vec<usize>), &Vec<f64>)| {
-        let rate = nodes.iter().map(|&node| f64::from(truth.silting.values[node])).sum::<f64>() * GRID.cell.powi(2);
-        let lost = volumes.iter().position(|&volume| volume > 0.0).map(|step| simulate::date(now + step as f64 * STEP));
+        let rate =
+            nodes.iter().map(|&node| f64::from(truth.silting.values[node])).sum::<f64>() * GRID.cell.powi(2);
+        let lost = volumes
+            .iter()
+            .position(|&volume| volume > 0.0)
+            .map(|step| simulate::date(now + step as f64 * STEP));
         let (volume, outlook, today) = (zone.volume.unwrap(), zone.outlook(), simulate::date(now));
         // Where there is nothing to dredge, any interval holds.
         let matters = |volume: f64| volume > 20.0;
         Outcome {
-            volume_holds: matters(volume.value.max(volumes[0])).then(|| (volume.value - volumes[0]).abs() <= volume.u95),
+            volume_holds: matters(volume.value.max(volumes[0]))
+                .then(|| (volume.value - volumes[0]).abs() <= volume.u95),
             rate_holds: zone.rate().map(|it| (it.value - rate).abs() <= it.u95),
-            outlook_holds: outlook.filter(|it| matters(it[1].max(volumes[24]))).map(|[low, _, high]| (low..=high).contains(&volumes[24])),
+            outlook_holds: outlook
+                .filter(|it| matters(it[1].max(volumes[24])))
+                .map(|[low, _, high]| (low..=high).contains(&volumes[24])),
             is_lost_early: lost.map(|lost| zone.loss.earliest.is_none_or(|earliest| lost < earliest)),
             widths: [volume.u95 / volumes[0], zone.rate().map_or(f64::NAN, |it| it.u95 / rate)],
             ratios: [
-                lost.filter(|&lost| lost > today).map_or(f64::NAN, |lost| zone.loss.expected.map_or(99.0, |it| it.years_since(today)) / lost.years_since(today)),
-                outlook.filter(|_| matters(volumes[24])).map_or(f64::NAN, |it| (it[1] - volume.value) / (volumes[24] - volumes[0])),
+                lost.filter(|&lost| lost > today).map_or(f64::NAN, |lost| {
+                    zone.loss.expected.map_or(99.0, |it| it.years_since(today)) / lost.years_since(today)
+                }),
+                outlook
+                    .filter(|_| matters(volumes[24]))
+                    .map_or(f64::NAN, |it| (it[1] - volume.value) / (volumes[24] - volumes[0])),
             ],
         }
     };
     let all: Vec<Outcome> = found.zones.iter().zip(&nodes).zip(&volumes).map(outcome).collect();
     if std::env::var("DBG").is_ok() {
-        let f = |of: fn(&Outcome) -> Option<bool>| String::from_iter(all.iter().map(|it| of(it).map_or('.', |it| if it {'y'} else {'N'})));
-        let dr = found.zones.iter().map(|z| z.deposit.as_ref().map_or(9, |d| d.dredgings.len()).to_string()).collect::<String>();
-        println!("S{seed:3} s{} narrow{} n{count} c{cycle} true{} {dr} uns{:.2} vol {} rate {} out {} late {} w {:.2} {:.2} r {:.2} {:.2} {}", seed%5, u8::from(seed%3==0), (count-1)/cycle, truth.unsteady, f(|it| it.volume_holds), f(|it| it.rate_holds), f(|it| it.outlook_holds), f(|it| it.is_lost_early.map(|it| !it)),
-          median(all.iter().map(|it| it.widths[0])).unwrap_or(f64::NAN), median(all.iter().map(|it| it.widths[1])).unwrap_or(f64::NAN), median(all.iter().map(|it| it.ratios[0])).unwrap_or(f64::NAN), median(all.iter().map(|it| it.ratios[1])).unwrap_or(f64::NAN),
-          found.assumptions.iter().filter(|it| it.contains("stable") || it.contains("whole bed")).map(|it| it.chars().filter(|c| !c.is_lowercase() && *c != ' ').collect::<String>()).collect::<String>());
+        let f = |of: fn(&Outcome) -> Option<bool>| {
+            String::from_iter(all.iter().map(|it| of(it).map_or('.', |it| if it { 'y' } else { 'N' })))
+        };
+        let dr = found
+            .zones
+            .iter()
+            .map(|z| z.deposit.as_ref().map_or(9, |d| d.dredgings.len()).to_string())
+            .collect::<String>();
+        println!(
+            "S{seed:3} s{} narrow{} n{count} c{cycle} true{} {dr} uns{:.2} vol {} rate {} out {} late {} w {:.2} {:.2} r {:.2} {:.2} {}",
+            seed % 5,
+            u8::from(seed % 3 == 0),
+            (count - 1) / cycle,
+            truth.unsteady,
+            f(|it| it.volume_holds),
+            f(|it| it.rate_holds),
+            f(|it| it.outlook_holds),
+            f(|it| it.is_lost_early.map(|it| !it)),
+            median(all.iter().map(|it| it.widths[0])).unwrap_or(f64::NAN),
+            median(all.iter().map(|it| it.widths[1])).unwrap_or(f64::NAN),
+            median(all.iter().map(|it| it.ratios[0])).unwrap_or(f64::NAN),
+            median(all.iter().map(|it| it.ratios[1])).unwrap_or(f64::NAN),
+            found
+                .assumptions
+                .iter()
+                .filter(|it| it.contains("stable") || it.contains("whole bed"))
+                .map(|it| it.chars().filter(|c| !c.is_lowercase() && *c != ' ').collect::<String>())
+                .collect::<String>()
+        );
     }
     all
 }
@@ -170,12 +213,20 @@ fn the_intervals_of_a_silting_channel_hold() {
     let seeds = 10 * simulate::more_seeds();
     let zones: Vec<Outcome> = (0..seeds).into_par_iter().flat_map(channel).collect();
     let share = |of: fn(&Outcome) -> Option<bool>| mean(zones.iter().filter_map(of).map(f64::from)).unwrap();
-    let [volume, rate, outlook] = [share(|it| it.volume_holds), share(|it| it.rate_holds), share(|it| it.outlook_holds)];
+    let [volume, rate, outlook] =
+        [share(|it| it.volume_holds), share(|it| it.rate_holds), share(|it| it.outlook_holds)];
     let early = share(|it| it.is_lost_early);
     let usual = |of: fn(&Outcome) -> f64| median(zones.iter().map(of)).unwrap();
-    let (widths, ratios) = ([usual(|it| it.widths[0]), usual(|it| it.widths[1])], [usual(|it| it.ratios[0]), usual(|it| it.ratios[1])]);
-    println!("{seeds} channels: volume {volume:.3}, rate {rate:.3}, outlook {outlook:.3}, lost early {early:.3}");
-    println!("half-widths of volume and rate {widths:.2?}; time to the loss and growth, over the truth {ratios:.2?}");
+    let (widths, ratios) = (
+        [usual(|it| it.widths[0]), usual(|it| it.widths[1])],
+        [usual(|it| it.ratios[0]), usual(|it| it.ratios[1])],
+    );
+    println!(
+        "{seeds} channels: volume {volume:.3}, rate {rate:.3}, outlook {outlook:.3}, lost early {early:.3}"
+    );
+    println!(
+        "half-widths of volume and rate {widths:.2?}; time to the loss and growth, over the truth {ratios:.2?}"
+    );
     // A channel's zones share their surveys, so ten channels say little more than ten zones.
     let holding = if seeds >= 100 { 0.92..=0.98 } else { 0.85..=1.0 };
     assert!(holding.contains(&volume) && holding.contains(&rate) && outlook >= *holding.start());

@@ -45,7 +45,7 @@ impl Volume {
         let doubtful = bed.spots.iter().filter(|spot| spot.height + spot.sigma > 0.0);
         let (count, variance) =
             doubtful.fold((0.0, 0.0), |sum, spot| (sum.0 + 1.0, sum.1 + f64::from(spot.sigma).powi(2)));
-        let alike = gap.map_or(1.0, |gap| (gap / bed.grid.cell).powi(2).min(count).max(1.0));
+        let alike = (gap.unwrap_or(0.0).max(bed.cell) / bed.grid.cell).powi(2).min(count);
         Self {
             value: above(bed.spots.iter(), 0.0, bed.area()),
             classes: classes.into_values().collect(),

@@ -74,6 +74,13 @@ pub(crate) fn side([a, b]: Edge, to: [f64; 2]) -> f64 {
     (b[0] - a[0]) * (to[1] - a[1]) - (b[1] - a[1]) * (to[0] - a[0])
 }
 
+pub(crate) fn area(outline: &Outline) -> f64 {
+    let ring = |ring: &Path| {
+        edges(std::slice::from_ref(ring)).map(|edge| side(edge, ring[0])).sum::<f64>().abs() / 2.0
+    };
+    outline.iter().map(|rings| ring(&rings[0]) - rings[1..].iter().map(ring).sum::<f64>()).sum()
+}
+
 /// A place where a polygon's edges cross each other.
 pub(crate) fn crossing(rings: &[Path]) -> Option<[f64; 2]> {
     let west = |edge: &Edge| edge[0][0].min(edge[1][0]);

@@ -62,6 +62,11 @@ impl Grid {
         Self { cell: self.cell * side as f64, columns, rows, ..*self }
     }
 
+    /// With each cell cut into `side` × `side`.
+    pub(crate) fn divided(&self, side: usize) -> Self {
+        Self { cell: self.cell / side as f64, columns: self.columns * side, rows: self.rows * side, ..*self }
+    }
+
     /// Merged to about `most` cells at most, and to sides that a browser can draw.
     pub(crate) fn overview(&self, most: f64) -> Self {
         /// Under the 4,096 pixels that every browser draws.

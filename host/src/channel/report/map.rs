@@ -64,8 +64,9 @@ fn place(channel: &Channel, it: &Assessed, say: Wording) -> Place {
                 li { "The design depth is " (say.depth(zone.design)) " " (length) ", and " (words::percent(it.coverage())) " of the zone has a depth." }
                 @if let Some(volume) = it.volume { li { (say.volume_within(volume)) " " (unit) " lie above the design depth." } }
                 @if let Some(rate) = it.rate() { li { "The net deposit is " (say.rate(rate)) " " (unit) " " (say.pace.per()) "." } }
-                @for [before, after] in it.deposit.iter().flat_map(|it| &it.dredgings) {
-                    li { "It was dredged between " (say.pace.date(*before)) " and " (say.pace.date(*after)) "." }
+                @for around in it.deposit.iter().flat_map(|it| &it.dredgings) {
+                    @let [before, after] = around.map(|survey| channel.surveys[survey].1.map(|it| say.pace.date(it)).unwrap_or_default());
+                    li { "It counts as dredged between " (before) " and " (after) "." }
                 }
             }
             @if let Some(deposit) = &it.deposit { (history(deposit, say)) }

@@ -1,5 +1,7 @@
 //! A run of either method: what all its areas share, and the steps for each.
 
+use std::collections::BTreeSet;
+
 use super::first_pass::{self, Gridded};
 use super::{dorst, shape};
 use crate::dynamics::change::Found;
@@ -15,6 +17,8 @@ use crate::{Progress, Result};
 pub(crate) struct Study {
     pub(crate) plan: Plan,
     pub(crate) quality: Quality,
+    /// Dredgings that are known by place, for [`Study::predict`]: a node of the plan's grid, and the first survey after.
+    pub(crate) dug: BTreeSet<(usize, usize)>,
     gridded: Gridded,
 }
 
@@ -32,7 +36,7 @@ impl Study {
             Method::Dorst => (Quality::stated(&plan), Gridded::default()),
         };
         plan.assumptions.extend(quality.assumptions(&plan, &series.surveys));
-        Ok(Self { plan, quality, gridded })
+        Ok(Self { plan, quality, dug: BTreeSet::new(), gridded })
     }
 
     /// Analyses an area, and gives what `keep` makes of that. `None` where fewer than two surveys meet.
@@ -69,7 +73,8 @@ impl Study {
     ) -> Result<Option<T>> {
         let Some((window, stack)) = area.window.zip(self.gridded(surveys, area)?) else { return Ok(None) };
         self.at_site(stack, |site| {
-            let (_, basis, _) = shape::analyse(site, &self.quality)?;
+            let (_, mut basis, _) = shape::analyse(site, &self.quality)?;
+            basis.add_dredgings(site, &self.dug);
             Ok(Some(keep(&Predictor::new(site, window, &self.quality, &basis, surveys)?)))
         })
     }

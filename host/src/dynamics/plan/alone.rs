@@ -54,6 +54,11 @@ impl<'a> Alone<'a> {
         self.is_kriged.then(|| self.probe.gap().unwrap_or(self.probe.sampling.spacing))
     }
 
+    /// Whether its soundings are the cells of a grid.
+    pub(crate) fn is_grid(&self) -> bool {
+        !self.is_kriged && !self.probe.scattered
+    }
+
     /// Around `extent`: its own cells, or blocks of them that are at least `finest` wide.
     pub(crate) fn grid(&self, extent: &Bounds, finest: f64) -> Result<Grid> {
         let cell = self.cell * (finest / self.cell - Grid::SLACK).ceil().max(1.0);
@@ -70,9 +75,9 @@ impl<'a> Alone<'a> {
             .flat_map(move |top| (0..grid.columns).step_by(TILE).map(move |left| tile(left, top)))
     }
 
-    /// All that bears on a grid.
-    pub(crate) fn soundings(&self, grid: &Grid) -> Result<Vec<Sounding>> {
-        self.survey.within(&grid.padded(2).bounds().grown(2.0 * self.gap().unwrap_or(0.0)))
+    /// All that bears on a sheet over `extent`, whose cells are at least `finest` wide.
+    pub(crate) fn soundings(&self, extent: &Bounds, finest: f64) -> Result<Vec<Sounding>> {
+        self.survey.within(&extent.grown(4.0 * self.cell.max(finest) + 2.0 * self.gap().unwrap_or(0.0)))
     }
 
     /// From those `soundings`, or most of them.

@@ -23,6 +23,8 @@ pub(crate) struct Choices {
     /// Two surveys are compared, and only their order counts.
     pub(crate) pair: bool,
     pub(crate) stable: Option<Outline>,
+    /// Ground that is never taken for stable, as it silts and is dredged.
+    pub(crate) worked: Option<Outline>,
 }
 
 /// How change is tested. Written `shape` or `dorst`.

@@ -45,6 +45,9 @@ pub(crate) struct Plan {
     pub(crate) wavelength: Option<f64>,
     /// Ground that the user knows not to change.
     pub(crate) stable: Option<Area>,
+    /// Ground that must not be taken for that. Only the first pass needs it.
+    #[serde(skip)]
+    pub(crate) worked: Option<Outline>,
     /// The site's, at least: from its shallowest bed to its deepest.
     pub(crate) relief: f64,
     gap: f64,
@@ -139,6 +142,7 @@ impl Plan {
             wavelength_range: choices.wavelength,
             wavelength,
             stable: choices.stable.clone().map(|outline| Area::drawn(&grid, String::new(), outline)),
+            worked: choices.worked.clone(),
             gap: if probes.iter().all(|probe| probe.filled_cell.is_some_and(|filled| filled <= cell)) {
                 0.0
             } else {

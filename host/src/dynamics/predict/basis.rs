@@ -1,8 +1,11 @@
 //! What the predictor takes from the tests of change.
 
+use std::collections::BTreeSet;
+
 use super::motion::Motion;
 use super::waves::Waves;
 use crate::dynamics::change::Changes;
+use crate::dynamics::plan::Site;
 use crate::survey::Raster;
 
 pub(crate) struct Basis {
@@ -22,6 +25,14 @@ impl Basis {
             beds: if waves.is_some() { nodes.depths.clone() } else { nodes.site.stack.depths() },
             waves,
             dredgings: (0..nodes.site.stack.grid.nodes()).map(dug).collect(),
+        }
+    }
+
+    /// Each is a node of the plan's grid, and the first survey after it was `dug`.
+    pub(crate) fn add_dredgings(&mut self, site: &Site, dug: &BTreeSet<(usize, usize)>) {
+        for (own, dredgings) in self.dredgings.iter_mut().enumerate() {
+            let Some(node) = site.plan.grid.index(site.stack.grid.position(own)) else { continue };
+            dredgings.extend(dug.range((node, 0)..(node + 1, 0)).map(|it| it.1));
         }
     }
 

@@ -13,6 +13,7 @@
 //! | [`floor`] | The depth to start from, where the last survey has none |
 //! | [`predictor`], [`assembly`] | From those an [`AreaModel`], which is also what a baseline stores |
 //! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
+//! | [`silting`] | That model for a channel's zones, which know their own relief and deposit |
 //! | [`volume`] | The volume above a limit, with its interval |
 
 mod assembly;
@@ -36,6 +37,7 @@ mod pool;
 mod predictor;
 mod rocks;
 mod score;
+mod silting;
 mod spikes;
 mod tails;
 mod trial;
@@ -52,3 +54,4 @@ pub(crate) use model::{AreaModel, Likely, Prediction};
 pub(super) use motion::Motion;
 pub(crate) use predictor::Predictor;
 pub(crate) use score::{Hindcast, Histogram, Score};
+pub(crate) use silting::Silting;

@@ -208,18 +208,6 @@ impl AreaModel {
         }
     }
 
-    /// Makes it the model of how each cell's mean changes, for a caller that knows the bed within the cells. `datum` is
-    /// the variance of the surveys' datum at the epoch.
-    pub(crate) fn leave_out_relief(&mut self, datum: f64) {
-        let noise = Raster::latest(self.grid, &self.history, |survey| &survey.variance);
-        for (model, noise) in self.nodes.iter_mut().zip(noise.values) {
-            model.variance[0] = model.variance[0].min(noise + datum as f32);
-        }
-        if let Some(learnt) = &mut self.learnt {
-            (learnt.rocks, learnt.widest) = (Vec::new(), f32::INFINITY);
-        }
-    }
-
     /// Whether soundings lie near enough to a node for a headline to rest on it.
     pub(crate) fn is_sounded(&self, node: usize) -> bool {
         self.learnt.as_ref().map_or(self.nodes[node].measured, |learnt| learnt.courses[node].sounded)

@@ -4,10 +4,12 @@ use super::terms::{self, FEWEST_NODES, Terms};
 use crate::dynamics::plan::Plan;
 use crate::dynamics::stack::{Layer, Stack};
 use crate::stats::{CLEAR, SAMPLE, mean, spread};
-use crate::survey::Raster;
+use crate::survey::{Raster, outline};
 
 /// In metres, one sigma: relief that is finer than this is finer than the swaths of any multibeam in shipping depths.
 const FINE: f64 = 12.0;
+/// In metres: a dredge's slopes, and the silt on them, reach about this far beyond a channel's toes.
+const BESIDE: f64 = 20.0;
 
 /// One survey at one node; NaN where it is not firm.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +38,16 @@ pub(crate) struct Sample {
 /// it the relief is fixed, and shows where each survey lies.
 pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raster], f64)>) -> Vec<Sample> {
     let known = plan.stable.as_ref().map(|stable| stable.mask(&stack.grid));
-    let wanted = |&node: &usize| stack.testable(node) && known.as_ref().is_none_or(|known| known[node]);
+    let worked = plan.worked.as_ref().map(|worked| {
+        let mask = outline::mask(worked, &stack.grid);
+        Raster::from_fn(stack.grid, |node| if mask[node] { 1.0 } else { f32::NAN })
+            .local_mean((BESIDE / stack.grid.cell).ceil() as usize)
+    });
+    let wanted = |&node: &usize| {
+        stack.testable(node)
+            && known.as_ref().is_none_or(|known| known[node])
+            && worked.as_ref().is_none_or(|worked| worked.values[node].is_nan())
+    };
     let own: Vec<usize> = (0..stack.grid.nodes()).filter(wanted).collect();
     let depth = |survey: usize| less_waves.map_or(&stack.layers[survey].depth, |less| &less.0[survey]);
     let full = (0..stack.layers.len()).filter(|&survey| less_waves.is_none() && plan.is_full(survey));
