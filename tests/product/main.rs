@@ -5,6 +5,7 @@
 mod analyse;
 mod archive;
 mod bedforms;
+mod channel;
 mod compare;
 mod forecast;
 mod formats;

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use shoalwatch::simulate::{self, Scenario};
 use shoalwatch::vessel::{self, Address, Alarm, Kind, WaterLevel};
-use shoalwatch::{Error, Input, analysis};
+use shoalwatch::{Design, Error, Input, analysis, channel};
 
 use super::terminal::Terminal;
 
 const SIMULATION: &str = "simulation";
+/// Of the simulated channel, in metres: its width and its design depth.
+const DESIGN: [f64; 2] = [300.0, 16.2];
 
-/// Simulate twelve years of surveys of a channel, analyse them, and watch a new survey find a fresh shoal
+/// Simulate twelve years of surveys of a channel, analyse them, report its condition, and watch a new survey find a fresh shoal
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shoalwatch demo --out demo")]
 pub(super) struct Args {
@@ -39,13 +41,29 @@ pub(super) fn run(Args { out }: Args, terminal: &Terminal) -> anyhow::Result<()>
     let input = Input::new([&simulated.surveys]);
     terminal.print(analysis::run(&input, &analysis::Options::default(), &result, terminal)?)?;
 
+    terminal.print("\n3. Whether the channel has its design depth, until when, and how much to dredge.")?;
+    condition(&simulated.surveys, &simulation.join("centreline.geojson"), &out.join("condition"), terminal)?;
+
     terminal
-        .print("\n3. On board, half a year later: a new survey crosses a shoal that was not there before.")?;
+        .print("\n4. On board, half a year later: a new survey crosses a shoal that was not there before.")?;
     let (log, baseline) = (simulated.log.display(), result.display());
     terminal.print(format!("$ shoalwatch watch {baseline} --input {log} --water-level 0"))?;
     watch(&result, simulated.log, terminal)?;
 
     Ok(terminal.print(format!("\nOpen the report in a browser: {}", result.join("report.html").display()))?)
+}
+
+fn condition(surveys: &Path, line: &Path, out: &Path, terminal: &Terminal) -> anyhow::Result<()> {
+    let ([width, depth], mut design) = (DESIGN, Design::new(line));
+    (design.width, design.depth) = (Some(width), Some(depth));
+    let [folder, line, result] = [surveys, line, out].map(Path::display);
+    terminal.print(format!("$ shoalwatch channel {folder} --centreline {line} --width {width} --design-depth {depth} --out {result}"))?;
+    Ok(terminal.print(channel::run(
+        &Input::new([surveys]),
+        &channel::Options::new(design),
+        out,
+        terminal,
+    )?)?)
 }
 
 /// Prints in words the alarms that were not predicted, where the command prints all as JSON.

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use super::log::Passage;
-use super::scenario::Options;
+use super::scenario::{CENTRELINE, Options};
 use super::{Scenario, files, real_bed, truth, variant};
+use crate::format::{Geometry, write_geojson};
 use crate::run::ResultDir;
 use crate::{Error, Progress, Result};
 
@@ -59,6 +60,10 @@ pub fn run(scenario: Scenario, options: &Options, out: &Path, progress: &dyn Pro
     let passage = Passage::after(&campaigns[campaigns.len() - 1]);
     dir.write(LOG, passage.nmea()?)?;
     dir.write("truth.json", format!("{:#}\n", truth::describe(scenario, &campaigns, &names, &passage)))?;
+    if scenario == Scenario::Channel && options.bed.is_none() {
+        let line = Geometry::Line(CENTRELINE.map(files::placed).into());
+        write_geojson(&dir.path("centreline.geojson"), &files::frame(), [(line, Vec::new())])?;
+    }
     dir.commit()?;
     Ok(Summary {
         surveys: out.join(SURVEYS),

@@ -135,6 +135,9 @@ impl Campaign {
     }
 }
 
+/// Of the channel below, from seaward.
+pub(super) const CENTRELINE: [[f64; 2]; 2] = [[133.0, 688.0], [3067.0, 1312.0]];
+
 fn channel(seed: u64) -> Vec<Campaign> {
     let course = Azimuth::from_degrees(78.0);
     let ellipse = |centre, radii, flat| Footprint::ellipse(centre, radii, course, flat);

@@ -14,6 +14,10 @@ fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
     assert_eq!(said.matches("ALARM").count(), 1, "{said}");
     let report = said.split_whitespace().last().unwrap();
     assert!(fs::read_to_string(folder.path().join(report)).unwrap().contains("The bed is shoaling in"));
+    let condition = table(folder.path().join("shoalwatch-demo/condition/condition.csv"));
+    let statuses = Vec::from_iter(condition.iter().map(|zone| zone.text("status")));
+    // Only the west reach has the crests of sand waves.
+    assert!(statuses[..4].contains(&"shoal") && statuses[8..] == ["clear"; 4], "{statuses:?}");
     let open = |name: &str| Tiff::open(folder.path().join("shoalwatch-demo/result").join(name));
     let (trend, events) = (open("trend.tif"), open("events.tif"));
     let (shoal, quiet, dredged) = (
