@@ -115,8 +115,12 @@ fn together(
     let (latest, volumes) =
         condition.as_ref().map_or((None, None), |it| (Some(it.latest), it.volumes.as_ref()));
     let deposit = future.deposit.filter(|_| volumes.is_some());
-    let level = match levels.zip(latest).zip(deposit.as_ref()) {
-        Some(((levels, latest), deposit)) => levels.level(latest, zone.bounds.centre(), deposit.error),
+    let level = match levels.zip(latest).zip(deposit.as_ref().zip(volumes)) {
+        Some(((levels, latest), (deposit, volumes))) => {
+            // Stripes that average out over a zone do not over a small shoal.
+            let local = deposit.scatter * (1.0 - volumes.area_above / volumes.surveyed_area);
+            levels.level(latest, zone.bounds.centre(), deposit.error.powi(2) + local)
+        }
         None => Level { expected: 0.0, sigma: WATER_LEVEL_SIGMA },
     };
     let modelled = volumes.filter(|it| future.outlook.modelled >= ENOUGH * it.surveyed_area);

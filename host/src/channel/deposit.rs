@@ -16,7 +16,9 @@ const PLAIN: [f64; 2] = [0.15, 4.0];
 /// A zone was dredged if so many times as much was dug as filled, and so many metres over its whole area.
 const DUG: [f64; 2] = [2.0, 0.02];
 /// The chance of a dredging in an interval, if no other zone shows one then, and if one does.
-const DREDGED: [f64; 2] = [0.05, 0.7];
+const DREDGED: [f64; 2] = [0.05, 0.6];
+/// At 95 %: one season's deposit may differ from the year's mean by this share.
+const SEASONS: f64 = 0.5;
 
 pub(super) struct Deposit {
     /// Cubic metres a year, if an interval without dredging was seen.
@@ -27,6 +29,8 @@ pub(super) struct Deposit {
     pub(super) dredgings: Vec<[usize; 2]>,
     /// Of one survey's mean over the zone.
     pub(super) error: f64,
+    /// The variance of its mean over some nodes, about that over the zone.
+    pub(super) scatter: f64,
     /// At each heap; empty unless the zone silts.
     pub(super) silting: Vec<Silting>,
 }
@@ -69,7 +73,12 @@ impl Deposit {
         };
         let mut steps = Vec::from_iter(rises.0.iter().map(step));
         let fit = rate::fit(&mut steps, levels.usual_error());
-        let rate = fit.map(|(rate, _)| Estimate { u95: rate.u95.hypot(levels.real_drift), ..rate });
+        let unseen = (1.0 - steps.iter().map(|step| step.years).sum::<f64>()).max(0.0);
+        let widened = |Estimate { value, u95 }| Estimate {
+            value,
+            u95: u95.hypot(levels.real_drift).hypot(SEASONS * unseen * value),
+        };
+        let rate = fit.map(|(rate, _)| widened(rate));
 
         let mut history = vec![(plan.dates[last], 0.0)];
         for step in steps.iter().rev() {
@@ -77,25 +86,21 @@ impl Deposit {
         }
         history.reverse();
         let error = fit.map_or(levels.usual_error(), |fit| fit.1);
+        let (scatter, silting) = spread(rate, error, &steps, rises);
         Some(Self {
             rate: rate.map(|rate| Estimate { value: rate.value * area, u95: rate.u95 * area }),
             history,
             dredgings: steps.iter().filter(|step| step.dredged > 0.5).map(|step| step.pair).collect(),
             error,
-            silting: rate.map_or_else(Vec::new, |rate| spread(rate, error, &steps, rises)),
+            scatter,
+            silting,
         })
     }
 }
 
-/// Shares a zone's `rate` out over its heaps, as far as they differ by more than their scatter (James and Stein).
-/// `error` stands for that scatter until the surveys show it.
-fn spread(rate: Estimate, error: f64, steps: &[Step], rises: &Rises) -> Vec<Silting> {
-    let variance = (rate.u95 / Z95).powi(2);
-    // A garrote (Breiman 1995): a rate within one standard deviation is none.
-    let share = 1.0 - variance / (rate.value * rate.value);
-    if rate.value <= 0.0 || share <= 0.0 {
-        return Vec::new();
-    }
+/// The scatter of a zone's heaps, for which `error` stands until the surveys show it; and the zone's `rate`, shared out
+/// over them as far as they differ by more than that (James and Stein).
+fn spread(rate: Option<Estimate>, error: f64, steps: &[Step], rises: &Rises) -> (f64, Vec<Silting>) {
     let line = |heap: usize| {
         let own = steps.iter().zip(&rises.0).map(|(step, rises)| Step {
             rise: f64::from(rises.1[heap]) - step.rise,
@@ -108,6 +113,10 @@ fn spread(rate: Estimate, error: f64, steps: &[Step], rises: &Rises) -> Vec<Silt
     let lines = Vec::from_iter((0..rises.0[0].1.len()).map(line));
     let usual = |of: fn(&(rate::Line, f64)) -> f64| mean(lines.iter().flatten().map(of)).unwrap_or(0.0);
     let scatter = (usual(|it| it.0.squares) + error * error) / (usual(|it| it.1) + 1.0);
+    let Some(rate) = rate.filter(|rate| Z95 * rate.value > rate.u95) else { return (scatter, Vec::new()) };
+    // A garrote (Breiman 1995): a rate within one standard deviation is none.
+    let variance = (rate.u95 / Z95).powi(2);
+    let share = 1.0 - variance / (rate.value * rate.value);
     let real = (usual(|it| it.0.rate.powi(2)) - scatter * usual(|it| it.0.variance)).max(0.0);
     let silting = |line: &Option<(rate::Line, f64)>| {
         let (own, kept) = line
@@ -115,5 +124,5 @@ fn spread(rate: Estimate, error: f64, steps: &[Step], rises: &Rises) -> Vec<Silt
             .map_or((0.0, 0.0), |(line, _)| (line.rate, real / (real + scatter * line.variance)));
         Silting { rate: rate.value + kept * own, variance: variance + (1.0 - kept) * real, share }
     };
-    lines.iter().map(silting).collect()
+    (scatter, lines.iter().map(silting).collect())
 }

@@ -110,7 +110,8 @@ fn deposits(
     };
     // A dredge that worked in one zone has likely been in the next.
     let first = all(&BTreeSet::new());
-    Ok(all(&first.iter().flatten().flat_map(|deposit| &deposit.dredgings).map(|pair| pair[1]).collect()))
+    let silting = first.iter().flatten().filter(|deposit| deposit.rate.is_none_or(|rate| rate.value > 0.0));
+    Ok(all(&silting.flat_map(|deposit| &deposit.dredgings).map(|pair| pair[1]).collect()))
 }
 
 /// What `work` gives for each part of a zone, with the zone's number, in an order that the threads do not change.

@@ -52,12 +52,12 @@ impl Levels {
         (0..stack.layers.len()).map(depth).collect()
     }
 
-    /// Of a `survey` over the zone at a `position`, whose surveys scatter by an `error`.
-    pub(super) fn level(&self, survey: usize, position: [f64; 2], error: f64) -> Level {
+    /// Of a `survey` over the zone at a `position`, where the surveys' own errors have a `variance`.
+    pub(super) fn level(&self, survey: usize, position: [f64; 2], variance: f64) -> Level {
         // Offsets show only against each other, so their mean stays unknown.
         let common =
             if self.is_tied { self.quality.offset_variance() / self.known.len() as f64 } else { 0.0 };
         let expected = if self.known[survey] { self.quality.taken_off(survey, position) } else { 0.0 };
-        Level { expected, sigma: (error * error + common).sqrt() }
+        Level { expected, sigma: (variance + common).sqrt() }
     }
 }

@@ -78,7 +78,10 @@ pub(super) fn fit(steps: &mut [Step], usual: f64) -> Option<(Estimate, f64)> {
             let dug = suspects.iter().filter(|&&at| is_dredged(at)).map(|&at| {
                 let Step { years, rise, dredged, .. } = steps[at];
                 let (short, sigma) = (line.rate * years - rise, (2.0 * errors[0]).sqrt());
-                (dredged / (1.0 - dredged) * beyond(-short / sigma) / taken).ln() - short.max(0.0) / taken
+                // A gamma distribution of shape 2, as no dredge comes for nothing, blurred by the surveys' errors.
+                let seen = short * beyond(-short / sigma)
+                    + sigma * (-(short / sigma).powi(2) / 2.0).exp() / TAU.sqrt();
+                (dredged / (1.0 - dredged) * 4.0 * seen.max(0.0) / (taken * taken)).ln() - 2.0 * seen / taken
             });
             let chance = line.likelihood + chance.ln() - deviate * deviate / 2.0 + dug.sum::<f64>();
             cases.push(Case { chance, line, error: errors[0], dredged });

@@ -4,6 +4,8 @@ use crate::survey::{Bounds, Grid, Zone, outline};
 
 /// In metres above the datum: no slope is followed higher up a bank.
 const BANK: f64 = 5.0;
+/// In metres: two lengths differ by rounding alone.
+const SAME: f64 = 1e-6;
 
 pub(super) struct Template<'a> {
     pub(super) zones: &'a [Zone],
@@ -48,17 +50,31 @@ impl Template<'_> {
         near().filter(|it| it.0 != own).flat_map(|it| it.1.nodes(grid)).for_each(|node| other[node] = true);
         let mut slopes = vec![(f64::MIN, usize::MAX); grid.nodes()];
         for (index, zone) in near().filter(|_| self.slope > 0.0) {
-            for &toe in &zone.toes {
-                let Some(window) = grid.touched(&Bounds::around(toe).grown(self.reach(zone))) else {
-                    continue;
-                };
-                for position in (0..window.nodes()).map(|node| window.position(node)) {
-                    let away = outline::distance(toe, position);
-                    let depth = zone.design - away / self.slope;
-                    let node = grid.index(position).filter(|_| away <= self.reach(zone));
-                    node.filter(|&node| depth > slopes[node].0)
-                        .into_iter()
-                        .for_each(|node| slopes[node] = (depth, index));
+            // A channel goes on beyond the ends of its centreline.
+            let ends = zone
+                .toes
+                .first()
+                .zip(zone.toes.last())
+                .into_iter()
+                .flat_map(|(first, last)| [first[0], last[1]]);
+            let corners = || near().flat_map(|it| it.1.toes.iter().flatten());
+            let open = Vec::from_iter(
+                ends.filter(|&end| corners().filter(|&&it| outline::length([it, end]) < SAME).count() == 1),
+            );
+            let windows = zone
+                .toes
+                .iter()
+                .filter_map(|&toe| Some((toe, grid.touched(&Bounds::around(toe).grown(self.reach(zone)))?)));
+            for (toe, position) in windows
+                .flat_map(|(toe, window)| (0..window.nodes()).map(move |node| (toe, window.position(node))))
+            {
+                let away = outline::distance(toe, position);
+                let depth = zone.design - away / self.slope;
+                if let Some(node) =
+                    grid.index(position).filter(|&node| away <= self.reach(zone) && depth > slopes[node].0)
+                {
+                    let is_beyond = open.iter().any(|&end| outline::length([end, position]) < away + SAME);
+                    slopes[node] = (depth, if is_beyond { usize::MAX } else { index });
                 }
             }
         }

@@ -63,7 +63,7 @@ impl Truth {
 
     /// To below the design depth, as unevenly as a dredge leaves it.
     fn dredge(&mut self) {
-        let [below, phase] = [self.random.random_range(0.4..0.9), self.random.random_range(0.0..6.0)];
+        let [below, phase] = [self.random.random_range(0.1..0.7), self.random.random_range(0.0..6.0)];
         for (node, depth) in self.depth.values.iter_mut().enumerate() {
             let [x, y] = GRID.position(node);
             let furrows = 0.08 * (y / 4.0 + phase).sin() * (x / 60.0 + phase).cos();
@@ -104,6 +104,7 @@ struct Outcome {
     is_lost_early: Option<bool>,
     /// Half-widths as shares of the truth.
     widths: [f64; 2],
+    z: f64,
     /// Forecast over true: the time to the loss, and the growth of the volume.
     ratios: [f64; 2],
 }
@@ -162,6 +163,11 @@ fn channel(seed: u64) -> Vec<Outcome> {
                 .filter(|it| matters(it[1].max(volumes[24])))
                 .map(|[low, _, high]| (low..=high).contains(&volumes[24])),
             is_lost_early: lost.map(|lost| zone.loss.earliest.is_none_or(|earliest| lost < earliest)),
+            z: if matters(volume.value.max(volumes[0])) {
+                (volume.value - volumes[0]) / volume.u95
+            } else {
+                f64::NAN
+            },
             widths: [volume.u95 / volumes[0], zone.rate().map_or(f64::NAN, |it| it.u95 / rate)],
             ratios: [
                 lost.filter(|&lost| lost > today).map_or(f64::NAN, |lost| {
@@ -178,6 +184,11 @@ fn channel(seed: u64) -> Vec<Outcome> {
         let f = |of: fn(&Outcome) -> Option<bool>| {
             String::from_iter(all.iter().map(|it| of(it).map_or('.', |it| if it { 'y' } else { 'N' })))
         };
+        println!(
+            "S{seed:3} z {:.1?} cov {:.2?}",
+            Vec::from_iter(all.iter().map(|it| it.z)),
+            Vec::from_iter(found.zones.iter().map(|it| it.condition.as_ref().unwrap().renewed))
+        );
         let dr = found
             .zones
             .iter()

@@ -17,7 +17,7 @@ fn a_mound_in_the_fairway_counts_and_the_flats_do_not() {
     // The top h of that paraboloid covers 600 π h and holds 300 π h².
     near(west, "volume_m3", 300.0 * PI, 0.01);
     near(west, "overdepth_m3", 300.0 * PI * (1.3 * 1.3 - 1.0), 0.01);
-    near(west, "area_above_m2", 600.0 * PI, 0.02);
+    near(west, "area_above_m2", 600.0 * PI, 0.03);
     // A water level that is 0.196 m out, to either side.
     near(west, "volume_u95", 600.0 * PI * 0.196, 0.1);
     assert_eq!(

@@ -4,7 +4,9 @@ use super::wording::Wording;
 use crate::channel::Options;
 use crate::channel::doubts::names;
 use crate::channel::result::{Assessed, Channel, Status, WHOLE};
+use crate::dynamics::indicators::Loss;
 use crate::page::{Pace, words};
+use crate::survey::Date;
 
 /// There is always a first.
 pub(super) fn all(channel: &Channel, options: &Options, say: Wording) -> Vec<String> {
@@ -63,7 +65,7 @@ fn unsurveyed(channel: &Channel) -> Option<String> {
     none.into_iter()
         .chain(partly)
         .reduce(|a, b| format!("{a} {b}"))
-        .map(|it| it + " Nothing is known of the depth there.")
+        .map(|it| it + " What was not surveyed may hold shoals.")
 }
 
 fn to_dredge(channel: &Channel, options: &Options, say: Wording) -> Option<String> {
@@ -96,7 +98,7 @@ fn deposit(channel: &Channel, say: Wording) -> Option<String> {
     let yearly = match say.pace {
         Pace::Year => String::new(),
         _ => format!(
-            " That is {}\u{a0}{unit} a year, if all seasons are like this one.",
+            " That is {}\u{a0}{unit} a year; the interval allows for seasons that were not surveyed.",
             say.volume_within(rate)
         ),
     };
@@ -107,36 +109,38 @@ fn deposit(channel: &Channel, say: Wording) -> Option<String> {
     })
 }
 
+/// The zone that may lose its design depth first, and the one that is expected to.
 fn next_to_go(channel: &Channel, say: Wording) -> Option<String> {
     let kept =
         || channel.zones.iter().filter(|zone| zone.status() != Status::Shoal && !zone.outlook.is_empty());
-    let first = kept()
-        .filter_map(|zone| Some((zone, zone.loss.earliest?)))
-        .min_by_key(|(zone, earliest)| (zone.loss.expected.is_none(), zone.loss.expected, *earliest));
-    let Some((zone, earliest)) = first else {
+    let first = |of: fn(&Loss) -> Option<Date>| {
+        kept().filter_map(|zone| Some((zone, of(&zone.loss)?))).min_by_key(|it| it.1)
+    };
+    let Some((soonest, earliest)) = first(|loss| loss.earliest) else {
         return names(kept()).map(|zones| {
             format!("As far ahead as these surveys can tell, the design depth is kept in {zones}.")
         });
     };
-    let (name, from) = (&zone.zone.name, say.pace.deadline(earliest));
-    let soon = if Some(earliest) <= zone.surveyed {
-        "it may have already".to_owned()
-    } else {
-        format!("it may from {from} on")
+    let when = match Some(earliest) <= soonest.surveyed {
+        true => "have lost its design depth already".to_owned(),
+        false => format!("lose its design depth from {} on", say.deadline(soonest, earliest)),
     };
-    Some(match zone.loss.expected {
-        Some(date) => {
-            format!("{name} is expected to lose its design depth by {}; {soon}.", say.pace.deadline(date))
+    let expected = match first(|loss| loss.expected) {
+        Some((zone, date)) => {
+            format!("{} is expected to lose it by {}", zone.zone.name, say.deadline(zone, date))
         }
-        None => format!("{name} is not expected to lose its design depth, but {soon}."),
-    })
+        None => "that is not expected".to_owned(),
+    };
+    Some(format!("{} may {when}; {expected}.", soonest.zone.name))
 }
 
 fn outlook(channel: &Channel, say: Wording) -> Option<String> {
-    let ([low, middle, high], [.., unit]) =
-        (channel.outlook()?.map(|volume| say.volume(volume)), say.units());
-    let date = say.pace.date(channel.date?);
-    Some(format!(
-        "If nobody dredges, there will be {middle}\u{a0}{unit} to dredge on {date} ({low} to {high}\u{a0}{unit} at 95\u{a0}%)."
-    ))
+    let (volumes, [.., unit], date) = (channel.outlook()?, say.units(), say.pace.date(channel.date?));
+    let [low, middle, high] = volumes.map(|volume| say.volume(volume));
+    Some(match volumes {
+        [.., 0.0] => format!("Nothing is likely to need dredging by {date}."),
+        _ => format!(
+            "If nobody dredges, there will be {middle}\u{a0}{unit} to dredge on {date} ({low} to {high}\u{a0}{unit} at 95\u{a0}%)."
+        ),
+    })
 }

@@ -8,6 +8,14 @@ use crate::channel::result::{Assessed, Channel, Status};
 use crate::page::{Axis, Colour, Layer, Map, Place, Plot, Scale, words};
 use crate::survey::{Limits, Raster, outline};
 
+/// The numbers of the zones as places of the map. The one with least to spare comes first, and is shown at once.
+pub(super) fn order(channel: &Channel) -> Vec<usize> {
+    let spare = |zone: &Assessed| zone.least_depth().map_or(f64::MAX, |least| least - zone.zone.design);
+    let mut order = Vec::from_iter(0..channel.zones.len());
+    order.sort_by(|&a, &b| spare(&channel.zones[a]).total_cmp(&spare(&channel.zones[b])));
+    order
+}
+
 /// `depth` is in the report's unit.
 pub(super) fn draw<'a>(channel: &'a Channel, depth: &'a Raster, say: Wording) -> Map<'a> {
     let [unit, ..] = say.units();
@@ -15,9 +23,10 @@ pub(super) fn draw<'a>(channel: &'a Channel, depth: &'a Raster, say: Wording) ->
     let height = say.raster(&limits.on(depth.grid).combine(&channel.depth, |limit, depth| limit - depth));
     let shoals = channel.zones.iter().flat_map(|zone| &zone.condition).flat_map(|it| &it.shoals);
     let outlines = || shoals.clone().flat_map(|shoal| shoal.outline.iter().flatten().cloned());
+    let zones = order(channel).into_iter().map(|zone| &channel.zones[zone]);
     let fill = |zone: &Assessed| Some((colour(zone.status())?, say.least(zone.least_depth()?)));
     let status = [Status::Shoal, Status::PartlySurveyed, Status::Clear].into_iter();
-    let by_zone = Layer::places("Controlling depth", channel.zones.iter().map(fill).collect());
+    let by_zone = Layer::places("Controlling depth", zones.clone().map(fill).collect());
     let layers = [
         Layer::raster(
             "Shoals",
@@ -26,7 +35,9 @@ pub(super) fn draw<'a>(channel: &'a Channel, depth: &'a Raster, say: Wording) ->
             Scale::change(&height.values).ends("below design", "above design"),
         )
         .lines("shoal", Colour::INK, outlines())
-        .about("The bed's height against the design depth, inside the zones."),
+        .about(
+            "The bed's height against the design depth, inside the zones. Outside them nothing is judged.",
+        ),
         Layer::raster("Depth", unit, depth, Scale::depth(&depth.values))
             .lines("shoal", Colour::RED, outlines())
             .about("As last surveyed."),
@@ -35,7 +46,7 @@ pub(super) fn draw<'a>(channel: &'a Channel, depth: &'a Raster, say: Wording) ->
             .fold(by_zone, |layer, (colour, name)| layer.key(colour, name)),
     ];
     let map = layers.into_iter().fold(Map::new(&channel.frame, depth), Map::layer);
-    channel.zones.iter().map(|zone| place(channel, zone, say)).fold(map, Map::place)
+    zones.map(|zone| place(channel, zone, say)).fold(map, Map::place)
 }
 
 fn colour(status: Status) -> Option<Colour> {

@@ -21,8 +21,12 @@ fn figure(value: Option<f64>, words: impl Fn(f64) -> String) -> Cell {
 
 /// With the link that chooses each on the map.
 fn surveyed(channel: &Channel) -> impl Iterator<Item = (Cell, &Assessed)> {
+    let places = super::map::order(channel);
+    let link = move |index: usize, name: &str| {
+        Place::link(places.iter().position(|&it| it == index).unwrap_or(0), name)
+    };
     let zones = channel.zones.iter().enumerate().filter(|it| it.1.condition.is_some());
-    zones.map(|(index, it)| (Cell::text(Place::link(index, &it.zone.name)), it))
+    zones.map(move |(index, it)| (Cell::text(link(index, &it.zone.name)), it))
 }
 
 /// Of one zone, or of all that make up a quarter.
@@ -155,7 +159,7 @@ pub(super) fn outlook(channel: &Channel, say: Wording) -> Markup {
             None if !it.outlook.is_empty() => Cell::figure(f64::MAX, "not in sight"),
             _ => date(
                 when,
-                |when| if Some(when) <= it.surveyed { "now".into() } else { say.pace.deadline(when) },
+                |when| if Some(when) <= it.surveyed { "now".into() } else { say.deadline(it, when) },
             ),
         };
         let [low, middle, high] = it.outlook().map_or([None; 3], |it| it.map(Some));
@@ -173,7 +177,7 @@ pub(super) fn outlook(channel: &Channel, say: Wording) -> Markup {
         p.note {
             "The net deposit is that between dredgings, over the whole of a zone's surveyed bed, whatever the design depth. "
             "The dates and the volume are those of the forecast, if nobody dredges. "
-            "It carries a rate on only as far as that foretold past surveys better than the survey before them did."
+            "Where a zone clearly silts, it carries that deposit on, place by place."
         }
     }
 }

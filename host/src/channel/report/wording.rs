@@ -1,10 +1,10 @@
 //! Figures in the units that a port reports in.
 
 use crate::channel::Options;
-use crate::channel::result::Channel;
+use crate::channel::result::{Assessed, Channel};
 use crate::page::{Pace, words};
 use crate::stats::Estimate;
-use crate::survey::Raster;
+use crate::survey::{Date, Raster};
 
 const FOOT: f64 = 0.3048;
 
@@ -68,6 +68,9 @@ impl Wording {
 
     pub(super) fn volume_within(self, Estimate { value, u95 }: Estimate) -> String {
         let [value, u95] = [value, u95].map(|it| it / self.units[2].1);
+        if value == 0.0 && u95 == 0.0 {
+            return "0".into();
+        }
         // Digits below a hundredth of the interval say nothing.
         let step = 10f64.powi((u95.max(1.0).log10() as i32 - 1).max(0));
         format!(
@@ -75,6 +78,13 @@ impl Wording {
             words::fixed((value / step).round() * step, 0),
             words::fixed((u95 / step).ceil() * step, 0)
         )
+    }
+
+    /// A date that is forecast for a `zone`, no finer than it can be known.
+    pub(super) fn deadline(self, zone: &Assessed, date: Date) -> String {
+        let ahead = Pace::between(zone.surveyed.unwrap_or(date), date);
+        let pace = if ahead == Pace::Year { ahead } else { self.pace };
+        pace.deadline(if pace == Pace::Hour { date } else { date.day() })
     }
 
     /// In the volume and the time that suit, from cubic metres a year.
