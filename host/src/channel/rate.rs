@@ -2,7 +2,7 @@
 //!
 //! A rise has the errors of its two surveys, which the next takes back, and what storms and seasons add, which stays.
 //! A low one may hide a dredging. A few surveys cannot tell how large either error is, nor be sure of every dredging,
-//! so the rate is averaged over all these cases by their posterior chance (Hoeting et al. 1999).
+//! so the rate is averaged over all these cases by their posterior chance: Bayesian model averaging.
 
 use std::f64::consts::TAU;
 
