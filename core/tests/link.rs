@@ -117,6 +117,20 @@ fn golden_commands_and_alarm() {
     assert_eq!(hex(&answer), [ready, limit, extent, "010200000000009841"].concat());
 }
 
+#[test]
+fn a_shoal_across_two_limits_is_one_and_each_sounding_is_held_to_its_own() {
+    assert_eq!(hex(&encode([Command::Limit(Some(2.0)), Command::Limit(None)])), "0b01000000400b00");
+    let ping = |at: i32, depth| Command::Sounding(Sounding { time: 0, position: [300 * at, 0], depth });
+    let mut bench = Bench::watching();
+    bench.ask(&encode([Command::Limit(Some(20.25)), ping(0, 19.75), ping(1, 19.75), ping(2, 19.75)]));
+    bench.ask(&encode([Command::Limit(Some(21.0)), ping(3, 20.0), ping(4, 20.0), ping(5, 20.0)]));
+    let answer = bench.ask(&encode([Command::Limit(None), ping(6, 20.0), Command::Pause]));
+    let (Report::Event(Event::Shoal(shoal)), []) = postcard::take_from_bytes(&answer).unwrap() else {
+        panic!()
+    };
+    assert_eq!((shoal.least.depth, shoal.rise, shoal.extent.length().round()), (19.75, 1.0, 15.0));
+}
+
 fn singles(values: &[f32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
@@ -209,6 +223,7 @@ fn wrong_messages_are_faults() {
     for (message, fault) in [
         (vec![99], Fault::Unreadable),
         (encode([sounding]), Fault::NotBegun),
+        (encode([Command::Limit(None)]), Fault::NotBegun),
         (encode([Command::GetSums(2)]), Fault::NoSuchPlace),
         (vec![5; Command::LONGEST_MESSAGE + 1], Fault::TooLong),
         (encode([Command::GetStatus; 2000]), Fault::TooLong),
@@ -251,7 +266,7 @@ proptest! {
     }
 
     #[test]
-    fn a_device_outlives_any_bytes_and_any_message(noise in any::<Vec<u8>>(), command in 0..12u8, rest in any::<Vec<u8>>()) {
+    fn a_device_outlives_any_bytes_and_any_message(noise in any::<Vec<u8>>(), command in 0..13u8, rest in any::<Vec<u8>>()) {
         let mut bench = Bench::watching();
         bench.feed(&noise);
         bench.ask(&[&[command], &rest[..]].concat());

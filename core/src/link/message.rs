@@ -53,6 +53,8 @@ pub enum Command<'a> {
     /// Answered like a node.
     #[serde(borrow)]
     TestLine(LineTest<'a>),
+    /// Replaces [`Setup::limit`] for the soundings that follow. The first release's devices cannot read it.
+    Limit(Option<f32>),
 }
 
 impl Command<'_> {

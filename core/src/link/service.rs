@@ -98,6 +98,7 @@ impl<const TILES: usize> Service<TILES> {
                 answer.write(&self.tracker);
             }
             Command::PutState => {}
+            Command::Limit(limit) => self.setup.as_mut().ok_or(Fault::NotBegun)?.limit = *limit,
             Command::TestNode(test) => {
                 let verdict = test.run(&mut |finding| answer.write(&Report::Finding(finding)));
                 answer.write(&Report::Verdict(verdict.ok()));

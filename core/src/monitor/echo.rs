@@ -31,7 +31,12 @@ pub(super) enum Test {
 /// A sounding, and how it fared in each test.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Echo {
-    pub(super) sounding: Sounding,
+    /// These three are the sounding, taken apart so that `limit` fills its padding: the firmware's RAM is tight.
+    pub(super) time: i64,
+    pub(super) position: [i32; 2],
+    pub(super) depth: f32,
+    /// The limit where it lies; NaN without one.
+    limit: f32,
     /// NaN without a baseline, like the next two.
     pub(super) expected: f32,
     pub(super) last: f32,
@@ -66,8 +71,13 @@ impl Test {
 }
 
 impl Echo {
-    pub(super) fn new(sounding: Sounding) -> Self {
-        Self { sounding, expected: f32::NAN, last: f32::NAN, sigma: f32::NAN, shallow: 0, proving: 0 }
+    pub(super) fn new(Sounding { time, position, depth }: Sounding, limit: Option<f32>) -> Self {
+        let (limit, [expected, last, sigma]) = (limit.unwrap_or(f32::NAN), [f32::NAN; 3]);
+        Self { time, position, depth, limit, expected, last, sigma, shallow: 0, proving: 0 }
+    }
+
+    pub(super) fn sounding(&self) -> Sounding {
+        Sounding { time: self.time, position: self.position, depth: self.depth }
     }
 
     pub(super) fn mark(&mut self, test: Test, shallow: bool, proving: bool) {
@@ -87,14 +97,14 @@ impl Echo {
         self.proving & test.bit() != 0
     }
 
-    /// The height over what `test` compares with; for the limit, over chart datum.
+    /// The height over what `test` compares with.
     pub(super) fn rise(&self, test: Test) -> f32 {
         let reference = match test {
             Test::Prediction | Test::Opening => self.expected,
             Test::LastSurvey => self.last,
-            Test::Limit => 0.0,
+            Test::Limit => self.limit,
         };
-        reference - self.sounding.depth
+        reference - self.depth
     }
 }
 
@@ -118,7 +128,7 @@ impl Echoes {
     pub(super) fn around(&self, echo: &Echo, noise: f32) -> Neighbourhood {
         let mut nearest = [(FURTHEST_NEIGHBOUR * FURTHEST_NEIGHBOUR, None); VOTERS - 1];
         for other in self.newest_first() {
-            let distance = distance_squared(echo.sounding.position, other.sounding.position);
+            let distance = distance_squared(echo.position, other.position);
             let mut place = nearest.len();
             while place > 0 && distance < nearest[place - 1].0 {
                 place -= 1;
@@ -140,10 +150,11 @@ impl Echoes {
 
 impl Neighbourhood {
     fn agree(&self, test: Test, one: &Echo, other: &Echo) -> bool {
-        let excess = (one.rise(test) - other.rise(test)).abs() - self.tolerance;
-        excess <= 0.0
-            || excess * excess
-                <= SLOPE * SLOPE * distance_squared(one.sounding.position, other.sounding.position)
+        // The limit steps at a zone's edge, and the bed does not.
+        let step =
+            if test == Test::Limit { one.depth - other.depth } else { one.rise(test) - other.rise(test) };
+        let excess = step.abs() - self.tolerance;
+        excess <= 0.0 || excess * excess <= SLOPE * SLOPE * distance_squared(one.position, other.position)
     }
 
     /// Whether fewer than two neighbours agree with the sounding.
@@ -167,7 +178,7 @@ impl Neighbourhood {
         if !self.echoes.is_full() || !self.echoes.iter().all(|echo| echo.proves(test)) {
             return None;
         }
-        let top = self.echoes.iter().min_by(|a, b| a.sounding.depth.total_cmp(&b.sounding.depth))?;
+        let top = self.echoes.iter().min_by(|a, b| a.depth.total_cmp(&b.depth))?;
         Some(self.echoes.iter().filter(|&echo| !core::ptr::eq(echo, top)).collect())
     }
 }

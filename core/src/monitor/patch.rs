@@ -27,7 +27,7 @@ pub(super) struct Patch {
     least: Echo,
     /// The largest [`Echo::rise`] that a majority reached.
     pub(super) peak: f32,
-    /// What the rise is measured from: the offset, or minus the limit.
+    /// What the rise is measured from: the offset, which does not count for the limit.
     pub(super) zero: f32,
     /// The [`Echo::rise`] of the bed around it.
     foot: f32,
@@ -46,12 +46,12 @@ impl Patch {
     pub(super) fn new(test: Test, echo: &Echo, zero: f32, foot: f32) -> Self {
         Self {
             test,
-            extent: Extent::at(echo.sounding.position),
+            extent: Extent::at(echo.position),
             least: *echo,
             peak: f32::MIN,
             zero,
             foot,
-            times: [echo.sounding.time; 2],
+            times: [echo.time; 2],
             proven: false,
             smooth: false,
             quiet: 0,
@@ -63,7 +63,7 @@ impl Patch {
     /// Takes in a majority of shallow soundings.
     pub(super) fn grow(&mut self, witnesses: &[&Echo], now: i64) {
         for &echo in witnesses {
-            self.extent.include(&Extent::at(echo.sounding.position));
+            self.extent.include(&Extent::at(echo.position));
             self.note_least(echo);
             let rise = echo.rise(self.test);
             if witnesses.iter().filter(|other| other.rise(self.test) >= rise).count() >= MAJORITY {
@@ -87,7 +87,7 @@ impl Patch {
     }
 
     fn note_least(&mut self, echo: &Echo) {
-        if echo.sounding.depth < self.least.sounding.depth {
+        if echo.depth < self.least.depth {
             self.least = *echo;
         }
     }
@@ -128,7 +128,7 @@ impl Patch {
                 Test::LastSurvey => Concern::Shoaling,
                 Test::Limit => Concern::Limit,
             },
-            least: self.least.sounding,
+            least: self.least.sounding(),
             expected: self.least.expected.is_finite().then_some([self.least.expected, self.least.sigma]),
             rise: self.peak - self.zero,
             extent: self.extent,

@@ -28,7 +28,7 @@ impl Shoals {
         let agreeing = near.witnesses(test);
         let smooth = agreeing.len() >= MAJORITY;
         let Some(witnesses) = (if smooth { Some(agreeing) } else { near.ragged(test) }) else { return };
-        let sounding = near.echoes[0].sounding;
+        let sounding = near.echoes[0].sounding();
         let (here, reach) = (Extent::at(sounding.position), (JOINING * near.spacing).clamp(REACH.0, REACH.1));
         let joins = |patch: &Patch| patch.test == test && patch.extent.gap(&here) <= reach;
         let mut patch = match self.0.iter().position(joins) {

@@ -63,14 +63,14 @@ impl Tracker {
         bed: Option<Bed>,
         tell: Tell,
     ) -> Option<f32> {
-        if self.latest().is_some_and(|latest| latest.sounding.time.abs_diff(sounding.time) > LONG_BREAK) {
+        if self.latest().is_some_and(|latest| latest.time.abs_diff(sounding.time) > LONG_BREAK) {
             self.pause(setup, tell);
             self.level = Level::NEW;
         }
         self.sweep.add(sounding.position);
         self.note_cover(sounding, bed.is_some(), tell);
 
-        let mut echo = Echo::new(sounding);
+        let mut echo = Echo::new(sounding, setup.limit);
         let offset = self.level.rise();
         let (mut outlying, mut here) = (false, [f32::MAX; 2]);
         if let Some(bed) = bed {
@@ -99,7 +99,7 @@ impl Tracker {
             spike = outlying && near.is_spike();
             for test in Test::ALL.into_iter().filter(|&test| echo.is_shallow(test)) {
                 let zero_and_foot = match test {
-                    Test::Limit => [-setup.limit.unwrap_or(0.0), -self.floor],
+                    Test::Limit => [0.0, setup.limit.unwrap_or(0.0) - self.floor],
                     Test::Opening => [0.0; 2],
                     _ => [offset.unwrap_or(0.0); 2],
                 };
@@ -176,7 +176,7 @@ impl Tracker {
         {
             // One that the offset alone explains, so that depth and prediction show it.
             let typical = |echo: &&Echo| (echo.rise(Test::Prediction) - rise).abs() < echo.sigma;
-            let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding;
+            let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding();
             tell(Event::Offset { at, rise });
             self.offset_told = true;
         }

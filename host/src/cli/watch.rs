@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use shoalwatch::vessel::{self, Address, Alarm, Listener, Options, Status, WaterLevel};
 use shoalwatch::{Date, Progress};
 
+use super::design::DesignArgs;
 use super::terminal::Terminal;
 
 /// Flag shoaling on board: test live soundings against an analysis, and print each alarm as a line of JSON
@@ -32,7 +33,7 @@ pub(super) struct Args {
     /// The date of the survey [default: the stream's, else today]
     #[arg(long)]
     date: Option<Date>,
-    /// Also raise an alarm wherever the bed is shallower than this
+    /// Also raise an alarm wherever the bed is shallower than this; with --design, outside its zones
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     limit: Option<f64>,
     /// The smallest rise that raises an alarm
@@ -56,6 +57,8 @@ pub(super) struct Args {
     /// Keep the alarms as points for a GIS
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     geojson: Option<PathBuf>,
+    #[command(flatten)]
+    design: DesignArgs,
 }
 
 const OUTPUT: &str = "Output";
@@ -95,6 +98,7 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     let mut options = Options::default();
     (options.water_level, options.draught, options.date) = (args.water_level, args.draught, args.date);
     (options.limit, options.threshold) = (args.limit, args.threshold);
+    options.design = args.design.into_design();
     (options.device, options.reconnect) = (args.device, args.reconnect);
     (options.out, options.alr, options.gpx, options.geojson) = (args.out, args.alr, args.gpx, args.geojson);
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {

@@ -16,9 +16,9 @@ use super::intake::Intake;
 use super::lookout::Lookout;
 use super::output::{Alarms, Folder, SurveyLog};
 use super::{Address, Listener, Options, Summary, WaterLevel, date_of, now};
-use crate::run::{Baseline, ResultDir, baseline, check_file};
-use crate::survey::{WATER_LEVEL_SIGMA, Z95};
-use crate::{Error, Progress, Result};
+use crate::run::{Baseline, Header, ResultDir, baseline, check_file};
+use crate::survey::{Limits, WATER_LEVEL_SIGMA, Z95};
+use crate::{Design, Error, Progress, Result};
 
 /// How long a silent device is waited for, once no more soundings can be lost by giving up.
 const LAST_HOPE: Duration = Duration::from_secs(15);
@@ -45,6 +45,7 @@ pub fn watch(
     let (header, live) = (baseline.header.clone(), input.recording().is_none());
     let tide = Tide::new(options.water_level.as_ref())?;
     let inputs = check_outputs(file, input, options)?;
+    let mut limits = limits(options, &header, progress)?;
     // The new survey's water level is uncertain, and so is the baseline's.
     let level_variance = WATER_LEVEL_SIGMA.powi(2)
         + header.offset_variance.clamp(LEAST_OFFSET * LEAST_OFFSET, WATER_LEVEL_SIGMA.powi(2));
@@ -103,9 +104,13 @@ pub fn watch(
             tally
         });
         let mut done = 0;
-        let watched = Session::begin(Link::new(wire, outage), setup).and_then(|session| {
+        let watched = Session::begin(Link::new(wire, outage), setup).and_then(|mut session| {
+            if !limits.zones.is_empty() && !session.takes_limits()? {
+                progress.note("warning: the device's firmware is too old for zones, so the design depths are NOT checked; flash it with the firmware of this shoalwatch, or watch without --device");
+                limits.zones.clear();
+            }
             let chart = Chart::new(baseline, date_of(now()));
-            let mut lookout = Lookout::new(session, chart, &alarms, folder.as_ref(), progress);
+            let mut lookout = Lookout::new(session, chart, limits, &alarms, folder.as_ref(), progress);
             let run =
                 lookout.check(&earlier).and_then(|()| lookout.run(&items, live, options.device.is_some()));
             done = lookout.done;
@@ -136,10 +141,24 @@ pub fn watch(
     })
 }
 
+fn limits(options: &Options, header: &Header, progress: &dyn Progress) -> Result<Limits> {
+    let mut limits = Limits { zones: Vec::new(), elsewhere: options.limit };
+    if let Some(design) = &options.design {
+        limits.zones = design.read((&header.frame, &[]), &mut Vec::new(), progress)?;
+        // A limit needs no baseline, so this may be meant.
+        if !limits.zones.iter().any(|zone| zone.touches(&header.grid.bounds())) {
+            let file = design.file.display();
+            progress.note(&format!("warning: no zone of {file} lies on the baseline; check the CRS of both"));
+        }
+    }
+    Ok(limits)
+}
+
 /// Refuses outputs that would replace an input, and gives the inputs.
 fn check_outputs(baseline: PathBuf, input: &Address, options: &Options) -> Result<Vec<PathBuf>> {
     let mut inputs = vec![baseline];
     inputs.extend(input.recording().map(Path::to_owned));
+    inputs.extend(options.design.iter().flat_map(Design::files));
     if let Some(WaterLevel::Series(path)) = &options.water_level {
         inputs.push(path.clone());
     }

@@ -12,6 +12,7 @@ use super::input::Item;
 use super::output::{Alarms, Folder, write_tables};
 use super::thinning::thin;
 use super::{Ping, Summary, date_of};
+use crate::survey::Limits;
 use crate::{Progress, Result};
 
 /// How often the status is shown, and how often lines are looked at under way.
@@ -31,6 +32,9 @@ const BATCH: usize = 48;
 pub(super) struct Lookout<'a, 'b> {
     session: Session<'a>,
     chart: Chart,
+    limits: Limits,
+    /// Whether any sounding has lain in a zone.
+    zoned: bool,
     alarms: &'a RefCell<Alarms<'b>>,
     folder: Option<&'a Folder>,
     progress: &'a dyn Progress,
@@ -49,6 +53,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
     pub(super) fn new(
         session: Session<'a>,
         chart: Chart,
+        limits: Limits,
         alarms: &'a RefCell<Alarms<'b>>,
         folder: Option<&'a Folder>,
         progress: &'a dyn Progress,
@@ -56,6 +61,8 @@ impl<'a, 'b> Lookout<'a, 'b> {
         Self {
             session,
             chart,
+            limits,
+            zoned: false,
             alarms,
             folder,
             progress,
@@ -137,7 +144,11 @@ impl<'a, 'b> Lookout<'a, 'b> {
         let origin = Origin::of(&self.chart.header().grid);
         for some in pings.chunks(BATCH) {
             self.alarms.borrow_mut().last = Some(some[0]);
-            some.iter().try_for_each(|ping| self.session.sounding(origin.sounding(ping), &mut self.chart))?;
+            for ping in some {
+                self.zoned = self.zoned || self.limits.zones.iter().any(|zone| zone.contains(ping.position));
+                let limit = self.limits.at(ping.position).map(|limit| limit as f32);
+                self.session.sounding(origin.sounding(ping), limit, &mut self.chart)?;
+            }
             self.session.flush(&mut self.chart)?;
             self.done += some.len() as u64;
             self.tell();
@@ -214,6 +225,10 @@ impl<'a, 'b> Lookout<'a, 'b> {
         self.tell();
         self.show()?;
         self.analyse(None)?;
+        if !self.zoned && !self.limits.zones.is_empty() {
+            self.progress
+                .note("warning: no sounding lay in a zone of the design, so no design depth was checked");
+        }
         let (status, (repeats, resets)) = (self.session.status()?, self.session.troubles());
         let (nodes, lines) =
             self.analyst.as_ref().map_or((0, 0), |analyst| (analyst.nodes.len(), analyst.lines.len()));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Address;
-use crate::{Date, Error, Result};
+use crate::{Date, Design, Error, Result};
 
 /// How to watch. Lengths are metres.
 #[derive(Debug, Clone)]
@@ -22,6 +22,8 @@ pub struct Options {
     pub water_level: Option<WaterLevel>,
     /// Any shallower depth raises an alarm.
     pub limit: Option<f64>,
+    /// Zones, each with a limit of its own. `limit` then holds outside them.
+    pub design: Option<Design>,
     /// A smaller rise raises nothing.
     pub threshold: f64,
     /// The folder for the survey, its alarms, and the analysis of its nodes and lines.
@@ -46,6 +48,7 @@ impl Default for Options {
             draught: None,
             water_level: None,
             limit: None,
+            design: None,
             threshold: 0.3,
             out: None,
             alr: None,
@@ -93,6 +96,6 @@ impl Options {
                 )));
             }
         }
-        Ok(())
+        self.design.iter().try_for_each(Design::check)
     }
 }

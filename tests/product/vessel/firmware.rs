@@ -110,4 +110,10 @@ fn a_device_flashed_with_the_first_release_keeps_watch() {
     for name in ["nodes", "lines", "findings"] {
         assert!(!table(folder.path().join(format!("new/results/{name}.csv"))).is_empty(), "{name}");
     }
+    let run = super::zones::through_zones(&format!(
+        "--limit 20.25 --device tcp://{}",
+        Relay::default().to(board.link)
+    ));
+    assert!(run.stderr.contains("design depths are NOT checked"), "{}", run.stderr);
+    assert_eq!(of_kind(&alarms(&run), Kind::Limit).len(), 1);
 }

@@ -9,6 +9,7 @@ mod relay;
 mod saving;
 mod sea;
 mod streams;
+mod zones;
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;

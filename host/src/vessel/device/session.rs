@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use shoalwatch_core::link::{Command, List, Report};
+use shoalwatch_core::link::{Command, Fault, List, Report};
 use shoalwatch_core::monitor::{Event, Setup, Sounding, Status, Sums, TileId};
 
 use super::Link;
@@ -22,6 +22,7 @@ struct Slot {
 
 pub(in crate::vessel) struct Session<'a> {
     journal: Journal<'a>,
+    /// With the latest limit, so that a checkpoint begins with that.
     setup: Setup,
     slots: Vec<Slot>,
     capacity: usize,
@@ -64,14 +65,33 @@ impl<'a> Session<'a> {
         (self.journal.link.repeats, self.journal.resets)
     }
 
-    /// It is sent when a message is full, or by [`Session::flush`].
-    pub(in crate::vessel) fn sounding(&mut self, sounding: Sounding, chart: &mut Chart) -> Result<()> {
+    /// Whether the device can change its limit under way, which the first release's cannot.
+    pub(in crate::vessel) fn takes_limits(&mut self) -> Result<bool> {
+        let answer = self.journal.ask(&encode([Command::Limit(self.setup.limit)])?)?;
+        if answer == encode([Report::Fault(Fault::Unreadable)])? {
+            Ok(false)
+        } else {
+            decode(&answer).map(|_| true)
+        }
+    }
+
+    /// With the `limit` where it lies. It is sent when a message is full, or by [`Session::flush`].
+    pub(in crate::vessel) fn sounding(
+        &mut self,
+        sounding: Sounding,
+        limit: Option<f32>,
+        chart: &mut Chart,
+    ) -> Result<()> {
         let tile = self.setup.lattice.cell(sounding.position).tile;
         if self.current != Some(tile) {
             if let Some(slot) = self.hold(tile, chart)? {
                 self.slots[slot].sounded = true;
             }
             self.current = Some(tile);
+        }
+        if limit != self.setup.limit {
+            self.setup.limit = limit;
+            self.message.0.extend(encode([Command::Limit(limit)])?);
         }
         let bytes = std::mem::take(&mut self.message.0);
         self.message.0 = postcard::to_extend(&Command::Sounding(sounding), bytes).map_err(Error::failed)?;
