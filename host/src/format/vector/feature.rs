@@ -55,7 +55,10 @@ impl Feature {
     /// A property as words, unless it is blank.
     pub(in crate::format) fn text(&self, key: &str) -> Option<String> {
         match self.property(key)? {
-            Value::String(text) if !text.trim().is_empty() => Some(text.trim().to_owned()),
+            // Fields of a fixed width may be filled with NULs.
+            Value::String(text) => {
+                Some(text.replace('\0', "").trim().to_owned()).filter(|text| !text.is_empty())
+            }
             Value::Number(number) => Some(number.to_string()),
             _ => None,
         }

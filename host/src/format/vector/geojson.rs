@@ -28,7 +28,9 @@ fn shape(geometry: &Value) -> Option<Shape> {
     fn each<T>(list: &Value, read: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
         list.as_array()?.iter().map(read).collect()
     }
-    let path = |path: &Value| each(path, |point| Some([point[0].as_f64()?, point[1].as_f64()?]));
+    // Scripts that start from a table often leave the numbers in quotes.
+    let number = |value: &Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    let path = |path: &Value| each(path, |point| Some([number(&point[0])?, number(&point[1])?]));
     let (paths, coordinates) = (|paths: &Value| each(paths, path), &geometry["coordinates"]);
     Some(match geometry["type"].as_str()? {
         "Polygon" => Shape::Polygons(vec![paths(coordinates)?]),

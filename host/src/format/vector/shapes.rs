@@ -152,6 +152,17 @@ mod tests {
     }
 
     #[test]
+    fn quoted_numbers_and_padded_names_are_read() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let geometry = r#"{"type": "Polygon", "coordinates": [[["0", "0"], ["90.5", "0"], ["0", "50"]]]}"#;
+        std::fs::write(&file, format!(r#"{{"properties": {{"name": "A \u0000"}}, "geometry": {geometry}}}"#))
+            .unwrap();
+        let ring = vec![[0.0, 0.0], [90.5, 0.0], [0.0, 50.0]];
+        let read = read_polygons(file.path(), &Frame::local(), &Silent).unwrap();
+        assert_eq!(read, [(Some("A".to_owned()), vec![vec![ring]])]);
+    }
+
+    #[test]
     fn degrees_are_projected_or_refused() {
         let line = Path::new("3,0,3.1,0.1");
         let [x, y] = read_line(line, &Frame::of(&Crs::utm([3.0, 1.0])), &Silent).unwrap()[0];
