@@ -63,6 +63,7 @@ pub(super) fn analysed(
         lines: found.lines,
         findings: found.findings,
         notes: found.notes,
+        clearance: None,
         rank: 0,
         lead_patch: None,
         restless: None,

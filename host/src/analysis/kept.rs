@@ -9,6 +9,7 @@ use crate::dynamics::plan::Plan;
 use crate::dynamics::predict::AreaModel;
 use crate::dynamics::quality::Quality;
 use crate::run::{Provenance, Store};
+use crate::survey::Zone;
 use crate::{Error, Result};
 
 /// All that a run is, apart from its areas' results.
@@ -17,6 +18,11 @@ pub(super) struct Job {
     pub(super) provenance: Provenance,
     pub(super) plan: Plan,
     pub(super) quality: Quality,
+    pub(super) zones: Vec<Zone>,
+    /// Path and hash of each file that is no survey, such as a project file or the design.
+    pub(super) other_inputs: Vec<(String, String)>,
+    /// Where relative paths start.
+    pub(super) working_folder: Option<String>,
     /// Which part of how many.
     pub(super) shard: (usize, usize),
 }
@@ -27,7 +33,7 @@ impl Job {
         let contents: Vec<_> = self.provenance.surveys.iter().map(|survey| survey.content).collect();
         let mut plan = self.plan.clone();
         plan.assumptions.clear();
-        postcard::to_stdvec(&(&self.provenance.version, plan, contents)).map_err(Error::failed)
+        postcard::to_stdvec(&(&self.provenance.version, plan, contents, &self.zones)).map_err(Error::failed)
     }
 }
 

@@ -11,6 +11,7 @@
 //! ```
 
 mod area;
+mod clearance;
 mod job;
 mod kept;
 mod maps;
@@ -21,6 +22,7 @@ mod ranking;
 mod regression;
 mod report;
 mod result;
+mod sequel;
 mod summary;
 #[cfg(test)]
 mod validation;

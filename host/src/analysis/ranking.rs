@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::clearance::Clearance;
 use super::maps::{Band, NodeMaps};
-use super::result::{AreaResult, Restless};
+use super::result::{Analysis, AreaResult, Restless};
 use crate::dynamics::change::{Kind, Patch, Patches};
-use crate::dynamics::indicators::{Told, Urgency};
+use crate::dynamics::indicators::{Loss, Told, Urgency};
 use crate::dynamics::plan::{Method, Plan};
 use crate::page::{Pace, words};
 use crate::stats::{mean, quantile};
@@ -63,11 +64,13 @@ pub(super) fn judge(plan: &Plan, patches: &Patches, maps: &NodeMaps, area: &mut 
     urgency
 }
 
-/// Numbers the analysed areas from 1. Where nothing rises, Dorst's classes decide, and then what could be missed.
+/// Numbers the analysed areas from 1. The design depth comes first, and then what rises. Where nothing does, Dorst's
+/// classes decide, and then what could be missed.
 pub(super) fn rank(mut areas: Vec<(&mut AreaResult, Urgency)>) {
     let order = |area: &AreaResult, urgency: Urgency| {
         let indicators = &area.indicators;
         (
+            area.clearance.as_ref().map(Clearance::urgency).unwrap_or_default(),
             indicators.priority <= 2,
             urgency,
             -f64::from(indicators.priority),
@@ -110,7 +113,41 @@ pub(super) fn reason(area: &AreaResult, patches: &[Patch], dates: &[Date], pace:
             words::number(size)
         )
     });
-    main + &restless.unwrap_or_default()
+    let design = area.clearance.as_ref().and_then(|it| design(it, dates, pace)).map(|it| it + "; ");
+    let main = if design.is_some() { main[..1].to_lowercase() + &main[1..] } else { main };
+    design.unwrap_or_default() + &main + &restless.unwrap_or_default()
+}
+
+/// Of a design depth that counts for the rank.
+fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
+    let Clearance { zone, design, least_depth, limit_by, at_risk } = clearance;
+    // The name may be any text, and the sentence also goes to a terminal.
+    let (zone, least) = (zone.replace(char::is_control, " "), words::least_depth(*least_depth));
+    let verdict = match *limit_by {
+        Some(_) if least_depth < design => "is already shallower than".to_owned(),
+        Some(date) if Some(&date) == dates.last() => "is judged to have reached".to_owned(),
+        Some(date) => format!("is expected by {} to lose", pace.deadline(date)),
+        None if *at_risk => "may by the date of the prediction lose".to_owned(),
+        None => return None,
+    };
+    Some(format!(
+        "Zone {zone}, with a least depth of {least}, {verdict} its design depth of {design:.2}\u{a0}m"
+    ))
+}
+
+/// How the first area stands to its design depth, as a sentence. `None` without a design.
+pub(super) fn first_loss(analysis: &Analysis) -> Option<String> {
+    let all = analysis.analysed().filter_map(|(row, area)| Some((area.rank, row, area.clearance.as_ref()?)));
+    let ((_, row, first), dates) = (all.min_by_key(|it| it.0)?, analysis.dates());
+    let horizon =
+        dates[dates.len() - 1].plus_years(Loss::horizon(dates[dates.len() - 1].years_since(dates[0])));
+    Some(words::plain(&match design(first, &dates, analysis.pace()) {
+        Some(loss) => format!("{loss} (area {}).", row.name.escape_debug()),
+        None => format!(
+            "No design depth is expected to be lost on the analysed bed by {}.",
+            analysis.pace().deadline(horizon)
+        ),
+    }))
 }
 
 /// Of sand waves that do not move as one, with the `range` of their speeds `towards` an azimuth.

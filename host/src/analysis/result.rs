@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::clearance::Clearance;
 use crate::dynamics::change::{Finding, LineRow, Migration, Patch};
 use crate::dynamics::indicators::Indicators;
 use crate::page::Pace;
@@ -126,6 +127,8 @@ pub(crate) struct AreaResult {
     pub(crate) spots: Vec<Spot>,
     /// Sentences for the user.
     pub(crate) notes: Vec<String>,
+    /// `None` without a design depth.
+    pub(crate) clearance: Option<Clearance>,
     /// 1: survey first. This and the rest are known only when all areas are done.
     pub(crate) rank: usize,
     /// The rising patch that counts most for that, by its place in the list.

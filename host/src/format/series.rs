@@ -8,11 +8,12 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::decode::decode;
-use super::files::{file_name, unreadable};
+use super::files::file_name;
 use super::framing::Framing;
 use super::grouping::{self, Purpose};
 use super::input::{Input, Uncertainty};
 use super::layer::Layer;
+use super::listing::hash_file;
 use super::meaning::{Meaning, Open};
 use super::part::{self, Part};
 use super::sources::{Source, Sources, listed};
@@ -152,16 +153,12 @@ fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String,
         }
     }
     layers.iter_mut().try_for_each(fill::drop_unplaced)?;
-    let mut hasher = blake3::Hasher::new();
-    std::fs::File::open(path)
-        .and_then(|file| hasher.update_reader(file).map(drop))
-        .map_err(|cause| unreadable(path, &cause))?;
     let calibration = match &source.settings.uncertainty {
         Some(Uncertainty::Calibration(path)) => Some(path.clone()),
         _ => None,
     };
     let sides = [context.prj_file(), context.world_file(), context.aux_file(), calibration];
-    Ok((layers, hasher.finalize().to_hex().to_string(), sides.into_iter().flatten().collect()))
+    Ok((layers, hash_file(path)?, sides.into_iter().flatten().collect()))
 }
 
 /// The notes of all files, each once, with the files that it holds for.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::files::{extension, unreadable};
 use super::input::Input;
 use super::project;
+use super::results::is_result;
 use super::settings::{Settings, given_crs, split_date};
 use crate::survey::Date;
 use crate::{Error, Result};
@@ -87,6 +88,16 @@ impl Sources {
         if !path.metadata().map_err(failed)?.is_dir() {
             self.files.push(source(path, false));
             return Ok(());
+        }
+        if is_result(path) {
+            let cure = match path.join("surveys") {
+                simulated if simulated.is_dir() => format!("name {}", simulated.display()),
+                _ => "name the surveys themselves, or the one file in it that you mean".into(),
+            };
+            return Err(Error::in_file(
+                path,
+                format!("is a result of shoalwatch, and no folder of surveys; {cure}"),
+            ));
         }
         let entries = std::fs::read_dir(path).and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
         let mut entries: Vec<PathBuf> = entries.map_err(failed)?;

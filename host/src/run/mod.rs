@@ -2,6 +2,7 @@
 
 pub(crate) mod baseline;
 mod container;
+mod earlier;
 mod mosaic;
 mod output;
 mod provenance;
@@ -9,6 +10,7 @@ mod store;
 mod work;
 
 pub(crate) use baseline::{Baseline, Header};
+pub(crate) use earlier::Earlier;
 pub(crate) use mosaic::write_mosaic;
 pub(crate) use output::{ResultDir, check_file, replace_file};
 pub(crate) use provenance::Provenance;

@@ -3,10 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::format::MANIFEST;
 use crate::{Error, Result};
-
-/// Lists what we wrote into a folder, so that nothing else is ever replaced.
-const MANIFEST: &str = ".shoalwatch";
 
 /// A result folder in the making: `DIR.partial` until [`ResultDir::commit`].
 #[derive(Debug)]

@@ -1,5 +1,7 @@
 //! Tests of `analyse` and `merge`.
 
+mod adding;
+mod design;
 mod real;
 mod refusals;
 mod runs;

@@ -9,7 +9,7 @@ use crate::support::shoalwatch;
 const ANALYSE: &str = "analyse surveys --area-size 150";
 
 #[track_caller]
-fn assert_same(here: &Path, other: &str) {
+pub(super) fn assert_same(here: &Path, other: &str) {
     for file in [
         "areas.csv",
         "areas.geojson",

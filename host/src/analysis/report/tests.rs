@@ -65,6 +65,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
                 predicted: Vec::new(),
             }],
             notes: Vec::new(),
+            clearance: None,
             rank: index + 1,
             lead_patch: None,
             restless: None,

@@ -11,6 +11,7 @@ use super::regression::regressions;
 use super::result::{Analysis, AreaRow, Maps, Outcome, SurveyRow};
 use super::{patched, ranking, report};
 use crate::dynamics::change::Patches;
+use crate::format::RECORD;
 use crate::page::MAP_CELLS;
 use crate::run::{Header, ResultDir, baseline};
 use crate::survey::Grid;
@@ -93,7 +94,7 @@ pub(super) fn all(
     progress.stage("Writing results", 3);
     let documents = || {
         tables::write(analysis, dir)?;
-        dir.write("run.json", record(job)?)?;
+        dir.write(RECORD, record(job)?)?;
         dir.write("report.html", report::page(analysis))?;
         progress.advance(1);
         let plan = &job.plan;
@@ -121,9 +122,12 @@ pub(super) fn all(
     documents.and(rasters)
 }
 
-fn record(Job { provenance, plan, .. }: &Job) -> Result<String> {
+fn record(Job { provenance, plan, other_inputs, working_folder, .. }: &Job) -> Result<String> {
     let mut record = provenance.record(&plan.frame, plan.grid.cell)?;
     record["method"] = json!(plan.method);
     record["predicted_for"] = json!(plan.predicted_for);
+    let other = |(file, hash): &(String, String)| json!({ "file": file, "hash": format!("blake3:{hash}") });
+    record["other_inputs"] = other_inputs.iter().map(other).collect();
+    record["working_folder"] = json!(working_folder);
     Ok(format!("{record:#}\n"))
 }

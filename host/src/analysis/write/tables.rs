@@ -35,7 +35,7 @@ const AREA_COLUMNS: [Column; 20] = [
     ("pattern", |area| area.regular.map(|regular| if regular { "regular" } else { "irregular" }).into()),
 ];
 
-/// After `note`, so that the released columns keep their places. The `reason` comes last.
+/// After `note`, so that the released columns keep their places. Then come `reason` and `limit_by`.
 const LATER_COLUMNS: [Column; 4] = [
     ("morphological_variance_m2", |area| area.morphological_variance.into()),
     ("restless_m", |area| area.restless.map(|restless| restless.size).into()),
@@ -65,7 +65,8 @@ fn migration(area: &AreaResult) -> [Option<f64>; 3] {
 pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
     let place = |position| analysis.frame.to_crs(position).map(Cell::Coordinate);
     let names = |columns: &[Column]| Vec::from_iter(columns.iter().map(|column| column.0)).join(",");
-    let header = format!("area,x,y,{},status,note,{},reason", names(&AREA_COLUMNS), names(&LATER_COLUMNS));
+    let header =
+        format!("area,x,y,{},status,note,{},reason,limit_by", names(&AREA_COLUMNS), names(&LATER_COLUMNS));
     let (dates, pace) = (analysis.dates(), analysis.pace());
     let cells = |row: &AreaRow| -> Vec<Cell> {
         let (area, status, note) = match &row.outcome {
@@ -84,7 +85,7 @@ pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
             first.into(),
             row![status, note],
             later.into(),
-            row![reason],
+            row![reason, area.and_then(|area| area.clearance.as_ref()?.limit_by)],
         ]
         .concat()
     };
