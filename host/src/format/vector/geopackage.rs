@@ -52,7 +52,10 @@ fn layers(file: &Connection) -> rusqlite::Result<Vec<Layer>> {
 
 fn features(file: &Connection, layer: &Layer) -> rusqlite::Result<Vec<Feature>> {
     let mut query = file.prepare(&format!("SELECT * FROM \"{}\"", layer.name.replace('"', "\"\"")))?;
-    let names = Vec::from_iter(query.column_names().into_iter().map(str::to_owned));
+    // The query's own list of names panics on one that is not UTF-8.
+    let mut columns = file.prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden != 1")?;
+    let name = |row: &rusqlite::Row| Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned());
+    let names = columns.query_map([&layer.name], name)?.collect::<rusqlite::Result<Vec<_>>>()?;
     let feature = |row: &rusqlite::Row| {
         let mut feature = Feature { shape: Shape::Other, properties: Vec::new() };
         for (index, name) in names.iter().enumerate() {
@@ -119,5 +122,25 @@ impl Binary<'_> {
             5..=7 | 11 | 12 if nested < 2 => Some(Shape::joined(self.each(|it| it.shape(nested + 1))?)),
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_name_that_is_not_utf_8_does_no_harm() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let tables = "CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
+            CREATE TABLE gpkg_geometry_columns AS SELECT 'zones' AS table_name, 'geom' AS column_name, 0 AS srs_id;
+            CREATE TABLE zones AS SELECT NULL AS geom, 1 AS hoXhe, 12.5 AS design_m;";
+        Connection::open(&file).unwrap().execute_batch(tables).unwrap();
+        let mut bytes = std::fs::read(&file).unwrap();
+        let at = bytes.windows(5).position(|word| word == b"hoXhe").unwrap();
+        bytes[at + 2] = 0xf6;
+        std::fs::write(&file, bytes).unwrap();
+        let features = read(file.path(), None, |_| true).unwrap();
+        assert_eq!(features.list[0].property("design_m"), Some(&json!(12.5)));
     }
 }
