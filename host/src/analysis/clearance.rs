@@ -4,13 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::dynamics::indicators::Loss;
-use crate::dynamics::plan::{Area, Plan};
+use crate::dynamics::method::Study;
+use crate::dynamics::plan::{Alone, Area};
 use crate::dynamics::predict::AreaModel;
-use crate::geostat::Index;
-use crate::survey::{Date, Order, Survey, Zone};
+use crate::geostat::Screen;
+use crate::survey::{Date, Zone};
 
-/// A sounding is borne out by so many of so many nearest, as a line across a shoal has one on either side.
-const WITNESSES: [usize; 2] = [2, 8];
+/// In metres: less is the rounding of a depth that equals the design depth.
+const LEVEL: f64 = 5e-4;
 
 /// Of the zone that is lost first, as far as it lies in the area.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -26,6 +27,11 @@ pub(crate) struct Clearance {
 }
 
 impl Clearance {
+    /// Whether the last soundings show it.
+    pub(super) fn is_lost(&self) -> bool {
+        self.design - self.least_depth > LEVEL
+    }
+
     /// Larger is more urgent: what is lost, soonest and furthest first; then what may be; then all else alike.
     pub(super) fn urgency(&self) -> (u8, i64, f64) {
         match self.limit_by {
@@ -44,39 +50,41 @@ struct Least {
 
 /// `None` if no zone has a sounding in the area.
 pub(super) fn clearance(
-    (plan, area): (&Plan, &Area),
+    (Study { plan, quality, .. }, area): (&Study, &Area),
     model: &AreaModel,
     zones: &[Zone],
-    surveys: &[Survey],
+    surveys: &[Alone],
 ) -> Result<Option<Clearance>> {
     let grid = model.grid;
     let zones = Vec::from_iter(zones.iter().filter(|zone| zone.touches(&grid.bounds())));
     if zones.is_empty() {
         return Ok(None);
     }
-    let inside = area.mask(&grid);
+    let (inside, now) = (area.mask(&grid), model.predict(model.epoch).depth.values);
     let (mut parts, mut sounded) = (Vec::new(), Vec::new());
     for zone in zones {
         let least = least_depths(zone, model, &inside, surveys)?;
         let Some(least_depth) = least.iter().flatten().map(|it| it.depth).reduce(f64::min) else { continue };
         // The model is of a cell's mean, which has to stay as much deeper as its least depth lies above it.
         let proud = |node: usize| {
-            least[node].map_or(0.0, |it| (model.history[it.survey].depth[node] - it.depth as f32).max(0.0))
+            least[node].map_or(0.0, |Least { depth, survey }| {
+                let surveyed =
+                    model.history[survey].depth[node] + quality.taken_off(survey, grid.position(node)) as f32;
+                surveyed.max(now[node]) - depth as f32
+            })
         };
         parts.push(Vec::from_iter(zone.nodes(&grid).map(|node| (node, zone.design as f32 + proud(node)))));
         sounded.push((zone, least_depth));
     }
-    let losses = Loss::of(model, plan.time(plan.epoch()), &parts);
+    let (last, losses) = (plan.epoch(), Loss::of(model, plan.time(plan.epoch()), &parts));
     let all = sounded.into_iter().zip(losses).map(|((zone, least_depth), loss)| {
-        let tidy =
-            |date: Date| if plan.predicted_for == plan.predicted_for.day() { date.day() } else { date };
-        // In single precision, as grids hold their depths: a bed at just the design depth has not passed it.
-        let passed = (least_depth as f32) < zone.design as f32;
+        // A forecast knows no time of day.
+        let expected = loss.expected.map(|date| date.day().max(last));
         Clearance {
             zone: zone.name.clone(),
             design: zone.design,
             least_depth,
-            limit_by: passed.then(|| plan.epoch()).or(loss.expected.map(|it| tidy(it).max(plan.epoch()))),
+            limit_by: if zone.design - least_depth > LEVEL { Some(last) } else { expected },
             at_risk: loss.earliest.is_some_and(|date| date <= plan.predicted_for),
         }
     });
@@ -84,33 +92,30 @@ pub(super) fn clearance(
     Ok(all.reduce(|most, next| if order(&next) > order(&most) { next } else { most }))
 }
 
-/// At each node, from the latest survey that has one there within the zone. A grid's cells count as they are.
+/// At each node, within the zone and without spikes, from the latest survey that reached it.
 fn least_depths(
     zone: &Zone,
-    AreaModel { grid, .. }: &AreaModel,
+    AreaModel { grid, history, .. }: &AreaModel,
     inside: &[bool],
-    surveys: &[Survey],
+    surveys: &[Alone],
 ) -> Result<Vec<Option<Least>>> {
-    let mut least: Vec<Option<Least>> = vec![None; grid.nodes()];
-    let Some(bounds) = zone.bounds.intersection(&grid.bounds()) else { return Ok(least) };
-    for (number, survey) in surveys.iter().enumerate().rev() {
-        let soundings = survey.within(&bounds.grown(grid.cell))?;
-        let index = std::cell::LazyCell::new(|| Index::new(soundings.iter().map(|it| it.position())));
-        for sounding in &soundings {
-            let Some(node) = grid.index(sounding.position()).filter(|&node| inside[node]) else { continue };
-            let is_borne_out = || {
-                // Two good soundings of one place differ by no more than a harbour survey may be wrong.
-                let deepest = sounding.depth + Order::Special.allowance(sounding.depth.max(0.0));
-                let near = index.nearest(sounding.position(), 1 + WITNESSES[1]);
-                near.iter().filter(|it| soundings[it.item].depth <= deepest).count() > WITNESSES[0]
-            };
-            if least[node].is_none_or(|it| it.survey == number && sounding.depth < it.depth)
+    let (mut least, mut open) = (vec![None::<Least>; grid.nodes()], inside.to_vec());
+    let Some(window) = grid.touched(&zone.bounds) else { return Ok(least) };
+    for (survey, alone) in surveys.iter().enumerate().rev() {
+        let soundings = alone.soundings(&window)?;
+        let screen = Screen::new(&soundings, alone.sigma(), alone.cell);
+        for (item, sounding) in soundings.iter().enumerate() {
+            if let Some(node) = grid.index(sounding.position()).filter(|&node| open[node])
+                && least[node].is_none_or(|it| sounding.depth < it.depth)
                 && zone.contains(sounding.position())
-                && (survey.footprint.is_some() || is_borne_out())
+                && (alone.is_published() || screen.spike(item).is_none())
             {
-                least[node] = Some(Least { depth: sounding.depth, survey: number });
+                least[node] = Some(Least { depth: sounding.depth, survey });
             }
         }
+        // What an older survey found there may have been dredged since.
+        soundings.iter().filter_map(|it| grid.index(it.position())).for_each(|node| open[node] = false);
+        open.iter_mut().zip(&history[survey].depth).for_each(|(open, depth)| *open &= depth.is_nan());
     }
     Ok(least)
 }

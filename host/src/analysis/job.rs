@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::clearance::clearance;
 use super::kept::{Job, Stores};
 use super::options::Options;
@@ -11,7 +13,7 @@ use super::sequel::Sequel;
 use super::summary::Summary;
 use super::{area, write};
 use crate::dynamics::method::Study;
-use crate::dynamics::plan::no_overlap;
+use crate::dynamics::plan::{Alone, no_overlap};
 use crate::format::{self, Input};
 use crate::run::{Provenance, ResultDir, Store};
 use crate::survey::Series;
@@ -53,6 +55,9 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let working_folder = std::env::current_dir().ok().map(|folder| folder.display().to_string());
     let job = Job { provenance, plan, quality, zones, other_inputs, working_folder, shard };
 
+    let probed = if job.zones.is_empty() { &[] } else { &series.surveys[..] };
+    let alone: Vec<Alone> = probed.par_iter().map(Alone::new).collect::<Result<_>>()?;
+
     let dir = ResultDir::resume(out, &inputs)?;
     let stores = Stores(vec![Store::resume(&dir, &(job.fingerprint()?, shard), &job, progress)?]);
     let mine: Vec<_> = job.plan.numbered().skip(shard.0).step_by(shard.1).collect();
@@ -62,7 +67,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
             area::analysed(area, site, found, model, rates)
         })?;
         let Some(mut done) = done else { return Ok(None) };
-        done.result.clearance = clearance((&job.plan, area), &done.model, &job.zones, &series.surveys)?;
+        done.result.clearance = clearance((&study, area), &done.model, &job.zones, &alone)?;
         Ok(Some(((done.result, done.coverage, done.summary), done.maps, done.model)))
     })?;
 

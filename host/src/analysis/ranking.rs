@@ -124,7 +124,7 @@ fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
     // The name may be any text, and the sentence also goes to a terminal.
     let (zone, least) = (zone.replace(char::is_control, " "), words::least_depth(*least_depth));
     let verdict = match *limit_by {
-        Some(_) if least_depth < design => "is already shallower than".to_owned(),
+        Some(_) if clearance.is_lost() => "is already shallower than".to_owned(),
         Some(date) if Some(&date) == dates.last() => "is judged to have reached".to_owned(),
         Some(date) => format!("is expected by {} to lose", pace.deadline(date)),
         None if *at_risk => "may by the date of the prediction lose".to_owned(),
@@ -135,13 +135,15 @@ fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
     ))
 }
 
-/// How the first area stands to its design depth, as a sentence. `None` without a design.
+/// How the first area stands to its design depth, as a sentence. `None` without a design, or where the summary gives
+/// that area's reason anyway.
 pub(super) fn first_loss(analysis: &Analysis) -> Option<String> {
-    let all = analysis.analysed().filter_map(|(row, area)| Some((area.rank, row, area.clearance.as_ref()?)));
-    let ((_, row, first), dates) = (all.min_by_key(|it| it.0)?, analysis.dates());
+    let all = analysis.analysed().filter_map(|(row, area)| Some((area, row, area.clearance.as_ref()?)));
+    let ((area, row, first), dates) = (all.min_by_key(|it| it.0.rank)?, analysis.dates());
     let horizon =
         dates[dates.len() - 1].plus_years(Loss::horizon(dates[dates.len() - 1].years_since(dates[0])));
     Some(words::plain(&match design(first, &dates, analysis.pace()) {
+        Some(_) if area.indicators.priority <= 2 => return None,
         Some(loss) => format!("{loss} (area {}).", row.name.escape_debug()),
         None => format!(
             "No design depth is expected to be lost on the analysed bed by {}.",

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::spikes::{Screen, Spike};
 use super::template::{Claim, Template};
 use crate::Result;
 use crate::dynamics::plan::{Alone, Sheet};
+use crate::geostat::{Screen, Spike};
 use crate::stats::mean;
 use crate::survey::{Grid, Raster, Sounding, Zone, outline};
 
@@ -168,8 +168,7 @@ impl Bed {
         (number, alone): (usize, &Alone),
         [design, overdepth]: [f64; 2],
     ) -> BTreeSet<usize> {
-        // An office has cleaned these, and a lone shallow node is a wreck's designated sounding.
-        let is_published = alone.survey.files.iter().any(|file| matches!(file.format, "BAG" | "S-102"));
+        let is_published = alone.is_published();
         let (screen, mut spikes) = (Screen::new(soundings, alone.sigma(), alone.cell), BTreeSet::new());
         for &item in counting {
             let sounding = soundings[item];

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::bed::{Bed, LEVEL};
 use super::shoals::{self, Shoal};
-use super::spikes::Spike;
 use super::volume::{self, Volume};
 use crate::dynamics::plan::Alone;
+use crate::geostat::Spike;
 use crate::survey::Sounding;
 
 /// Surveys go by their number.

@@ -27,7 +27,6 @@ mod report;
 mod result;
 mod rises;
 mod shoals;
-mod spikes;
 mod summary;
 mod template;
 #[cfg(test)]

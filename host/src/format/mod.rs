@@ -61,6 +61,7 @@ pub use input::{Input, Positive, Uncertainty, Unit};
 pub(crate) use listing::{Named, hash_file, is_side_file};
 pub(crate) use results::{MANIFEST, RECORD, is_result};
 pub(crate) use series::{read_pair, read_series, read_sources};
+pub(crate) use sources::listed;
 pub(crate) use table::{Cell, row, write_csv};
 pub(crate) use text::{foreign_header, read_points, read_water_levels};
 pub(crate) use vector::{read_areas, read_line, read_polygons, vector_files};

@@ -37,7 +37,7 @@ const STRAY: &str = "prj tfw tifw wld xml aux ovr json geojson toml md pdf html 
                      doc docx xls xlsx log nmea bak tmp ini db qgz qml lock py sh r";
 
 /// At most so many names, the last of which counts the rest.
-pub(super) fn listed(names: &[String], most: usize) -> String {
+pub(crate) fn listed(names: &[String], most: usize) -> String {
     if names.len() > most {
         format!("{} and {} more", names[..most - 1].join(", "), names.len() + 1 - most)
     } else {

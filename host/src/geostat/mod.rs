@@ -24,6 +24,7 @@ mod sampling;
 mod search;
 mod solver;
 mod spherical;
+mod spikes;
 mod squares;
 #[cfg(test)]
 mod testing;
@@ -41,5 +42,6 @@ pub(crate) use model::Model;
 pub(crate) use plane::Plane;
 pub(crate) use sampling::{Cover, Sampling};
 pub(crate) use solver::{Drift, Kriged};
+pub(crate) use spikes::{Screen, Spike};
 pub use variogram::Estimator;
 pub(crate) use variogram::Variogram;

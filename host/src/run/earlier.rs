@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::format::{Named, RECORD, hash_file};
+use crate::format::{Named, RECORD, hash_file, listed};
 use crate::survey::{Date, Series};
 use crate::{Error, Progress, Result};
 
 const HASH: &str = "blake3:";
+/// Of the files in a note: a line's worth.
+const MOST_NAMED: usize = 4;
 
 /// What the first release wrote is all that it needs.
 #[derive(Debug, Deserialize)]
@@ -138,6 +140,7 @@ impl Earlier {
                 keep
             }));
         }
+        let mut known = Vec::new();
         for listed in &new {
             names.extend(listed.narrowed(|file| {
                 // A copy that is given a date of its own is meant as another survey.
@@ -145,12 +148,14 @@ impl Earlier {
                     old.hash == file.hash && (file.named.date.is_none() || file.named.date == old.named.date)
                 };
                 let same = taken.iter().copied().find(|old| old.real == file.real || is_copy(old));
-                if let Some(same) = same.filter(|same| self.recorded(same).is_some()) {
-                    let (path, known) = (file.named.path.display(), same.named.path.display());
-                    progress.note(&format!("{path} is already in {result}, as {known}, and counts once"));
+                if same.is_some_and(|same| self.recorded(same).is_some()) {
+                    known.push(file.named.path.display().to_string());
                 }
                 same.is_none()
             }));
+        }
+        if !known.is_empty() {
+            progress.note(&format!("already in {result}, and counted once: {}", listed(&known, MOST_NAMED)));
         }
         Ok(names)
     }

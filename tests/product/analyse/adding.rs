@@ -39,7 +39,7 @@ fn in_place_from_any_folder_and_once() {
 
     fs::copy(here.join(NEW), here.join("copy-2020.csv")).unwrap();
     let run = shoalwatch(here, &format!("analyse result {NEW} surveys copy-2020.csv --out result")).ok();
-    assert!(run.stderr.contains("copy-2020.csv is already in result") && !run.stderr.contains("warning"));
+    assert!(run.stderr.contains("already in result") && !run.stderr.contains("warning"));
     assert_same(here, "result");
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use crate::geostat::{Index, Plane};
+use super::{Index, Plane};
 use crate::survey::Sounding;
 
 /// The soundings that one is judged by, and the fewest that can speak against it.
@@ -16,13 +16,13 @@ const BORNE: f64 = 1.0 / 3.0;
 
 /// A sounding that was set aside.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Spike {
-    pub(super) sounding: Sounding,
+pub(crate) struct Spike {
+    pub(crate) sounding: Sounding,
     /// Of the bed around it.
-    pub(super) bed: f64,
+    pub(crate) bed: f64,
 }
 
-pub(super) struct Screen<'a> {
+pub(crate) struct Screen<'a> {
     soundings: &'a [Sounding],
     /// Of one sounding, and the distance between two.
     sigma: f64,
@@ -31,11 +31,11 @@ pub(super) struct Screen<'a> {
 }
 
 impl<'a> Screen<'a> {
-    pub(super) fn new(soundings: &'a [Sounding], sigma: f64, spacing: f64) -> Self {
+    pub(crate) fn new(soundings: &'a [Sounding], sigma: f64, spacing: f64) -> Self {
         Self { soundings, sigma, spacing, index: OnceCell::new() }
     }
 
-    pub(super) fn spike(&self, item: usize) -> Option<Spike> {
+    pub(crate) fn spike(&self, item: usize) -> Option<Spike> {
         let sounding = self.soundings[item];
         // Most agree with the one before or after them, which spares the search.
         let agrees = |other: &Sounding| {
