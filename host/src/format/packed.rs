@@ -8,6 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::context::Context;
 use super::layer::Layer;
+use super::results::holds_result;
 use super::sources::{is_stray, is_thinned};
 use crate::Result;
 use crate::survey::no_room;
@@ -105,7 +106,12 @@ pub(super) fn read_zip(file: File, context: &Context, decode: Decode) -> Result<
         let path = PathBuf::from(format!("{}/{}", context.path.display(), name.display()));
         let inner =
             Context { path: &path, beside: content, found: true, depth: context.depth + 1, ..*context };
-        let found = if thinned || is_stray(name) { Vec::new() } else { decode(content, &inner)? };
+        let beside = |file: &str| members.binary_search_by(|it| it.0.cmp(&name.with_file_name(file))).is_ok();
+        let found = if thinned || is_stray(name) || holds_result(beside) {
+            Vec::new()
+        } else {
+            decode(content, &inner)?
+        };
         let name = name.file_name().unwrap_or_default().display().to_string();
         let is_side = [".prj", ".tfw", ".aux.xml"].iter().any(|ending| name.to_lowercase().ends_with(ending));
         if found.is_empty() && !is_side {

@@ -87,9 +87,15 @@ impl Earlier {
 
     /// A path of the record, as seen from here.
     pub(crate) fn path(&self, recorded: &Path) -> PathBuf {
-        let path = self.base.join(recorded);
-        let within = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
-        within.filter(|it| recorded.is_relative() && *it != Path::new("")).unwrap_or(&path).to_owned()
+        let (path, here) = (joined(&self.base, recorded), std::env::current_dir().unwrap_or_default());
+        // Within a project it stays relative, so that the project can still be moved as a whole.
+        let mut above =
+            here.ancestors().take_while(|it| *it == here || it.starts_with(&self.base)).enumerate();
+        match above.find_map(|(steps, folder)| Some((steps, path.strip_prefix(folder).ok()?))) {
+            Some((0, rest)) if recorded.is_relative() && rest == Path::new("") => ".".into(),
+            Some((steps, rest)) if recorded.is_relative() => PathBuf::from_iter(vec![".."; steps]).join(rest),
+            _ => path,
+        }
     }
 
     /// The names that stand for the result's surveys, which it knew as `earlier`, and for those of `more`, each once.
@@ -246,15 +252,23 @@ impl Earlier {
 /// files. The record comes last, so that a copy of a whole project uses its own surveys.
 fn base(result: &Path, record: &Record) -> PathBuf {
     let real = result.canonicalize().unwrap_or_default();
-    let folders = [Path::new("")].into_iter().chain(real.ancestors().skip(1));
+    let folders = [Path::new("")].into_iter().chain(real.ancestors());
     let files = || record.inputs.iter().filter(|it| it.file.is_relative());
     let score = |folder: &&Path| {
-        let is_same = |it: &Recorded| hash_file(&folder.join(&it.file)).is_ok_and(|hash| it.has(&hash));
-        (files().any(is_same), files().filter(|it| folder.join(&it.file).exists()).count())
+        let is_same = |it: &Recorded| hash_file(&joined(folder, &it.file)).is_ok_and(|hash| it.has(&hash));
+        (files().any(is_same), files().filter(|it| joined(folder, &it.file).exists()).count())
     };
     let folders = Vec::from_iter(folders.chain(record.working_folder.as_deref()));
     // Of equals, this keeps the last.
     folders.into_iter().rev().max_by_key(score).unwrap_or(Path::new("")).to_owned()
+}
+
+/// Steps up are taken at once: the `folder` holds no links, and may be gone.
+fn joined<'a>(mut folder: &'a Path, mut path: &'a Path) -> PathBuf {
+    while let Some((above, rest)) = folder.parent().zip(path.strip_prefix("..").ok()) {
+        (folder, path) = (above, rest);
+    }
+    folder.join(path)
 }
 
 fn list(name: Named) -> Result<Listed> {

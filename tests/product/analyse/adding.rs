@@ -44,6 +44,18 @@ fn in_place_from_any_folder_and_once() {
 }
 
 #[test]
+fn a_project_can_be_moved_whichever_of_its_folders_was_worked_in() {
+    let (scratch, project) = (tempfile::tempdir().unwrap(), site());
+    shoalwatch(&project.path().join("result"), &format!("analyse . ../{NEW} --out ../added")).ok();
+    shoalwatch(project.path(), "analyse added --out added").ok();
+    fs::rename(project.path(), scratch.path().join("moved")).unwrap();
+    assert!(
+        !shoalwatch(scratch.path(), "analyse moved/added --out moved/again").ok().stderr.contains("warning")
+    );
+    assert_same(&scratch.path().join("moved"), "again");
+}
+
+#[test]
 fn only_what_is_named_is_added_from_a_folder_that_has_grown() {
     let scratch = site();
     let here = scratch.path();

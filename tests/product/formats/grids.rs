@@ -218,6 +218,18 @@ fn a_time_axis_makes_a_series() {
 }
 
 #[test]
+fn a_result_in_a_zip_is_passed_over() {
+    let survey = b"1000 2000 10\n1010 2000 11\n";
+    let members: [(&str, &[u8]); 4] = [
+        ("a.xyz", survey),
+        ("r/run.json", b"{}"),
+        ("r/report.html", b""),
+        ("r/lines.csv", b"x,y,z\n1000,2010,3\n"),
+    ];
+    assert_eq!(info(folder(&[("a.zip", samples::zip(&members))]), "a.zip")["soundings"], 2);
+}
+
+#[test]
 fn a_zip_is_read_like_a_folder() {
     let members: [(&str, &[u8]); 4] = [
         ("YB_20220915.XYZ", b"500000 5800000 10\n"),
