@@ -102,7 +102,7 @@ fn least_depths(
     let (mut least, mut open) = (vec![None::<Least>; grid.nodes()], inside.to_vec());
     let Some(window) = grid.touched(&zone.bounds) else { return Ok(least) };
     for (survey, alone) in surveys.iter().enumerate().rev() {
-        let soundings = alone.soundings(&window)?;
+        let soundings = alone.soundings(&window.bounds(), window.cell)?;
         let screen = Screen::new(&soundings, alone.sigma(), alone.cell);
         for (item, sounding) in soundings.iter().enumerate() {
             if let Some(node) = grid.index(sounding.position()).filter(|&node| open[node])
