@@ -6,6 +6,9 @@ use crate::dynamics::method::Study;
 use crate::dynamics::predict::AreaModel;
 use crate::dynamics::predict::volume::{self, Odds, Piece};
 
+/// A node with a forecast, its heap, and its depth as surveyed.
+type Known<'a> = (usize, &'a Heap, f32);
+
 /// Of the part of a zone that some areas of the forecast hold.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Outlook {
@@ -18,11 +21,11 @@ pub(super) struct Outlook {
 
 impl Outlook {
     /// For each of several `zones`, given as the nodes of the `area` of that name with their heaps.
-    pub(super) fn of(
+    pub(super) fn of<'a>(
         study: &Study,
         (area, model): (&str, &AreaModel),
         odds: &Odds,
-        zones: &[Vec<(usize, &Heap)>],
+        zones: &[Vec<(usize, &'a Heap)>],
     ) -> Vec<Self> {
         let now = model.predict(model.epoch).depth.values;
         // The heights are those of the survey as it was, with its offset.
@@ -31,33 +34,29 @@ impl Outlook {
             let offset = study.quality.taken_off(survey, model.grid.position(node)) as f32;
             now[node].is_finite().then_some(last.depth[node] + offset)
         };
-        let known = |zone: &[(usize, &'_ Heap)]| {
-            Vec::from_iter(zone.iter().enumerate().filter_map(|(at, it)| Some((at, surveyed(it.0)?))))
+        let known = |zone: &Vec<(usize, &'a Heap)>| -> Vec<Known<'a>> {
+            zone.iter().filter_map(|&(node, heap)| Some((node, heap, surveyed(node)?))).collect()
         };
-        let known = Vec::from_iter(zones.iter().map(|zone| known(zone)));
-        let limits = zones.iter().zip(&known).map(|(zone, known)| {
-            let limit =
-                |&(at, depth): &(usize, f32)| (zone[at].0, depth.max(now[zone[at].0]) + zone[at].1.top);
-            known.iter().map(limit).filter(|limit| limit.1.is_finite()).collect()
+        let zones = Vec::from_iter(zones.iter().map(known));
+        let limits = zones.iter().map(|zone| {
+            let limit = |&(node, heap, depth): &Known| (node, depth.max(now[node]) + heap.top);
+            zone.iter().map(limit).filter(|limit| limit.1.is_finite()).collect()
         });
         let span = model.epoch.years_since(study.plan.dates[0]);
         let losses = Loss::of(model, span, &Vec::from_iter(limits));
-        let outlook = |((zone, known), loss): ((&Vec<(usize, &Heap)>, &Vec<(usize, f32)>), Loss)| {
+        let outlook = |(zone, loss): (Vec<Known>, Loss)| {
             let (mut pieces, mut today, mut modelled) = (Vec::new(), 0.0, 0.0);
-            for ((node, heap), depth) in known.iter().map(|&(at, depth)| (zone[at], depth)) {
+            for (node, heap, depth) in zone {
                 let area = heap.area / heap.heights.len() as f64;
-                pieces.extend(heap.heights.iter().map(|height| Piece {
-                    node,
-                    limit: (depth + height).into(),
-                    area,
-                }));
+                let piece = |height: &f32| Piece { node, limit: (depth + height).into(), area };
+                pieces.extend(heap.heights.iter().map(piece));
                 today += heap.heights.iter().map(|&height| f64::from(height.max(0.0)) * area).sum::<f64>();
                 modelled += heap.bottom;
             }
             let growth = volume::draws(odds, &pieces, area).into_iter().map(|volume| volume - today);
             Self { modelled, loss, growth: growth.collect() }
         };
-        zones.iter().zip(&known).zip(losses).map(outlook).collect()
+        zones.into_iter().zip(losses).map(outlook).collect()
     }
 
     pub(super) fn add(&mut self, other: &Self) {

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::Options;
 use super::assessment::assess;
-use super::result::Assessed;
+use super::result::{Assessed, Status};
 use crate::simulate::{self, Bed, Faults, Plan, Sampling};
 use crate::stats::{mean, median};
 use crate::survey::{Azimuth, Bounds, Frame, Grid, Raster, Series, quarters};
@@ -104,7 +104,6 @@ struct Outcome {
     is_lost_early: Option<bool>,
     /// Half-widths as shares of the truth.
     widths: [f64; 2],
-    z: f64,
     /// Forecast over true: the time to the loss, and the growth of the volume.
     ratios: [f64; 2],
 }
@@ -117,18 +116,24 @@ fn channel(seed: u64) -> Vec<Outcome> {
         _ => Sampling::Lattice { step: 4.0 },
     };
     // Some ports sound little more than the fairway, so that no ground is still.
-    let beside = if seed % 3 == 0 { 65.0 } else { 150.0 };
+    let beside = if seed.is_multiple_of(3) { 65.0 } else { 150.0 };
     let bounds = Bounds { west: 0.0, east: 600.0, south: FAIRWAY[0] - beside, north: FAIRWAY[0] + beside };
-    let plan =
-        Plan { seed, bounds, sampling, faults: Faults::real(), stated: seed % 2 == 0, ..Plan::default() };
+    let plan = Plan {
+        seed,
+        bounds,
+        sampling,
+        faults: Faults::real(),
+        stated: seed.is_multiple_of(2),
+        ..Plan::default()
+    };
     let (count, cycle) = (random.random_range(6..=10), random.random_range(3..=6));
     let (mut surveys, mut options) = (Vec::new(), Options::new(Design::new("")));
     for survey in 0..count {
         for step in 0..random.random_range(8..=20) {
             truth.step();
-            if step == 3 && survey > 0 && survey % cycle == 0 {
+            if step == 3 && survey > 0 && u32::is_multiple_of(survey, cycle) {
                 truth.dredge();
-                options.dredged.extend((seed % 4 == 0).then(|| simulate::date(truth.years())));
+                options.dredged.extend((seed.is_multiple_of(4)).then(|| simulate::date(truth.years())));
             }
         }
         let bed = Bed { seed, grid: Some(Arc::new(truth.depth.clone())), ..Bed::default() };
@@ -163,60 +168,21 @@ fn channel(seed: u64) -> Vec<Outcome> {
                 .filter(|it| matters(it[1].max(volumes[24])))
                 .map(|[low, _, high]| (low..=high).contains(&volumes[24])),
             is_lost_early: lost.map(|lost| zone.loss.earliest.is_none_or(|earliest| lost < earliest)),
-            z: if matters(volume.value.max(volumes[0])) {
-                (volume.value - volumes[0]) / volume.u95
-            } else {
-                f64::NAN
-            },
             widths: [volume.u95 / volumes[0], zone.rate().map_or(f64::NAN, |it| it.u95 / rate)],
             ratios: [
-                lost.filter(|&lost| lost > today).map_or(f64::NAN, |lost| {
-                    zone.loss.expected.map_or(99.0, |it| it.years_since(today)) / lost.years_since(today)
-                }),
+                lost.filter(|&lost| lost > today && zone.status() != Status::Shoal).map_or(
+                    f64::NAN,
+                    |lost| {
+                        zone.loss.expected.map_or(99.0, |it| it.years_since(today)) / lost.years_since(today)
+                    },
+                ),
                 outlook
                     .filter(|_| matters(volumes[24]))
                     .map_or(f64::NAN, |it| (it[1] - volume.value) / (volumes[24] - volumes[0])),
             ],
         }
     };
-    let all: Vec<Outcome> = found.zones.iter().zip(&nodes).zip(&volumes).map(outcome).collect();
-    if std::env::var("DBG").is_ok() {
-        let f = |of: fn(&Outcome) -> Option<bool>| {
-            String::from_iter(all.iter().map(|it| of(it).map_or('.', |it| if it { 'y' } else { 'N' })))
-        };
-        println!(
-            "S{seed:3} z {:.1?} cov {:.2?}",
-            Vec::from_iter(all.iter().map(|it| it.z)),
-            Vec::from_iter(found.zones.iter().map(|it| it.condition.as_ref().unwrap().renewed))
-        );
-        let dr = found
-            .zones
-            .iter()
-            .map(|z| z.deposit.as_ref().map_or(9, |d| d.dredgings.len()).to_string())
-            .collect::<String>();
-        println!(
-            "S{seed:3} s{} narrow{} n{count} c{cycle} true{} {dr} uns{:.2} vol {} rate {} out {} late {} w {:.2} {:.2} r {:.2} {:.2} {}",
-            seed % 5,
-            u8::from(seed % 3 == 0),
-            (count - 1) / cycle,
-            truth.unsteady,
-            f(|it| it.volume_holds),
-            f(|it| it.rate_holds),
-            f(|it| it.outlook_holds),
-            f(|it| it.is_lost_early.map(|it| !it)),
-            median(all.iter().map(|it| it.widths[0])).unwrap_or(f64::NAN),
-            median(all.iter().map(|it| it.widths[1])).unwrap_or(f64::NAN),
-            median(all.iter().map(|it| it.ratios[0])).unwrap_or(f64::NAN),
-            median(all.iter().map(|it| it.ratios[1])).unwrap_or(f64::NAN),
-            found
-                .assumptions
-                .iter()
-                .filter(|it| it.contains("stable") || it.contains("whole bed"))
-                .map(|it| it.chars().filter(|c| !c.is_lowercase() && *c != ' ').collect::<String>())
-                .collect::<String>()
-        );
-    }
-    all
+    found.zones.iter().zip(&nodes).zip(&volumes).map(outcome).collect()
 }
 
 #[test]

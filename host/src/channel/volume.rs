@@ -23,7 +23,7 @@ pub(super) struct Volume {
     pub(super) value: f64,
     /// For each class of heights without noise: its area, and its volume above the template.
     classes: Vec<[f64; 2]>,
-    /// At 95 %, from noise and interpolation.
+    /// At 95 %: from noise and interpolation, and from what only older surveys show, which may be gone.
     scatter: f64,
 }
 
@@ -46,10 +46,11 @@ impl Volume {
         let (count, variance) =
             doubtful.fold((0.0, 0.0), |sum, spot| (sum.0 + 1.0, sum.1 + f64::from(spot.sigma).powi(2)));
         let alike = (gap.unwrap_or(0.0).max(bed.cell) / bed.grid.cell).powi(2).min(count);
+        let older = bed.spots.iter().filter(|spot| usize::from(spot.survey) < bed.latest);
         Self {
             value: above(bed.spots.iter(), 0.0, bed.area()),
             classes: classes.into_values().collect(),
-            scatter: Z95 * (variance * alike).sqrt() * bed.area(),
+            scatter: (Z95 * (variance * alike).sqrt() * bed.area()).hypot(above(older, 0.0, bed.area())),
         }
     }
 
