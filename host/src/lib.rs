@@ -9,6 +9,7 @@
 //! | [`compare`] | The difference of two surveys, with volumes |
 //! | [`channel`] | A channel's condition against its design depth, and what to dredge |
 //! | [`forecast`] | Future depth with its odds |
+//! | [`profile`] | The depth along a line, in every survey and as forecast |
 //! | [`vessel`] | Alarms on board, while surveying |
 //! | [`grid`] | Kriging and fusion |
 //! | [`archive`] | How good an old survey is |
@@ -30,6 +31,7 @@ mod format;
 mod geostat;
 pub mod grid;
 mod page;
+pub mod profile;
 mod progress;
 mod run;
 pub mod simulate;

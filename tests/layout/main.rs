@@ -13,7 +13,7 @@ use imports::{Module, Tree};
 const STAIRS: [(&str, &str); 2] = [
     (
         "",
-        "analysis,archive,bedforms,channel,compare,forecast,grid,simulate,vessel dynamics page run format geostat survey stats error,progress",
+        "analysis,archive,bedforms,channel,compare,forecast,grid,profile,simulate,vessel dynamics page run format geostat survey stats error,progress",
     ),
     ("dynamics", "method indicators predict change migration quality plan pattern stack"),
 ];

@@ -10,6 +10,7 @@ mod compare;
 mod forecast;
 mod formats;
 mod grid;
+mod profile;
 mod report;
 mod simulate;
 mod support;

@@ -13,6 +13,7 @@ mod grid;
 mod info;
 mod input;
 mod merge;
+mod profile;
 mod simulate;
 mod terminal;
 mod watch;
@@ -46,6 +47,7 @@ enum Command {
     Merge(merge::Args),
     Watch(watch::Args),
     Forecast(forecast::Args),
+    Profile(profile::Args),
     Grid(grid::Args),
     Calibrate(calibrate::Args),
     Bedforms(bedforms::Args),
@@ -84,6 +86,7 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Merge(args) => merge::run(args, terminal),
         Command::Watch(args) => watch::run(args, terminal),
         Command::Forecast(args) => forecast::run(args, terminal),
+        Command::Profile(args) => profile::run(args, terminal),
         Command::Calibrate(args) => calibrate::run(args, terminal),
         Command::Bedforms(args) => bedforms::run(args, terminal),
         Command::Grid(args) => grid::run(args, terminal),

@@ -9,8 +9,12 @@ use crate::survey::Caveat;
 const POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-const STYLES: [&str; 3] =
-    [include_str!("web/page.css"), include_str!("web/figures.css"), include_str!("web/print.css")];
+const STYLES: [&str; 4] = [
+    include_str!("web/page.css"),
+    include_str!("web/plot.css"),
+    include_str!("web/figures.css"),
+    include_str!("web/print.css"),
+];
 const SCRIPTS: [&str; 4] = [
     include_str!("web/table.js"),
     include_str!("web/choose.js"),

@@ -10,6 +10,9 @@ use super::{Axis, Colour, ticks};
 
 /// More dots than this hide each other.
 const CROWDED: usize = 150;
+/// In pixels. A wide plot is drawn a second time for a phone, where its words would be too small to read.
+const WIDE: [f64; 2] = [1100.0, 300.0];
+const PHONE: [f64; 2] = [360.0, 260.0];
 
 /// What is added later is drawn on top. What has an empty label stays out of the legend.
 pub(crate) struct Plot {
@@ -49,7 +52,12 @@ impl Plot {
 
     /// Of the page's width, as for a long profile.
     pub(crate) fn wide(self) -> Self {
-        Self { size: [1100.0, 260.0], ..self }
+        Self { size: WIDE, ..self }
+    }
+
+    /// To stand beside a few lines of text.
+    pub(crate) fn small(self) -> Self {
+        Self { size: [270.0, 112.0], ..self }
     }
 
     /// Through `[x, y]`.
@@ -204,7 +212,62 @@ impl Series {
 
 impl Render for Plot {
     fn render(&self) -> Markup {
+        let picture = |size @ [width, height]: [f64; 2], class: &str| {
+            html! {
+                svg class=(class) viewBox={ "0 0 " (width) " " (height) } role="img" aria-label=(self.title) { (self.draw(size)) }
+            }
+        };
+        html! {
+            figure.plot style={ "max-width:" (1.25 * self.size[0]) "px" } {
+                figcaption { (self.title) }
+                @if self.size == WIDE { (picture(WIDE, "roomy")) (picture(PHONE, "tight")) } @else { (picture(self.size, "any")) }
+                div.legend {
+                    @for series in self.named() {
+                        span.key { i class=(series.class()) style={ "color:" (series.colour) } {} (series.label) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Plot {
+    /// An SVG file of its own, with the title above and the legend beneath.
+    pub(crate) fn file(&self) -> String {
+        const LINE: f64 = 20.0;
         let [width, height] = self.size;
+        let (mut x, mut y) = (LINE, height + 2.5 * LINE);
+        let keys = Vec::from_iter(self.named().map(|series| {
+            let room = 2.0 * LINE + 7.0 * series.label.chars().count() as f64;
+            (x, y) = if x + room > width { (LINE + room, y + LINE) } else { (x + room, y) };
+            let sample = if matches!(series.mark, Mark::Band) { "M0-9h18v10H0z" } else { "M0-4h18" };
+            html! {
+                g transform={ "translate(" (x - room) " " (y) ")" } {
+                    path class=(series.class()) color=(series.colour) d=(sample) {}
+                    text x="24" style="text-anchor:start" { (series.label) }
+                }
+            }
+        }));
+        let svg = html! {
+            svg.plot xmlns="http://www.w3.org/2000/svg" width=(width) height=(y + LINE) viewBox={ "0 0 " (width) " " (y + LINE) }
+                style="margin:0;font-family:sans-serif" role="img" {
+                title { (self.title) }
+                style { (include_str!("web/plot.css")) }
+                rect width="100%" height="100%" fill="#fff" {}
+                text x=(width / 2.0) y=(LINE) font-weight="bold" { (self.title) }
+                g transform={ "translate(0 " (1.5 * LINE) ")" } { (self.draw(self.size)) }
+                @for key in keys { (key) }
+            }
+        };
+        // XML has no way to write a control character.
+        svg.0.replace(|letter: char| letter.is_control(), " ") + "\n"
+    }
+
+    fn named(&self) -> impl Iterator<Item = &Series> {
+        self.series.iter().filter(|series| !series.label.is_empty())
+    }
+
+    fn draw(&self, [width, height]: [f64; 2]) -> Markup {
         let [across, up] = &self.axes;
         let (right, top) = (width - 14.0, 6.0);
         let bottom = height - if across.label.is_empty() { 22.0 } else { 38.0 };
@@ -212,7 +275,7 @@ impl Render for Plot {
             self.series.iter().flat_map(|series| &series.data).flat_map(|at| [at[1], at[2]]),
             [bottom, top],
         );
-        let rows = y.ticks(6);
+        let rows = y.ticks(((bottom - top) / 20.0).min(6.0) as usize);
         let left =
             rows.iter().map(|(_, label)| 22.0 + 7.5 * label.chars().count() as f64).fold(58.0, f64::max);
         let x = across.fit(self.series.iter().flat_map(Series::reach), [left, right]);
@@ -222,24 +285,14 @@ impl Render for Plot {
             uprights.chain(rows.iter().map(|(y, _)| format!("M{left} {y:.1}H{right}"))).collect();
         let (inner_width, inner_height) = (right - left, bottom - top);
         html! {
-            figure.plot.long[width > 1000.0] style={ "max-width:" (1.25 * width) "px" } {
-                figcaption { (self.title) }
-                div.scroll { svg viewBox={ "0 0 " (width) " " (height) } role="img" aria-label=(self.title) {
-                    path.grid d=(grid) {}
-                    @for (x, label) in &columns { text x=(trim(*x, 0)) y=(bottom + 15.0) { (label) } }
-                    g.ends { @for (y, label) in &rows { text x=(left - 5.0) y=(trim(y + 4.0, 0)) { (label) } } }
-                    text x=((left + right) / 2.0) y=(height - 5.0) { (across.label) }
-                    text transform="rotate(-90)" x=(-(top + bottom) / 2.0) y="11" { (up.label) }
-                    svg x=(left) y=(top) width=(inner_width) height=(inner_height)
-                        viewBox=(format!("{left} {top} {inner_width} {inner_height}")) {
-                        @for series in &self.series { (series.draw(&x, &y)) }
-                    }
-                } }
-                div.legend {
-                    @for series in self.series.iter().filter(|series| !series.label.is_empty()) {
-                        span.key { i class=(series.class()) style={ "color:" (series.colour) } {} (series.label) }
-                    }
-                }
+            path.grid d=(grid) {}
+            @for (x, label) in &columns { text x=(trim(*x, 0)) y=(bottom + 15.0) { (label) } }
+            g.ends { @for (y, label) in &rows { text x=(left - 5.0) y=(trim(y + 4.0, 0)) { (label) } } }
+            text x=((left + right) / 2.0) y=(height - 5.0) { (across.label) }
+            text transform="rotate(-90)" x=(-(top + bottom) / 2.0) y="11" { (up.label) }
+            svg x=(left) y=(top) width=(inner_width) height=(inner_height)
+                viewBox=(format!("{left} {top} {inner_width} {inner_height}")) {
+                @for series in &self.series { (series.draw(&x, &y)) }
             }
         }
     }
