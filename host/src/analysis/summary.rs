@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::ranking;
 use super::result::{Analysis, AreaResult, Outcome};
+use super::{ranking, report};
 use crate::Result;
 use crate::dynamics::change::Migration;
 use crate::page::words;
@@ -12,8 +12,6 @@ use crate::survey::Caveat;
 
 /// What fits on a terminal beside the notes.
 const AREAS_SHOWN: usize = 5;
-/// Years: a series shorter than this week has its rates by the hour.
-const HOURLY: f64 = 0.02;
 
 /// What a run found. Its `Display` is a few lines for a terminal; the result files hold the rest.
 #[derive(Debug, Clone)]
@@ -77,6 +75,8 @@ impl Summary {
         let mut lines =
             vec![format!("{count} surveys from {first} to {last}; {}: {priorities}.", summary.analysed())];
         lines.extend(Caveat::among(&analysis.assumptions).map(str::to_owned));
+        let [happened, caveats] = report::lines(analysis);
+        lines.extend(happened);
 
         let mut urgent: Vec<(&str, &AreaResult)> = analysis
             .analysed()
@@ -84,14 +84,15 @@ impl Summary {
             .map(|(row, area)| (row.name.as_str(), area))
             .collect();
         urgent.sort_by_key(|(_, area)| area.rank);
-        let (unit, per_year) = if last.years_since(first) < HOURLY { ("m/h", 8766.0) } else { ("m/yr", 1.0) };
+        let pace = analysis.pace();
         let movement = |area: &AreaResult| match area.migration {
             Migration::Moving { speed, towards } => {
-                let (rate, u95, towards) = (speed.value / per_year, speed.u95 / per_year, towards.degrees());
-                Some((rate, format!("{rate:.2} ± {u95:.2} {unit} towards {towards:03.0}°")))
+                let (rate, towards) = (words::plain(&pace.rate(speed.value, speed.u95)), towards.degrees());
+                Some((speed.value, format!("{rate} towards {towards:03.0}°")))
             }
             _ => None,
         };
+        lines.extend((!urgent.is_empty()).then(|| "Survey first:".to_owned()));
         for (name, area) in urgent.iter().take(AREAS_SHOWN) {
             let reason =
                 words::plain(&ranking::reason(area, &analysis.patches, &analysis.dates(), analysis.pace()));
@@ -107,7 +108,10 @@ impl Summary {
                     .analysed()
                     .filter_map(|(_, area)| movement(area))
                     .max_by(|a, b| a.0.total_cmp(&b.0));
-                lines.push("No shoaling was found.".into());
+                let is_said = lines.iter().any(|line| line.starts_with("No shoaling was found"));
+                lines.extend(
+                    (!is_said).then(|| "No shoaling was found that gives an area priority.".to_owned()),
+                );
                 lines.extend(fastest.map(|(_, text)| format!("Sand waves move at up to {text}.")));
             }
             count if count > AREAS_SHOWN => {
@@ -130,6 +134,7 @@ impl Summary {
             lines.push(format!("The sand waves cannot be followed from one survey to the next in {lost} of the areas, so no migration is given there."));
         }
         lines.extend(ranking::first_loss(analysis));
+        lines.extend(caveats);
         lines.push(format!("Report: {}", out.join("report.html").display()));
         Self { text: lines.join("\n"), ..summary }
     }

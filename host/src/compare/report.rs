@@ -17,9 +17,14 @@ pub(super) fn page(comparison: &Comparison) -> String {
             li { "Every ± is a 95\u{a0}% interval, and allows for errors that neighbouring places share." }
         }
     };
+    let [later, shoaling, _] = &comparison.maps;
+    let earlier = later.combine(shoaling, |depth, shoaling| depth + shoaling);
+    let beds = [(before.0.clone(), earlier), (after.0.clone(), later.clone())];
+    // Merged cells keep the depth of one node and the shoaling of another, which add up to no survey.
+    let beds = if later.grid.cell == comparison.cell { &beds[..] } else { &beds[1..] };
     Page::new("Two surveys compared", &format!("{} to {}", before.0, after.0))
         .answer(headline(comparison), answer)
-        .section("Map", map(comparison))
+        .section("Map", map(comparison).surveys(beds, "Net of the later survey's offset, tilt and shift."))
         .section("Volumes", volume_table(volumes))
         .section("Patches", patch_table(comparison))
         .assumptions(&comparison.assumptions)

@@ -39,6 +39,7 @@ impl Summary {
             .chain(more);
         let lines = lines
             .chain(report::points(comparison))
+            .chain(comparison.warnings.iter().map(|warning| warning.replace(char::is_control, " ")))
             .chain([format!("Report: {}", out.join("report.html").display())]);
         let text = words::plain(&Caveat::before(&comparison.assumptions, lines).join("\n"));
         Self { folder: out.to_owned(), net_m3: all.net.value, net_u95: all.net.u95, text }

@@ -2,6 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 
+use super::terms::Unexplained;
 use super::words;
 use crate::survey::Caveat;
 
@@ -15,12 +16,21 @@ const STYLES: [&str; 4] = [
     include_str!("web/figures.css"),
     include_str!("web/print.css"),
 ];
-const SCRIPTS: [&str; 4] = [
+/// They are joined into one module, without their imports.
+const SCRIPTS: [&str; 5] = [
     include_str!("web/table.js"),
     include_str!("web/choose.js"),
     include_str!("web/map.js"),
     include_str!("web/reading.js"),
+    include_str!("web/profile.js"),
 ];
+/// Notes of more letters than this, some five lines, are folded.
+const LONG: usize = 500;
+
+/// Shows only the `summary` until the reader opens it. Paper gets all.
+pub(crate) fn folded(summary: &str, body: impl Render) -> Markup {
+    html! { details.note { summary { (summary) } (body) } }
+}
 
 pub(crate) struct Page {
     title: String,
@@ -65,10 +75,16 @@ impl Page {
     }
 
     pub(crate) fn assumptions(self, assumptions: &[String]) -> Self {
+        let (warnings, others): (Vec<_>, Vec<_>) =
+            gathered(assumptions).into_iter().partition(|text| text.contains("warning: "));
+        let items = |texts: &[String]| html! { @if !texts.is_empty() { ul.assumptions { @for text in texts { li { (text) } } } } };
+        let summary =
+            format!("{} on how the surveys were read and worked", words::count(others.len(), "note"));
         let list = html! {
-            @if !assumptions.is_empty() { ul.assumptions { @for text in gathered(assumptions) { li { (text) } } } }
+            (items(&warnings))
+            @if others.concat().len() > LONG { (folded(&summary, items(&others))) } @else { (items(&others)) }
         };
-        let warned = assumptions.iter().any(|text| text.contains("warning: "));
+        let warned = !warnings.is_empty();
         let caveats = html! {
             @if let Some(caveat) = Caveat::among(assumptions) { p.warning { (caveat) } }
             @if warned { p.warning { "Some of the input is in doubt: see the warnings under " a href="#assumptions" { "Assumptions" } "." } }
@@ -80,6 +96,9 @@ impl Page {
     pub(crate) fn finish(self) -> String {
         let anchor =
             |title: &str| title.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "-");
+        let mut terms = Unexplained::all();
+        let lines = SCRIPTS.iter().flat_map(|code| code.split_inclusive('\n'));
+        let script: String = lines.filter(|line| !line.starts_with("import ")).collect();
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -97,8 +116,8 @@ impl Page {
                         nav { @for (title, _) in &self.sections { a href={ "#" (anchor(title)) } { (title) } } }
                     }
                     main {
-                        section.answer { (self.caveats) (self.answer) }
-                        @for (title, body) in &self.sections { section id=(anchor(title)) { h2 { (title) } (body) } }
+                        section.answer { (self.caveats) (self.answer) (terms.note(&self.answer)) }
+                        @for (title, body) in &self.sections { section id=(anchor(title)) { h2 { (title) } (body) (terms.note(body)) } }
                     }
                     footer {
                         "Depths are in " (self.unit) " below the surveys' own datum; a negative one lies above it. "
@@ -106,7 +125,7 @@ impl Page {
                         "Made by shoalwatch " (env!("CARGO_PKG_VERSION"))
                         ", which supports decisions and is no certified aid to navigation."
                     }
-                    @for code in SCRIPTS { script type="module" { (PreEscaped(code)) } }
+                    script type="module" { (PreEscaped(script)) }
                 }
             }
         };

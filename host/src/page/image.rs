@@ -15,8 +15,12 @@ pub(super) const MOST_CELLS: usize = 1_200_000;
 
 /// With whole blocks of cells merged, so that about `most` are left.
 pub(super) fn thinned(raster: &Raster, most: usize, keep: Keep) -> Cow<'_, Raster> {
+    merged(raster, (raster.grid.nodes() as f64 / most as f64).sqrt().ceil() as usize, keep)
+}
+
+/// With `block` × `block` cells merged into one.
+pub(super) fn merged(raster: &Raster, block: usize, keep: Keep) -> Cow<'_, Raster> {
     let fine = raster.grid;
-    let block = (fine.nodes() as f64 / most as f64).sqrt().ceil() as usize;
     if block <= 1 {
         return Cow::Borrowed(raster);
     }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::path::trim;
-use super::scale::swatch;
+use super::scale::{Keep, swatch};
 use super::sheet::Sheet;
 use super::{Colour, Scale, image};
 use crate::survey::{Azimuth, Raster};
@@ -14,12 +14,15 @@ type Path = Vec<[f64; 2]>;
 pub(crate) struct Layer {
     pub(super) name: String,
     pub(super) ground: Ground,
+    /// Whether its places are coloured only where the map has a depth.
+    pub(super) is_clipped: bool,
     about: String,
     keys: Vec<(Colour, String)>,
     lines: Vec<(String, Colour, Vec<Path>)>,
     arrows: Vec<Arrow>,
     markers: Vec<([f64; 2], String)>,
     notes: Vec<([f64; 2], String)>,
+    badges: Vec<([f64; 2], Colour, usize)>,
 }
 
 pub(super) enum Ground {
@@ -41,6 +44,8 @@ impl Layer {
         Self {
             name: name.to_owned(),
             ground: Ground::Plain,
+            is_clipped: false,
+            badges: Vec::new(),
             about: String::new(),
             keys: Vec::new(),
             lines: Vec::new(),
@@ -81,6 +86,22 @@ impl Layer {
                 "Connected pieces of bed that changed together. What moving sand waves explain is no patch.",
             );
         numbers.fold(layer, |layer, (number, peak)| layer.note(peak, &number.to_string()))
+    }
+
+    /// Leaves the unsurveyed part of each place hatched.
+    pub(crate) fn where_surveyed(self) -> Self {
+        Self { is_clipped: true, ..self }
+    }
+
+    /// A number in a disc, by which the text speaks of a position.
+    pub(crate) fn badge(mut self, position: [f64; 2], colour: Colour, number: usize) -> Self {
+        self.badges.push((position, colour, number));
+        self
+    }
+
+    /// Whether its values are depths.
+    pub(super) fn is_bed(&self) -> bool {
+        matches!(&self.ground, Ground::Raster { scale: Scale { keep: Keep::Least, .. }, .. })
     }
 
     /// A sentence or two under the map on how to read the layer.
@@ -156,6 +177,7 @@ impl Layer {
             @for (_, colour, lines) in &self.lines { path.line.dense[is_dense(lines, sheet)] color=(colour) d=(data(lines)) {} }
             @for each in &self.arrows { (sheet.pin(each.position, arrow(each))) }
             (sheet.markers(&self.markers))
+            (sheet.badges(&self.badges))
             @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label.word y="12" { (word) } })) }
             @if !complete { text x=(sheet.size[0] / 2.0) y="30" { "Only the longest lines are drawn" } }
         }

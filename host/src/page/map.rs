@@ -1,13 +1,12 @@
 //! A north-up map of layers over shaded depth. `web/map.js` pans and zooms it, and draws its coordinates and scale bar.
 
-use std::borrow::Cow;
-
 use maud::{Markup, Render, html};
 
+use super::beds::Beds;
 use super::layer::Ground;
 use super::scale::Keep;
 use super::sheet::Sheet;
-use super::{Layer, Place, contours, image};
+use super::{Colour, Layer, Place, contours, image};
 use crate::stats::quantiles;
 use crate::survey::{Frame, Raster};
 
@@ -15,20 +14,24 @@ use crate::survey::{Frame, Raster};
 const MOST_READING_BYTES: usize = 1_500_000;
 /// Of their lines.
 const MOST_LINE_BYTES: usize = 2_500_000;
+/// Of the layers of depth, in a profile.
+const BED_COLOURS: [Colour; 4] = [Colour::INK, Colour::RED, Colour::BLUE, Colour::GREY];
 
 /// The first layer and the first place show first.
 pub(crate) struct Map<'a> {
     frame: &'a Frame,
-    depth: Cow<'a, Raster>,
+    depth: Raster,
     layers: Vec<Layer>,
     places: Vec<Place>,
+    beds: Option<Beds<'a>>,
+    overview: Markup,
 }
 
 impl<'a> Map<'a> {
     /// `depth` gives the map its extent, its shading and its contours.
-    pub(crate) fn new(frame: &'a Frame, depth: &'a Raster) -> Self {
-        let depth = image::thinned(depth, image::MOST_CELLS, Keep::Least);
-        Self { frame, depth, layers: Vec::new(), places: Vec::new() }
+    pub(crate) fn new(frame: &'a Frame, depth: &Raster) -> Self {
+        let depth = image::thinned(depth, image::MOST_CELLS, Keep::Least).into_owned();
+        Self { frame, depth, layers: Vec::new(), places: Vec::new(), beds: None, overview: html! {} }
     }
 
     pub(crate) fn layer(mut self, layer: Layer) -> Self {
@@ -40,6 +43,27 @@ impl<'a> Map<'a> {
     pub(crate) fn place(mut self, place: Place) -> Self {
         self.places.push(place);
         self
+    }
+
+    /// Two clicks draw a profile through these, and not through the layers of depth. They are named, oldest first and
+    /// on one grid; `about` is a sentence on them.
+    pub(crate) fn surveys(self, surveys: &'a [(String, Raster)], about: &str) -> Self {
+        Self { beds: (!surveys.is_empty()).then(|| Beds { surveys, about: about.to_owned() }), ..self }
+    }
+
+    /// Stands beside the map until a place is chosen, unless it is empty.
+    pub(crate) fn overview(self, overview: Markup) -> Self {
+        Self { overview, ..self }
+    }
+
+    /// Whether a place is chosen from the start.
+    fn starts_with(&self, place: usize) -> bool {
+        place == 0 && self.overview.0.is_empty()
+    }
+
+    /// The layer that a profile cannot do without.
+    fn first_bed(&self) -> Option<usize> {
+        self.layers.iter().position(Layer::is_bed).filter(|_| self.beds.is_none())
     }
 
     /// With their numbers.
@@ -56,13 +80,16 @@ impl<'a> Map<'a> {
             },
             Ground::Raster { raster, scale, unit } => {
                 let (values, step) = image::readings(raster);
-                let values = spare.checked_sub(values.len()).map(|left| {
-                    *spare = left;
-                    values
-                });
+                let fits = values.len() <= *spare || self.first_bed() == Some(index);
+                let values =
+                    fits.then_some(values).inspect(|values| *spare = spare.saturating_sub(values.len()));
+                let bed = (self.beds.is_none() && layer.is_bed() && fits).then_some(&layer.name);
+                let earlier = self.layers[..index].iter().filter(|layer| layer.is_bed()).count();
+                let colour = bed.map(|_| BED_COLOURS[earlier % BED_COLOURS.len()]);
                 html! {
                     g.on[index == 0] data-layer=(index) data-values=[values] data-step=(step) data-unit=(unit)
-                        data-columns=(raster.grid.columns) data-zero=[scale.zero] {
+                        data-columns=(raster.grid.columns) data-zero=[scale.zero]
+                        data-box=(sheet.rectangle_text(&raster.grid)) data-bed=[bed] data-colour=[colour] {
                         (sheet.image(&raster.grid, "cells", &image::coloured(raster, scale)))
                         @if let Some(wide) = image::widened(raster, sheet.cells_to_widen(&raster.grid), scale.keep) {
                             (sheet.image(&raster.grid, "cells wide", &image::coloured(&wide, scale)))
@@ -71,7 +98,15 @@ impl<'a> Map<'a> {
                 }
             }
             Ground::Places(fills) => html! {
-                g.fills.on[index == 0] data-layer=(index) {
+                @if layer.is_clipped {
+                    mask.surveyed id={ "surveyed-" (index) } {
+                        (sheet.image(&self.depth.grid, "cells", &image::mask(&self.depth)))
+                        @if let Some(wide) = image::widened(&self.depth, sheet.cells_to_widen(&self.depth.grid), Keep::Least) {
+                            (sheet.image(&wide.grid, "cells wide", &image::mask(&wide)))
+                        }
+                    }
+                }
+                g.fills.on[index == 0] data-layer=(index) mask=[layer.is_clipped.then(|| format!("url(#surveyed-{index})"))] {
                     @for (place, fill) in self.places.iter().zip(fills).rev() {
                         @if let Some((colour, _)) = fill { path fill=(colour) d=(place.outline(sheet)) {} }
                     }
@@ -114,8 +149,10 @@ impl<'a> Map<'a> {
                 }
             }
             @for (index, place) in self.choices() {
-                g.marks.on[index == 0] data-place=(index) { (place.highlight(sheet)) }
+                g.marks.on[self.starts_with(index)] data-place=(index) { (place.highlight(sheet)) }
             }
+            @if let Some(beds) = &self.beds { (beds.packed(sheet)) }
+            g.drawn {}
         }
     }
 }
@@ -139,8 +176,10 @@ impl Render for Map<'_> {
             0.304..0.305 => "feet",
             _ => "its own unit",
         };
+        let is_split = !self.places.is_empty() || !self.overview.0.is_empty();
+        let has_profile = self.beds.is_some() || self.first_bed().is_some();
         html! {
-            div.explorer.split[!self.places.is_empty()] {
+            div.explorer.split[is_split] {
                 figure.map data-west=(west) data-north=(north) data-metres=(sheet.metres_per_pixel)
                     data-metres-per-unit=(self.frame.metres_per_unit) data-room=(room.round()) {
                     div.layers role="group" aria-label="Layers" {
@@ -150,7 +189,7 @@ impl Render for Map<'_> {
                     }
                     div.sheet {
                         svg viewBox={ "0 0 " (width) " " (height) } tabindex="0" role="application"
-                            aria-label="Map. Arrow keys pan; plus and minus zoom." {
+                            aria-label="Map. Arrow keys pan; plus and minus zoom; Enter sets an end of a profile." {
                             g.world { (self.world(&sheet, room)) }
                             g.margin {}
                             g.north transform={ "translate(" (width - 18.0) " " (height - 40.0) ")" } {
@@ -170,16 +209,26 @@ impl Render for Map<'_> {
                         span.denser { "Zoom in to see the lines." }
                         span { (crs) ", in " (unit) }
                     }
+                    @if has_profile {
+                        p.hint { "Click two places for the profile between them." }
+                        div.profile.plot hidden aria-live="polite" {
+                            b.title {} button.link { "Clear" } div.picture {} div.keys {} p.note {}
+                        }
+                    }
                     figcaption {
                         @for (index, layer) in self.layers.iter().enumerate() {
                             div.legend.on[index == 0] data-layer=(index) { (layer.legend()) }
                         }
                     }
                 }
-                @if !self.places.is_empty() {
+                @if is_split {
                     div.details aria-live="polite" {
+                        @if !self.overview.0.is_empty() {
+                            button.link.back data-choose="none" { "Back to the overview" }
+                            div.on data-place="none" { (self.overview) }
+                        }
                         @for (index, place) in self.choices() {
-                            article.on[index == 0] data-place=(index) { (place.detail) }
+                            article.on[self.starts_with(index)] data-place=(index) { (place.detail) }
                         }
                     }
                 }

@@ -9,6 +9,7 @@
 //! | [`Table`], [`Cell`] | A sortable table |
 //! | [`Map`], [`Layer`], [`Scale`], [`Place`] | A map to pan and zoom, with a panel for the chosen place |
 //! | [`Plot`], [`Axis`], [`Colour`] | Lines, bands, points, error bars and histograms |
+//! | [`folded`] | A long note, of which only the first line shows until it is opened |
 //! | [`words`], [`Pace`] | Numbers, estimates, directions, and rates and dates that suit the time span |
 //!
 //! ```text
@@ -31,9 +32,11 @@
 //!
 //! The style sheet knows `div.columns` (side by side where there is room), `p.note` (small print) and `p.warning`.
 //! Positions are working metres. NaN is unknown everywhere: hatched on a map, a gap in a line, a dash in a table.
+//! A page explains the method's own terms where they first appear, and two clicks on a map with depths draw a profile.
 //! Large rasters, long lines and clouds of points are thinned.
 
 mod axis;
+mod beds;
 mod colour;
 mod contours;
 mod frame;
@@ -46,12 +49,13 @@ mod plot;
 mod scale;
 mod sheet;
 mod table;
+mod terms;
 mod ticks;
 pub(crate) mod words;
 
 pub(crate) use axis::Axis;
 pub(crate) use colour::Colour;
-pub(crate) use frame::Page;
+pub(crate) use frame::{Page, folded};
 pub(crate) use layer::Layer;
 pub(crate) use map::Map;
 pub(crate) use place::Place;

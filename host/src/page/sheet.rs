@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::Colour;
 use super::path::{self, trim};
 use crate::survey::{Bounds, Grid};
 
@@ -39,17 +40,51 @@ impl Sheet {
         ((5.0 * self.metres_per_pixel / grid.cell - 1.0) / 2.0).round() as usize
     }
 
-    /// A single row or column of cells is drawn wide enough to be seen.
-    pub(super) fn image(&self, grid: &Grid, class: &str, url: &str) -> Markup {
+    /// Left, top, width and height. A single row or column of cells is drawn wide enough to be seen.
+    fn rectangle(&self, grid: &Grid) -> [f64; 4] {
         let [x, y] = self.pixel(grid.bounds().centre());
         let [width, height] = [grid.columns, grid.rows].map(|cells| {
             let pixels = cells as f64 * grid.cell / self.metres_per_pixel;
             if cells <= 3 { pixels.max(24.0) } else { pixels }
         });
-        html! {
-            image class=(class) x=(trim(x - width / 2.0, 3)) y=(trim(y - height / 2.0, 3)) width=(trim(width, 3))
-                height=(trim(height, 3)) preserveAspectRatio="none" href=(url) {}
-        }
+        [x - width / 2.0, y - height / 2.0, width, height].map(|part| trim(part, 3))
+    }
+
+    pub(super) fn rectangle_text(&self, grid: &Grid) -> String {
+        self.rectangle(grid).map(|part| part.to_string()).join(" ")
+    }
+
+    pub(super) fn image(&self, grid: &Grid, class: &str, url: &str) -> Markup {
+        let [x, y, width, height] = self.rectangle(grid);
+        html! { image class=(class) x=(x) y=(y) width=(width) height=(height) preserveAspectRatio="none" href=(url) {} }
+    }
+
+    /// Numbers in discs, each on a stalk from its position, and turned so that they hide each other little.
+    pub(super) fn badges(&self, badges: &[([f64; 2], Colour, usize)]) -> Markup {
+        const STALK: f64 = 17.0;
+        let mut taken = Vec::from_iter(badges.iter().map(|badge| self.pixel(badge.0)));
+        let mut badge = |&(position, colour, number): &([f64; 2], Colour, usize)| {
+            let [x, y] = self.pixel(position);
+            let room = |[right, down]: &[f64; 2]| {
+                taken.iter().map(|at| (at[0] - x - right).hypot(at[1] - y - down)).fold(1.4 * STALK, f64::min)
+            };
+            let ways =
+                [[-1.0, 1.0], [1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(|way| way.map(|it| it * STALK));
+            let [right, down] =
+                ways.into_iter().max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or_default();
+            taken.push([x + right, y + down]);
+            self.pin(
+                position,
+                html! {
+                    g.badge color=(colour) {
+                        path d={ "M0 0L" (right) " " (down) } {}
+                        circle cx=(right) cy=(down) r="11" {}
+                        text x=(right) y=(down + 4.5) { (number) }
+                    }
+                },
+            )
+        };
+        html! { @for each in badges { (badge(each)) } }
     }
 
     /// Keeps its size at any zoom. Nothing is drawn at an unknown position.

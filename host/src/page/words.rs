@@ -1,5 +1,7 @@
 //! Numbers, rates and dates as people write them.
 
+use maud::Markup;
+
 use crate::survey::{Azimuth, Date, Frame};
 
 /// Stands for a value that is not known.
@@ -81,6 +83,14 @@ pub(crate) fn area(square_metres: f64) -> String {
 /// Without the spaces that do not break, for a terminal or a table.
 pub(crate) fn plain(text: &str) -> String {
     text.replace(['\u{a0}', '\u{202f}'], " ")
+}
+
+/// The words of some markup, on one line and safe for a terminal.
+pub(crate) fn unmarked(markup: &Markup) -> String {
+    let text: String = markup.0.split('<').map(|part| part.split_once('>').map_or(part, |it| it.1)).collect();
+    let entities = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&amp;", "&")];
+    let text = entities.into_iter().fold(text, |text, (entity, letter)| text.replace(entity, letter));
+    plain(&text).replace(char::is_control, " ")
 }
 
 /// A share of 0 to 1 as `97 %`. Only none is 0 %, and only all is 100 %.

@@ -44,8 +44,10 @@ fn a_reader_explores_the_report_without_an_error_or_a_request() {
         assert!(browser.visible(".details .plot").len() >= 2);
     }
 
-    assert!(browser.visible(".map .legend")[0].contains("least depth shoals"));
-    for (layer, words) in [(4, "Arrows"), (2, "no trend found"), (6, "one chance in forty")] {
+    assert!(browser.visible(".map .legend")[0].contains("no change found"));
+    for (layer, words) in
+        [(1, "least depth shoals"), (4, "Arrows"), (2, "no trend found"), (6, "one chance in forty")]
+    {
         browser.click(&format!("[data-show='{layer}']"));
         let legends = browser.visible(".map .legend");
         assert!(legends.len() == 1 && legends[0].contains(words), "{legends:?}");

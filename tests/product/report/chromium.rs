@@ -91,6 +91,13 @@ impl Browser {
         std::mem::take(&mut self.faults)
     }
 
+    /// Gives the window a width in pixels, and the page time to follow.
+    pub fn resize(&mut self, width: u32) {
+        let metrics = json!({ "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": false });
+        self.call("Emulation.setDeviceMetricsOverride", metrics);
+        self.run("new Promise(done => { let n = 4; (function next() { n-- ? requestAnimationFrame(next) : done() })() })");
+    }
+
     /// The value of a JavaScript expression.
     pub fn run(&mut self, expression: &str) -> Value {
         let reply = self.call(

@@ -4,3 +4,4 @@ mod browser;
 mod chromium;
 #[cfg(unix)]
 mod names;
+mod profile;

@@ -100,6 +100,10 @@ fn every_report_shows_the_names_and_prints_without_an_error_or_a_request() {
         browser.click("[data-show='1']");
         assert_eq!(browser.visible(".map .legend").len(), 1, "{report}");
         assert!(browser.visible("main")[0].contains(NAME), "{report}");
+        browser.resize(390);
+        let cut = "[document.documentElement, ...document.querySelectorAll('.table')].filter(e => e.scrollWidth > e.clientWidth + 1)";
+        assert_eq!(browser.run(&format!("{cut}.length")), 0, "{report} is cut off on a phone");
+        browser.resize(1280);
         browser.call("Page.printToPDF", json!({}));
         assert_eq!(browser.faults(), [""; 0], "{report}");
     }

@@ -1,9 +1,9 @@
-//! The first screen: where it is shoaling, how fast, how sure, and which areas come first.
+//! The answer in words: what happened, how sure that is, and which areas come first.
 
 use maud::{Markup, html};
 
 use super::outline::{Area, Report};
-use super::{events, priority, tables};
+use super::{events, priority, stories, tables};
 use crate::analysis::ranking;
 use crate::analysis::result::Outcome;
 use crate::dynamics::change::Migration;
@@ -17,7 +17,20 @@ const MOST_WARNINGS: usize = 2;
 /// Less of the bed than this is worth a sentence; edges alone lose a few per cent.
 const MOSTLY_TESTED: f64 = 0.9;
 
+/// The leading patches; without any, the sand waves that make the bed shoal, or else the areas.
 pub(super) fn headline(report: &Report) -> String {
+    let urgent = with_priority(report, 1..=2);
+    let is_moving = |area: &Area| {
+        area.result
+            .is_some_and(|it| matches!(it.migration, Migration::Moving { .. } | Migration::Uneven { .. }))
+    };
+    stories::headline(report).unwrap_or_else(|| match !urgent.is_empty() && urgent.iter().all(is_moving) {
+        true => "Sand waves are moving, and the bed shoals where they advance.".to_owned(),
+        false => by_areas(report),
+    })
+}
+
+fn by_areas(report: &Report) -> String {
     let (analysed, shoaling) = (report.analysed().count(), with_priority(report, 1..=2).len());
     let rose = events::largest(report).iter().any(|event| event.shoaling > 0.0);
     let steady =
@@ -37,10 +50,10 @@ pub(super) fn headline(report: &Report) -> String {
     }
 }
 
-pub(super) fn body(report: &Report) -> Markup {
-    let points = [least_depth(report), fastest(report), migration(report), sudden(report), certainty(report)];
+pub(super) fn next(report: &Report) -> Markup {
+    let areas = Some(html! { (by_areas(report)) });
+    let points = [areas, least_depth(report), fastest(report), migration(report), sudden(report)];
     html! {
-        @for warning in warnings(report) { p.warning { (warning) } }
         div.columns {
             ul { @for point in points.into_iter().flatten() { li { (point) } } }
             (first_in_line(report))
@@ -128,7 +141,7 @@ fn sudden(report: &Report) -> Option<Markup> {
             @for (index, event) in events.iter().enumerate() {
                 @if index > 0 { "; " }
                 (event.size())
-                @if let Some(area) = event.area(report) { " in " (area.link()) }
+                @if let Some(area) = report.area_at(event.position) { " in " (area.link()) }
                 @if let Some(date) = event.date { ", seen on " (report.pace.date(date)) }
             }
             "."
@@ -136,7 +149,7 @@ fn sudden(report: &Report) -> Option<Markup> {
     })
 }
 
-fn certainty(report: &Report) -> Option<Markup> {
+pub(super) fn certainty(report: &Report) -> Option<Markup> {
     let [detectable] = quantiles(report.analysis.maps.detectable.values.iter().copied(), [0.5])?;
     let maps = &report.analysis.maps;
     let tested = maps.rate.known().count() as f64 / maps.depth.known().count().max(1) as f64;
@@ -145,13 +158,15 @@ fn certainty(report: &Report) -> Option<Markup> {
     Some(html! {
         b { "How sure:" } " every ± is a 95\u{a0}% interval. At a typical surveyed place, a change of " (words::number(detectable))
         "\u{a0}m would show in the next survey."
-        @if tested < MOSTLY_TESTED { " Change could be tested on only " (words::percent(tested)) " of the mapped bed." }
+        @if tested < MOSTLY_TESTED {
+            " Change could be tested on only " (words::percent(tested)) " of the bed that the surveys span, and volumes are of that part."
+        }
         @if !unsure.is_empty() { " In " (names(&unsure)) ", a rise beyond the S\u{2011}44 allowance could go unseen." }
         @if !unknown.is_empty() { " Change is not known in " (names(&unknown)) "." }
     })
 }
 
-fn warnings(report: &Report) -> Vec<Markup> {
+pub(super) fn warnings(report: &Report) -> Vec<Markup> {
     let surveys = &report.analysis.surveys;
     let failed: Vec<_> =
         report.areas.iter().copied().filter(|area| matches!(area.row.outcome, Outcome::Failed(_))).collect();
@@ -164,10 +179,12 @@ fn warnings(report: &Report) -> Vec<Markup> {
     if surveys.len() == 2 {
         warnings.push(html! { "Two surveys cannot tell a trend from a single change, or from an error in one of them." });
     }
+    if report.analysis.method == "dorst" {
+        warnings.push(html! { "Dorst's method as published makes some findings by chance, even on a bed that does not move." });
+    }
     if doubted.len() > MOST_WARNINGS {
-        warnings.push(
-            html! { (doubted.len()) " surveys are in doubt; see " a href="#surveys" { "Surveys" } "." },
-        );
+        let why = html! { a href="#surveys" { "the table of surveys" } " and surveys.csv say why." };
+        warnings.push(html! { (doubted.len()) " surveys are in doubt; " (why) });
     } else {
         warnings.extend(
             doubted
@@ -225,8 +242,14 @@ pub(super) fn method(report: &Report) -> Markup {
                 "The method follows Dorst (2009), but with the sand waves' real shape, and with chance findings held "
                 "down over each area as a whole. Patches are sought at all sizes, against the errors of the stable ground. "
             }
-            "Predictions are for " (report.pace.date(analysis.predicted_for))
-            " and carry the past forward: they know of no storm or dredging to come."
+            (outlook(report))
         }
+    }
+}
+
+pub(super) fn outlook(report: &Report) -> Markup {
+    html! {
+        "Predictions are for " (report.pace.date(report.analysis.predicted_for))
+        " and carry the past forward: they know of no storm or dredging to come."
     }
 }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::outline::{Area, MOST_LISTED, Report};
 use super::{findings, priority};
 use crate::analysis::result::{AreaResult, Profile, Spot, SpotKind};
-use crate::page::{Axis, Colour, Place, Plot, words};
+use crate::page::{Axis, Colour, Place, Plot, folded, words};
 use crate::stats::Estimate;
 use crate::survey::Date;
 
@@ -42,7 +42,11 @@ fn describe(report: &Report, area: &Area, result: &AreaResult, used: usize) -> M
             @if let Some(date) = indicators.resurvey_by { " " b { "Resurvey by " (pace.deadline(date)) "." } }
         }
         @if used < BYTES_WITH_SENTENCES {
-            ul { @for sentence in findings::sentences(report, result).iter().chain(&result.notes) { li { (sentence) } } }
+            ul { @for sentence in findings::sentences(report, result) { li { (sentence) } } }
+            @if !result.notes.is_empty() {
+                @let notes = html! { ul { @for note in &result.notes { li { (note) } } } };
+                (folded(&format!("{} on this area", words::count(result.notes.len(), "note")), notes))
+            }
         }
         @if used < BYTES_WITH_PLOTS {
             @if let Some(profile) = &result.profile { (profiles(report, result, profile)) }

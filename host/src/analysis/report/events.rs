@@ -1,6 +1,6 @@
 //! The largest steps and outliers, to be named on the map and in the answer.
 
-use super::outline::{Area, Report};
+use super::outline::Report;
 use crate::page::{Pace, words};
 use crate::survey::Date;
 
@@ -20,16 +20,6 @@ impl Event {
 
     pub(super) fn label(&self, pace: Pace) -> String {
         self.date.map_or_else(|| self.size(), |date| format!("{}, {}", self.size(), pace.deadline(date)))
-    }
-
-    pub(super) fn area<'a>(&self, report: &Report<'a>) -> Option<Area<'a>> {
-        let [x, y] = self.position;
-        let crosses = |edge: &&[[f64; 2]]| {
-            let ([x0, y0], [x1, y1]) = (edge[0], edge[1]);
-            (y0 > y) != (y1 > y) && x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)
-        };
-        let edges = |area: &Area<'a>| area.row.outline.iter().flatten().flat_map(|ring| ring.windows(2));
-        report.areas.iter().copied().find(|area| edges(area).filter(crosses).count() % 2 == 1)
     }
 }
 

@@ -1,26 +1,39 @@
 //! The map of an analysis.
 
 use super::outline::{MOST_LISTED, Report};
-use super::{detail, events, patches, priority};
+use super::record::Record;
+use super::{detail, events, patches, priority, stories};
 use crate::dynamics::change::Migration;
 use crate::page::{Layer, Map, Scale, words};
 use crate::survey::{Azimuth, Raster};
 
-pub(super) fn map<'a>(report: &Report<'a>) -> Map<'a> {
+pub(super) fn map<'a>(report: &Report<'a>, record: &'a Record) -> Map<'a> {
     let (analysis, maps) = (report.analysis, &report.analysis.maps);
     let ahead = report.pace.date(analysis.predicted_for);
+    // Far from every track, a depth is only interpolated.
+    let surveyed = Raster::from_fn(maps.depth.grid, |node| {
+        let is_sounded = |(_, bed): &(String, Raster)| bed.at(maps.depth.grid.position(node)).is_some();
+        let is_known = maps.rate.values[node].is_finite() || record.beds.iter().any(is_sounded);
+        if is_known { maps.depth.values[node] } else { f32::NAN }
+    });
+    let some = match record.beds.len() {
+        shown if shown < report.dates.len() => format!("In {shown} of {} surveys", report.dates.len()),
+        _ => "In each survey".to_owned(),
+    };
     // One scale for both, so that switching between them shows the margin.
     let depths = Scale::depth(&maps.depth.values);
-    let map = Map::new(&analysis.frame, &maps.depth)
+    let map = Map::new(&analysis.frame, &surveyed)
+        .surveys(&record.beds, &format!("{some}, net of its offset."))
+        .overview(stories::cards(report, record))
+        .layer(patches::outlined(report, change(report, record)))
         .layer(priorities(report))
-        .layer(patches::layer(report))
         .layer(rate(report))
         .layer(sudden_changes(report))
         .layer(migration(report))
-        .layer(Layer::depth("Depth", &maps.depth).about("At the last survey of each place."))
+        .layer(Layer::raster("Depth", "m", &surveyed, depths.clone()).about("At the last survey of each place."))
         .layer(Layer::raster("Shallowest likely", "m", &maps.shallowest_likely, depths).about(format!(
             "The shallow end of the 95 % interval of the depth predicted for {ahead}: one chance in forty that the \
-             bed is shallower. The contours are those of the last survey."
+             bed is shallower. Between tracks it is interpolated, with a wider margin. The contours are those of the last survey."
         )))
         .layer(Layer::raster("Detectable change", "m", &maps.detectable, Scale::amount(&maps.detectable.values)).about(
             "The smallest change at one place that one more survey like the last would show. Where it is large, \
@@ -29,11 +42,22 @@ pub(super) fn map<'a>(report: &Report<'a>) -> Map<'a> {
     detail::places(report).into_iter().fold(map, Map::place)
 }
 
+fn change(report: &Report, record: &Record) -> Layer {
+    let maps = &report.analysis.maps;
+    let found =
+        Raster::from_fn(maps.rate.grid, |node| match (maps.rate.values[node], maps.event.values[node]) {
+            (rate, event) if event.is_nan() && (rate == 0.0 || rate.is_nan()) => rate,
+            _ => record.shoaling.values[node],
+        });
+    Layer::raster("Change", "m", &found, Scale::change(&found.values).zero("no change found"))
+        .about("From the first to the last survey of each place, wherever a change passed its test.")
+}
+
 fn priorities(report: &Report) -> Layer {
     let classes = report.areas.iter().map(|area| area.result.map(|result| result.indicators.priority));
     let fills = classes.map(|class| class.map(|class| (priority::colour(class), class.to_string())));
     (1..=5)
-        .fold(Layer::places("Priority", fills.collect()), |layer, class| {
+        .fold(Layer::places("Priority", fills.collect()).where_surveyed(), |layer, class| {
             layer.key(priority::colour(class), &format!("{class}: {}", priority::meaning(class)))
         })
         .about("A priority speaks only for what was surveyed of an area. Choose an area to see its findings.")

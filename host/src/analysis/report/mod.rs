@@ -5,24 +5,35 @@ mod detail;
 mod events;
 mod findings;
 mod layers;
+mod leading;
 mod outline;
 mod patches;
 mod priority;
+mod record;
 mod regressions;
+mod stories;
 mod tables;
 #[cfg(test)]
 mod tests;
 
+use maud::html;
+
 use crate::analysis::result::Analysis;
-use crate::page::Page;
+use crate::page::{Page, words};
 use outline::Report;
+pub(super) use record::Record;
 
 /// The HTML file.
-pub(crate) fn page(analysis: &Analysis) -> String {
+pub(super) fn page(analysis: &Analysis, record: &Record) -> String {
     let report = Report::new(analysis);
+    let happened = html! {
+        @for warning in answer::warnings(&report) { p.warning { (warning) } }
+        @if let Some(certainty) = answer::certainty(&report) { p { (certainty) } }
+        (layers::map(&report, record))
+    };
     Page::new("Sea-floor change", &report.scope())
-        .answer(&answer::headline(&report), answer::body(&report))
-        .section("Map", layers::map(&report))
+        .answer(&answer::headline(&report), happened)
+        .section("Where to survey next", answer::next(&report))
         .section("Areas", tables::areas(&report))
         .section("Patches", patches::table(&report))
         .section("Migration", regressions::section(&report))
@@ -30,4 +41,17 @@ pub(crate) fn page(analysis: &Analysis) -> String {
         .section("Method", answer::method(&report))
         .assumptions(&analysis.assumptions)
         .finish()
+}
+
+/// For a terminal, in the report's own words: what happened, and then every caveat.
+pub(super) fn lines(analysis: &Analysis) -> [Vec<String>; 2] {
+    let report = Report::new(analysis);
+    let patches = leading::leading(analysis)
+        .into_iter()
+        .map(|index| html! { "  " (stories::sentences(&report, index)) });
+    let rest = stories::rest(&report).map(|rest| html! { "  " (rest) });
+    let happened = [html! { (answer::headline(&report)) }].into_iter().chain(patches).chain(rest);
+    let caveats = answer::warnings(&report).into_iter().chain(answer::certainty(&report));
+    [happened.collect::<Vec<_>>(), caveats.chain([answer::outlook(&report)]).collect()]
+        .map(|lines| lines.iter().map(words::unmarked).collect())
 }

@@ -5,7 +5,7 @@ use maud::{Markup, Render};
 use crate::analysis::ranking;
 use crate::analysis::result::{Analysis, AreaResult, AreaRow, Outcome};
 use crate::page::{Pace, Place, words};
-use crate::survey::Date;
+use crate::survey::{Date, outline};
 
 /// Beyond the most urgent so many, an area is only coloured on the map.
 pub(super) const MOST_LISTED: usize = 1000;
@@ -54,6 +54,10 @@ impl<'a> Report<'a> {
     /// The most urgent first.
     pub(super) fn analysed(&self) -> impl Iterator<Item = (Area<'a>, &'a AreaResult)> {
         self.areas.iter().filter_map(|area| Some((*area, area.result?)))
+    }
+
+    pub(super) fn area_at(&self, position: [f64; 2]) -> Option<Area<'a>> {
+        self.areas.iter().copied().find(|area| outline::contains(&area.row.outline, position))
     }
 
     pub(super) fn scope(&self) -> String {

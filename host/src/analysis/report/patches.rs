@@ -2,24 +2,34 @@
 
 use maud::{Markup, html};
 
+use super::leading::{leading, told};
 use super::outline::Report;
+use super::stories::colour;
 use crate::analysis::ranking::what_it_did;
 use crate::dynamics::change::{Kind, Patch};
-use crate::page::{Cell, Layer, Table, words};
+use crate::page::{Cell, Colour, Layer, Table, words};
 
-pub(super) fn layer(report: &Report) -> Layer {
-    let patches = &report.analysis.patches;
-    Layer::patches(
-        patches.iter().map(|patch| (&patch.outline, patch.volume.value)),
-        Patch::largest(patches).map(|(number, patch)| (number, patch.position)),
-    )
+/// Every patch's outline, with a number on the leading ones and, where there is room, on those of the table.
+pub(super) fn outlined(report: &Report, layer: Layer) -> Layer {
+    let (patches, leading) = (&report.analysis.patches, leading(report.analysis));
+    if patches.is_empty() {
+        return layer;
+    }
+    let rings = patches.iter().flat_map(|patch| patch.outline.iter().flatten().cloned());
+    let listed = Patch::largest(patches).filter(|(number, _)| !leading.contains(&(number - 1)));
+    let layer = layer.lines("a patch: bed that changed together", Colour::INK, rings);
+    let layer = listed.fold(layer, |layer, (number, patch)| layer.note(patch.position, &number.to_string()));
+    leading
+        .into_iter()
+        .fold(layer, |layer, it| layer.badge(patches[it].position, colour(&patches[it]), it + 1))
 }
 
 pub(super) fn table(report: &Report) -> Markup {
     let (patches, pace) = (&report.analysis.patches, report.pace);
     let mut table =
         Table::new(&["Patch", "Area", "What it did", "Volume|m³, shoaled", "Least depth|m", "Peak at"]);
-    for (number, patch) in Patch::largest(patches) {
+    for (number, _) in Patch::largest(patches) {
+        let patch = &told(report.analysis, number - 1);
         let (volume, per) = match patch.kind {
             Kind::Trend => {
                 ([patch.volume.value, patch.volume.u95].map(|part| pace.convert(part)), pace.per())

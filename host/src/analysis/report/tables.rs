@@ -21,7 +21,7 @@ pub(super) fn areas(report: &Report) -> Markup {
         &format!("Fastest shoaling|MESR, {unit}"),
         &format!("Mean level shoals|{unit}"),
         &format!("Migration|{unit}, towards"),
-        "Detectable|line / area, m",
+        "Detectable rise|MDB, line / area, m",
         "Allowance|S-44, m",
     ]);
     for area in report.areas.iter().take(MOST_LISTED) {
@@ -32,8 +32,7 @@ pub(super) fn areas(report: &Report) -> Markup {
         p.note {
             "A rate is given only where it passed its test; a negative one is deepening. "
             "“None” means that no trend was found, and a dash that the value is not known. "
-            "“Detectable” is the smallest rise of one line, and of the whole area, that the next survey would show "
-            "19 times in 20."
+            "The detectable rise is of one line across the area, and of all of it."
             @if report.areas.len() > MOST_LISTED { " These are the " (MOST_LISTED) " most urgent areas; areas.csv has all." }
         }
     }
@@ -118,8 +117,8 @@ pub(super) fn surveys(report: &Report) -> Markup {
         (table)
         p.note {
             "The offset is how much shallower a whole survey reads than the series leads one to expect, as after an "
-            "error of tide or draught. The noise is the scatter of its nodes about the other surveys. "
-            "The coverage is its share of all analysed nodes."
+            "error of tide or draught. The noise is the scatter of its depths about the other surveys. "
+            "The coverage is its share of all the bed that was analysed."
         }
     }
 }

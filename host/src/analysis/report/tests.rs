@@ -2,8 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 
+use super::Record;
 use crate::analysis::result::*;
-use crate::dynamics::change::{Finding, Kind, LineRow, Migration, Parameter};
+use crate::dynamics::change::{Finding, Kind, LineRow, Migration, Parameter, Patch};
 use crate::dynamics::indicators::Indicators;
 use crate::simulate::date;
 use crate::stats::Estimate;
@@ -108,10 +109,14 @@ fn result(analysis: &mut Analysis, index: usize) -> &mut AreaResult {
     result
 }
 
+fn page(analysis: &Analysis) -> String {
+    super::page(analysis, &Record::new(analysis))
+}
+
 /// Checks the words of the page, without its markup.
 #[track_caller]
 fn assert_says(analysis: &Analysis, sentences: &[&str]) {
-    let html = crate::analysis::report::page(analysis);
+    let html = page(analysis);
     let body = &html[html.find("<main>").unwrap()..html.find("</main>").unwrap()];
     let text: String = body.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
     let text = text.replace('\u{a0}', " ");
@@ -191,6 +196,71 @@ fn findings_keep_their_sign_and_their_date() {
     );
 }
 
+/// Of 1 ha, in the south-west area.
+fn patch(kind: Kind, peak: f64, volume: f64) -> Patch {
+    Patch {
+        kind,
+        survey: Some(2),
+        between: [1, 2],
+        position: [1500.0, 2500.0],
+        area: 1e4,
+        peak: estimate(peak, 0.05),
+        volume: estimate(volume, 50.0),
+        least_depth: 18.257,
+        outline: Vec::new(),
+    }
+}
+
+#[test]
+fn the_report_leads_with_what_lasted_and_with_what_makes_an_area_urgent() {
+    let mut analysis = quiet(2, 10, 5);
+    analysis.patches = vec![
+        patch(Kind::Outlier, 2.0, 9000.0),
+        patch(Kind::Step, 0.5, 2000.0),
+        patch(Kind::Trend, 0.3, 1000.0),
+        patch(Kind::Step, 0.9, 60.0),
+        patch(Kind::Step, -0.2, -70.0),
+        patch(Kind::Step, -1.5, -3000.0),
+    ];
+    result(&mut analysis, 0).lead_patch = Some(3);
+    assert_eq!(super::leading::leading(&analysis), [2, 5, 3, 1]);
+    assert_says(
+        &analysis,
+        &[
+            "A patch of 1.0 ha is shoaling by up to 0.30 m a year; one of 1.0 ha fell by up to 1.5 m between Jun 2013 and Jun 2014.",
+            "That is 4000 ± 200 m³ gained at that pace since 1 Jun 2012. It peaks at 1500 E, 2500 N, in A0; its shallowest cell is now 18.25 m.",
+            "3000 ± 50 m³ lost",
+            "4 of 6 patches",
+        ],
+    );
+}
+
+#[test]
+fn the_terminal_keeps_the_caveats_and_two_surveys_show_no_rate() {
+    let mut analysis = quiet(2, 10, 2);
+    analysis.surveys[1].date = analysis.surveys[0].date.plus_years(15.0 / 365.25);
+    analysis.surveys[1].warning = Some("It reads <1 m too deep.".to_owned());
+    analysis.patches = vec![patch(Kind::Trend, 0.5 * 365.25 / 15.0, 1000.0)];
+    analysis.areas[1].outcome = Outcome::Failed("no luck".to_owned());
+    analysis.maps.rate.values[..40].fill(f32::NAN);
+    result(&mut analysis, 2).indicators.priority = 3;
+    result(&mut analysis, 0).migration =
+        Migration::Moving { speed: estimate(78.81, 3.0), towards: Azimuth::from_degrees(90.0) };
+    let said = crate::analysis::Summary::new("out".as_ref(), &analysis).to_string();
+    for words in [
+        "rose by up to 0.50 m between 1 Jun 2012 and 16 Jun 2012",
+        "0.216 ± 0.009 m a day",
+        "Two surveys cannot tell",
+        "It reads <1 m too deep.",
+        "failed in A1",
+        "only 60 % of the bed",
+        "In A2, a rise beyond",
+        "no storm or dredging",
+    ] {
+        assert!(said.contains(words), "no {words:?} in: {said}");
+    }
+}
+
 #[test]
 fn names_stay_text() {
     let name = "</title></script><img src=x>\"&";
@@ -200,7 +270,7 @@ fn names_stay_text() {
     result(&mut analysis, 0).notes.push(name.to_owned());
     (analysis.surveys[0].name, analysis.surveys[0].warning) = (name.to_owned(), Some(name.to_owned()));
     analysis.assumptions.push(name.to_owned());
-    let html = crate::analysis::report::page(&analysis);
+    let html = page(&analysis);
     assert!(html.contains("&lt;/title&gt;&lt;/script&gt;&lt;img src=x&gt;&quot;&amp;"));
     assert!(!html.contains("<img") && !html.contains("</title></script>"));
 }
@@ -228,6 +298,8 @@ fn a_hundred_square_kilometres_of_noise_stay_under_ten_megabytes() {
         result(&mut analysis, index).profile =
             Some(Profile { start: [0.0; 2], step: 0.5, depths: depths.clone() });
     }
-    let bytes = crate::analysis::report::page(&analysis).len();
+    let mut record = Record::new(&analysis);
+    record.beds.iter_mut().for_each(|(_, bed)| bed.values.fill_with(|| random.random_range(-5.0..5.0)));
+    let bytes = super::page(&analysis, &record).len();
     assert!(bytes < 10_000_000, "{bytes}");
 }

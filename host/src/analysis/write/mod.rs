@@ -95,7 +95,6 @@ pub(super) fn all(
     let documents = || {
         tables::write(analysis, dir)?;
         dir.write(RECORD, record(job)?)?;
-        dir.write("report.html", report::page(analysis))?;
         progress.advance(1);
         let plan = &job.plan;
         let areas: Vec<(String, Grid)> =
@@ -107,8 +106,10 @@ pub(super) fn all(
             offset_variance: job.quality.offset_variance(),
             areas,
         };
-        let models = windows.iter().map(|&(area, _)| stores.model(area));
-        baseline::write(&dir.path(baseline::FILE), &header, models).inspect(|()| progress.advance(1))
+        let (mut seen, at) = (report::Record::new(analysis), |it| patches.at(it).map(|it| Some(it?.number)));
+        let models = windows.iter().map(|&(area, _)| stores.model(area).inspect(|it| seen.add(it, at)));
+        baseline::write(&dir.path(baseline::FILE), &header, models)?;
+        dir.write("report.html", report::page(analysis, &seen)).inspect(|()| progress.advance(1))
     };
     let (documents, rasters) = rayon::join(documents, || {
         rasters::write(

@@ -35,6 +35,7 @@ document.addEventListener("click", ({ target }) => {
 });
 
 addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll("details")) folded.open = true;
   for (const copies of document.querySelectorAll(".printed")) copies.remove();
   for (const map of document.querySelectorAll(".map")) {
     const copies = Object.assign(document.createElement("div"), { className: "printed" });

@@ -21,22 +21,37 @@ async function unpack(text) {
 }
 
 /**
+ * The raster of a layer: the column and row of a point on the unzoomed sheet, whole in a cell's middle, and the
+ * value of a cell, NaN where it is not known.
+ * @param {SVGElement} layer
+ */
+export async function cellsOf(layer) {
+  const pending = unpacked.get(layer) ?? unpack(layer.dataset.values ?? "");
+  unpacked.set(layer, pending);
+  const [counts, columns, step] = [await pending, Number(layer.dataset.columns), Number(layer.dataset.step)];
+  const [left, top, width, height] = (layer.dataset.box ?? "").split(" ").map(Number);
+  return {
+    /** @type {(point: { x: number, y: number }) => number[]} */
+    place: ({ x, y }) => [((x - left) / width) * columns - 0.5, ((y - top) / height) * (counts.length / columns) - 0.5],
+    /** @type {(column: number, row: number) => number} */
+    value: (column, row) => {
+      const count = column >= 0 && column < columns ? (counts[row * columns + column] ?? UNKNOWN) : UNKNOWN;
+      return count === UNKNOWN ? NaN : count * step;
+    },
+  };
+}
+
+/**
  * @param {SVGElement} layer
  * @param {DOMPoint} point on the unzoomed sheet
  */
 async function valueAt(layer, point) {
-  const { values = "", unit, zero } = layer.dataset;
-  const box = layer.querySelector("image")?.getBBox();
-  if (!box) return "";
-  const pending = unpacked.get(layer) ?? unpack(values);
-  unpacked.set(layer, pending);
-  const [counts, columns, step] = [await pending, Number(layer.dataset.columns), Number(layer.dataset.step)];
-  const column = Math.floor(((point.x - box.x) / box.width) * columns);
-  const row = Math.floor(((point.y - box.y) / box.height) * (counts.length / columns));
-  const count = column >= 0 && column < columns ? (counts[row * columns + column] ?? UNKNOWN) : UNKNOWN;
-  if (count === UNKNOWN) return ": not known";
-  if (count === 0 && zero) return `: ${zero}`;
-  return `: ${(count * step).toFixed(Math.max(0, Math.round(-Math.log10(step)))).replace("-", "−")} ${unit}`;
+  const [{ unit, zero, step }, cells] = [layer.dataset, await cellsOf(layer)];
+  const [column, row] = cells.place(point).map(Math.round);
+  const value = cells.value(column, row);
+  if (Number.isNaN(value)) return ": not known";
+  if (value === 0 && zero) return `: ${zero}`;
+  return `: ${value.toFixed(Math.max(0, Math.round(-Math.log10(Number(step))))).replace("-", "−")} ${unit}`;
 }
 
 for (const map of document.querySelectorAll("figure")) {

@@ -1,0 +1,84 @@
+//! What happened: the few patches that matter, each with its place, size, volume and history.
+
+use maud::{Markup, html};
+
+use super::leading::{leading, span, told};
+use super::outline::Report;
+use super::record::Record;
+use crate::analysis::ranking::what_it_did;
+use crate::dynamics::change::{Kind, Patch};
+use crate::page::{Axis, Colour, Plot, words};
+
+pub(super) fn colour(patch: &Patch) -> Colour {
+    if patch.volume.value > 0.0 { Colour::RED } else { Colour::BLUE }
+}
+
+/// The leading rise and the leading fall. `None` without patches.
+pub(super) fn headline(report: &Report) -> Option<String> {
+    let patches = Vec::from_iter(leading(report.analysis).into_iter().map(|it| told(report.analysis, it)));
+    let clause = |sign: f64| {
+        let patch = patches.iter().find(|patch| sign * patch.volume.value > 0.0)?;
+        let (pace, peak, way) = (report.pace, patch.peak.value.abs(), usize::from(sign > 0.0));
+        let ([before, at], size) =
+            (patch.between.map(|it| pace.deadline(report.dates[it])), words::number(peak));
+        let did = match patch.kind {
+            Kind::Trend => {
+                let rate = words::number(pace.convert(peak));
+                format!("is {} by up to {rate}\u{a0}{}", ["deepening", "shoaling"][way], pace.unit())
+            }
+            Kind::Step => {
+                format!("{} by up to {size}\u{a0}m between {before} and {at}", ["fell", "rose"][way])
+            }
+            Kind::Outlier => {
+                format!("lay up to {size}\u{a0}m {} in one survey ({at})", ["lower", "higher"][way])
+            }
+        };
+        Some((words::area(patch.area), did))
+    };
+    let mut clauses = [1.0, -1.0].into_iter().filter_map(clause);
+    let (area, did) = clauses.next()?;
+    let second = clauses.next().map(|(area, did)| format!("; one of {area} {did}"));
+    Some(format!("A patch of {area} {did}{}.", second.unwrap_or_default()))
+}
+
+/// The patch at a place in the list, in sentences.
+pub(super) fn sentences(report: &Report, index: usize) -> Markup {
+    let (analysis, patch) = (report.analysis, told(report.analysis, index));
+    let years = if patch.kind == Kind::Trend { span(analysis) } else { 1.0 };
+    let volume = words::estimate(patch.volume.value.abs() * years, patch.volume.u95 * years);
+    html! {
+        b { "Patch " (index + 1) } ", of " (words::area(patch.area)) ", " (what_it_did(&patch, &report.dates, report.pace)) ". "
+        "That is " b { (volume) "\u{a0}m³" }
+        @match (patch.kind, patch.volume.value > 0.0) {
+            (Kind::Outlier, _) => {},
+            (_, true) => " gained",
+            (_, false) => " lost",
+        }
+        @if patch.kind == Kind::Trend { " at that pace since " (report.pace.date(report.dates[0])) }
+        ". It peaks at " (words::position(&analysis.frame, patch.position))
+        @if let Some(area) = report.area_at(patch.position).filter(|_| report.areas.len() > 1) { ", in " (area.link()) }
+        @if patch.least_depth.is_finite() { "; its shallowest cell is now " (words::least_depth(patch.least_depth)) }
+        "."
+    }
+}
+
+/// What the leading patches leave out, if anything.
+pub(super) fn rest(report: &Report) -> Option<String> {
+    let (all, told) = (report.analysis.patches.len(), leading(report.analysis).len());
+    (all > told).then(|| format!("These are {told} of {all} patches; patches.csv has all."))
+}
+
+/// Empty without patches.
+pub(super) fn cards(report: &Report, record: &Record) -> Markup {
+    let history = |index: usize| {
+        let depths = record.history(index, &report.dates);
+        let points = || depths.iter().map(|&(date, depth)| [Axis::moment(date), depth]);
+        let (colour, title) = (colour(&report.analysis.patches[index]), "Its mean depth in each survey");
+        let plot = Plot::new(title, Axis::time(), Axis::depth("m")).small();
+        html! { @if !depths.is_empty() { (plot.line("", colour, points()).points("", colour, points())) } }
+    };
+    html! {
+        @for index in leading(report.analysis) { div.story { div { p { (sentences(report, index)) } } (history(index)) } }
+        @if let Some(rest) = rest(report) { p.note { (rest) } }
+    }
+}
