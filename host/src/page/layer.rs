@@ -177,8 +177,8 @@ impl Layer {
             @for (_, colour, lines) in &self.lines { path.line.dense[is_dense(lines, sheet)] color=(colour) d=(data(lines)) {} }
             @for each in &self.arrows { (sheet.pin(each.position, arrow(each))) }
             (sheet.markers(&self.markers))
-            (sheet.badges(&self.badges))
             @for (centre, word) in &self.notes { (sheet.pin(*centre, html! { text.label.word y="12" { (word) } })) }
+            (sheet.badges(&self.badges))
             @if !complete { text x=(sheet.size[0] / 2.0) y="30" { "Only the longest lines are drawn" } }
         }
     }

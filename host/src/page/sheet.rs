@@ -78,7 +78,8 @@ impl Sheet {
                 html! {
                     g.badge color=(colour) {
                         path d={ "M0 0L" (right) " " (down) } {}
-                        circle cx=(right) cy=(down) r="11" {}
+                        @let half = (4.5 * f64::from(number.max(1).ilog10()) + 8.0).max(11.0);
+                    rect x=(right - half) y=(down - 11.0) width=(2.0 * half) height="22" rx="11" {}
                         text x=(right) y=(down + 4.5) { (number) }
                     }
                 },

@@ -132,7 +132,7 @@ fn write_table(path: &Path, profile: &Profile) -> Result<()> {
     format::write_csv(path, &Vec::from_iter(header).join(","), rows)
 }
 
-/// The least depth of each cell around the line, in the last survey that has it.
+/// The least depth of each cell around the line, in the last survey on it.
 fn surroundings(series: &Series, profile: &Profile, sounded: &[Option<Sounded>]) -> Result<Raster> {
     let line = Bounds::around(profile.line.iter().copied());
     let bounds = line.grown(line.diagonal() / 5.0);

@@ -46,7 +46,7 @@ pub(super) fn findings(profile: &Profile) -> Vec<String> {
         let changes = Vec::from_iter([most(1.0, "shallower"), most(-1.0, "deeper")].into_iter().flatten());
         findings.extend((!changes.is_empty()).then(|| {
             format!(
-                "Against {} it reads {}. That includes the surveys' errors; `analyse` tests what is change.",
+                "Against {} it reads {}. That includes the surveys' own errors.",
                 label(profile, first),
                 words::list(&changes)
             )
@@ -55,7 +55,7 @@ pub(super) fn findings(profile: &Profile) -> Vec<String> {
     findings.extend(profile.outlook.as_ref().and_then(|outlook| {
         let (depth, at) = profile.least(outlook.depths.iter().map(|bed| bed[1]))?;
         Some(format!(
-            "Until {}, the bed is likely to stay deeper than {}, which it may reach {}.",
+            "Until {}, the shallowest that the bed is likely to be is {}, {}.",
             profile.pace().date(outlook.date),
             words::least_depth(depth),
             place(profile, at)
@@ -138,7 +138,7 @@ pub(super) fn page(profile: &Profile, ground: &Raster) -> String {
     let (findings, line) = (findings(profile), &profile.line);
     let answer = html! {
         @for warning in warnings(profile) { p.warning { (warning) } }
-        @for finding in findings.iter().skip(1) { p { (finding.replace('`', "")) } }
+        @for finding in findings.iter().skip(1) { p { (finding) } }
         (plot(profile).wide())
         p.note {
             "Each survey is drawn as it was measured, and a gap is where it has no sounding. "

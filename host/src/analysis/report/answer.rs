@@ -6,7 +6,7 @@ use super::outline::{Area, Report};
 use super::{events, priority, stories, tables};
 use crate::analysis::ranking;
 use crate::analysis::result::Outcome;
-use crate::dynamics::change::Migration;
+use crate::dynamics::change::{Kind, Migration};
 use crate::dynamics::indicators::Indicators;
 use crate::page::{Cell, Table, words};
 use crate::stats::{Estimate, quantiles};
@@ -51,7 +51,8 @@ fn by_areas(report: &Report) -> String {
 }
 
 pub(super) fn next(report: &Report) -> Markup {
-    let areas = Some(html! { (by_areas(report)) });
+    // Without patches, the headline may have said it.
+    let areas = Some(by_areas(report)).filter(|text| *text != headline(report)).map(|text| html! { (text) });
     let points = [areas, least_depth(report), fastest(report), migration(report), sudden(report)];
     html! {
         div.columns {
@@ -96,7 +97,11 @@ fn steady_rate(report: &Report, indicators: &Indicators) -> Option<Estimate> {
     indicators.mesr.filter(proven).or(indicators.sldr.filter(proven))
 }
 
+/// Not where a patch shoals steadily: its peak is the figure to give.
 fn fastest(report: &Report) -> Option<Markup> {
+    if report.analysis.patches.iter().any(|patch| patch.kind == Kind::Trend && patch.peak.value > 0.0) {
+        return None;
+    }
     let rates =
         report.analysed().filter_map(|(area, result)| Some((area, steady_rate(report, &result.indicators)?)));
     let (area, rate) = rates.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;

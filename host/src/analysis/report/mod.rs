@@ -48,7 +48,7 @@ pub(super) fn lines(analysis: &Analysis) -> [Vec<String>; 2] {
     let report = Report::new(analysis);
     let patches = leading::leading(analysis)
         .into_iter()
-        .map(|index| html! { "  " (stories::sentences(&report, index)) });
+        .map(|index| html! { " " @for sentence in stories::sentences(&report, index) { " " (sentence) } });
     let rest = stories::rest(&report).map(|rest| html! { "  " (rest) });
     let happened = [html! { (answer::headline(&report)) }].into_iter().chain(patches).chain(rest);
     let caveats = answer::warnings(&report).into_iter().chain(answer::certainty(&report));

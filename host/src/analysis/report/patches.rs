@@ -27,7 +27,7 @@ pub(super) fn outlined(report: &Report, layer: Layer) -> Layer {
 pub(super) fn table(report: &Report) -> Markup {
     let (patches, pace) = (&report.analysis.patches, report.pace);
     let mut table =
-        Table::new(&["Patch", "Area", "What it did", "Volume|m³, shoaled", "Least depth|m", "Peak at"]);
+        Table::new(&["Patch", "Area", "What it did", "Volume|m³, shoaled", "Least depth", "Peak at"]);
     for (number, _) in Patch::largest(patches) {
         let patch = &told(report.analysis, number - 1);
         let (volume, per) = match patch.kind {
@@ -41,7 +41,7 @@ pub(super) fn table(report: &Report) -> Markup {
             Cell::figure(patch.area, words::area(patch.area)),
             Cell::text(what_it_did(patch, &report.dates, pace)),
             Cell::figure(volume[0], format!("{} {per}", words::estimate(volume[0], volume[1]))),
-            Cell::number(patch.least_depth, 1),
+            Cell::figure(patch.least_depth, words::least_depth(patch.least_depth)),
             Cell::text(words::position(&report.analysis.frame, patch.position)),
         ]);
     }

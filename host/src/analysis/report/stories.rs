@@ -41,25 +41,29 @@ pub(super) fn headline(report: &Report) -> Option<String> {
     Some(format!("A patch of {area} {did}{}.", second.unwrap_or_default()))
 }
 
-/// The patch at a place in the list, in sentences.
-pub(super) fn sentences(report: &Report, index: usize) -> Markup {
+/// Of the patch at a place in the list: what it did, and where.
+pub(super) fn sentences(report: &Report, index: usize) -> [Markup; 2] {
     let (analysis, patch) = (report.analysis, told(report.analysis, index));
     let years = if patch.kind == Kind::Trend { span(analysis) } else { 1.0 };
     let volume = words::estimate(patch.volume.value.abs() * years, patch.volume.u95 * years);
-    html! {
-        b { "Patch " (index + 1) } ", of " (words::area(patch.area)) ", " (what_it_did(&patch, &report.dates, report.pace)) ". "
-        "That is " b { (volume) "\u{a0}m³" }
-        @match (patch.kind, patch.volume.value > 0.0) {
-            (Kind::Outlier, _) => {},
-            (_, true) => " gained",
-            (_, false) => " lost",
+    let did = html! {
+        b { "Patch " (index + 1) } ", of " (words::area(patch.area)) ", " (what_it_did(&patch, &report.dates, report.pace)) ": "
+        b {
+            (volume) "\u{a0}m³"
+            @if patch.kind != Kind::Outlier { @if patch.volume.value > 0.0 { " gained" } @else { " lost" } }
         }
         @if patch.kind == Kind::Trend { " at that pace since " (report.pace.date(report.dates[0])) }
-        ". It peaks at " (words::position(&analysis.frame, patch.position))
-        @if let Some(area) = report.area_at(patch.position).filter(|_| report.areas.len() > 1) { ", in " (area.link()) }
-        @if patch.least_depth.is_finite() { "; its shallowest cell is now " (words::least_depth(patch.least_depth)) }
         "."
-    }
+    };
+    let place = html! {
+        "It changed most at " (words::position(&analysis.frame, patch.position))
+        @if let Some(area) = report.area_at(patch.position).filter(|_| report.areas.len() > 1) { ", in " (area.link()) }
+        "."
+        @if patch.least_depth.is_finite() {
+            " Its shallowest cell is now " (words::least_depth(patch.least_depth).replacen(' ', "\u{a0}", 1)) "."
+        }
+    };
+    [did, place]
 }
 
 /// What the leading patches leave out, if anything.
@@ -78,7 +82,9 @@ pub(super) fn cards(report: &Report, record: &Record) -> Markup {
         html! { @if !depths.is_empty() { (plot.line("", colour, points()).points("", colour, points())) } }
     };
     html! {
-        @for index in leading(report.analysis) { div.story { div { p { (sentences(report, index)) } } (history(index)) } }
+        @for index in leading(report.analysis) {
+            div.story { @for sentence in sentences(report, index) { p { (sentence) } } (history(index)) }
+        }
         @if let Some(rest) = rest(report) { p.note { (rest) } }
     }
 }

@@ -44,6 +44,8 @@ addEventListener("beforeprint", () => {
       show(copy, button.getAttribute("data-show"));
       copies.append(copy);
     }
-    map.after(copies);
+    // An overview belongs with the first layer.
+    const hasOverview = map.parentElement?.querySelector('[data-place="none"]');
+    (hasOverview ? map.parentElement : map)?.after(copies);
   }
 });

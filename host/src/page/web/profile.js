@@ -11,6 +11,9 @@ const AIM = 7;
 const DOUBLE_CLICK_MS = 400;
 const MOST_POINTS = 2000;
 
+/** @type {(a: Point, b: Point) => number} */
+const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
 /**
  * Bilinear between four cells; beside a hole, that of its own cell.
  * @param {Cells} cells
@@ -25,19 +28,20 @@ function depthAt({ place, value }, point) {
 }
 
 /**
- * The point itself if it was surveyed, else the middle of the surveyed places within `reach`, if there are any.
+ * The middle of the nearest track within `reach`; without one, the point itself.
  * @param {Cells[]} beds
  * @param {Point} point
  * @param {number} reach
  */
-function snapped(beds, point, reach) {
+function onTrack(beds, point, reach) {
   const isKnown = (/** @type {Point} */ at) => beds.some((bed) => !Number.isNaN(depthAt(bed, at)));
-  if (isKnown(point)) return point;
-  const offsets = Array.from({ length: 41 }, (_, index) => reach * (index / 20 - 1));
-  const around = offsets.flatMap((x) => offsets.map((y) => ({ x: point.x + x, y: point.y + y })));
-  const known = around.filter((at) => Math.hypot(at.x - point.x, at.y - point.y) <= reach && isKnown(at));
-  const middle = known.reduce((sum, at) => ({ x: sum.x + at.x / known.length, y: sum.y + at.y / known.length }), { x: 0, y: 0 });
-  return known.length > 0 && isKnown(middle) ? middle : point;
+  const offsets = Array.from({ length: 61 }, (_, index) => reach * (index / 20 - 1.5));
+  const known = offsets.flatMap((x) => offsets.map((y) => ({ x: point.x + x, y: point.y + y }))).filter(isKnown);
+  const [nearest] = known.sort((a, b) => apart(a, point) - apart(b, point));
+  if (!nearest || apart(nearest, point) > reach) return point;
+  const track = known.filter((at) => apart(at, nearest) <= reach / 2);
+  const [x, y] = track.reduce(([x, y], at) => [x + at.x / track.length, y + at.y / track.length], [0, 0]);
+  return isKnown({ x, y }) ? { x, y } : nearest;
 }
 
 /**
@@ -109,7 +113,7 @@ function offerProfiles(map, world, panel) {
     const lines = sources
       .map(({ dataset: { bed = "", colour = "" } }, index) => ({ bed, colour, depths: points.map((at) => depthAt(beds[index], at)) }))
       .filter(({ depths }) => depths.some(Number.isFinite));
-    const [length, unit] = [Math.hypot(to.x - from.x, to.y - from.y) * metres, metres / Number(map.dataset.metresPerUnit)];
+    const [length, unit] = [apart(from, to) * metres, metres / Number(map.dataset.metresPerUnit)];
     const corners = ends.flatMap(({ x, y }) => [Number(map.dataset.west) + x * unit, Number(map.dataset.north) - y * unit]);
     title.textContent = lines.length > 0 ? `Profile from A to B, ${spell(Math.round(length))} m` : "Nothing was surveyed between A and B.";
     plot.innerHTML = lines.length > 0 ? picture(lines, length, panel.clientWidth) : "";
@@ -131,9 +135,9 @@ function offerProfiles(map, world, panel) {
     const toSheet = world.getScreenCTM()?.inverse();
     const [clicked, reach] = [new DOMPoint(x, y).matrixTransform(toSheet), AIM * (toSheet?.a ?? 1)];
     const beds = await Promise.all(sources.map(cellsOf));
-    const point = snapped(beds, clicked, reach);
+    const point = world.querySelector(".wide") ? onTrack(beds, clicked, reach) : clicked;
     if (ends.length !== 1) ends = [point];
-    else ends = Math.hypot(point.x - ends[0].x, point.y - ends[0].y) < reach ? [] : [ends[0], point];
+    else ends = apart(point, ends[0]) < reach ? [] : [ends[0], point];
     mark();
     if (ends.length === 2) draw(beds);
   };

@@ -1,8 +1,8 @@
 // Sorts a table by the heading that is clicked. What is not known stays last, either way.
 // A table that is too wide for the window shows each row as a block, so that no column is cut off.
 
-/** The letters that fit half a phone's width in two lines. */
-const SHORT = 40;
+/** The letters that fit half a phone's width. */
+const SHORT = 22;
 const names = new Intl.Collator(undefined, { numeric: true });
 
 /**
