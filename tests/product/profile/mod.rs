@@ -184,7 +184,7 @@ fn a_wrong_call_is_refused_and_writes_nothing() {
         ("--line 5000,0,6000,0 --out out.csv", &["misses the surveys", "(5000, 0)"][..]),
         ("--line 0,-4,300,-4 --out out.csv", &["misses the surveys"]),
         ("--line 0,0,100 --out out.csv", &["X,Y,X,Y"]),
-        ("--line 9,9,9,9 --out out.csv", &["length"]),
+        ("--line 250,120,250,120 --out out.csv", &["length"]),
         ("--line 0,0,nan,9 --out out.csv", &[]),
         ("--line absent.geojson --out out.csv", &["absent.geojson"]),
         ("--line 0,0,99,99 --step 0 --out out.csv", &["--step"]),

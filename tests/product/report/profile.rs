@@ -7,7 +7,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 
 use super::chromium::Browser;
-use crate::support::shoalwatch;
+use crate::support::{real_data, shoalwatch};
 
 /// A slope, with a flat bank of 100 × 100 m that rises by 0.3 m a year.
 fn bed([x, y]: [f64; 2], year: u32) -> f64 {
@@ -104,4 +104,36 @@ fn the_other_reports_draw_the_beds_that_they_have() {
         assert_eq!(browser.visible(".profile .key").join("|"), names);
         depth.inspect(|&depth| assert_near(&depths(&mut browser, ".profile"), &[[depth; 3]]));
     }
+}
+
+#[test]
+#[ignore = "needs Chromium and the real data"]
+fn off_carolina_beach_only_the_tracks_are_shaded_and_a_click_beside_one_lands_on_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let surveys = real_data("carolina-beach");
+    shoalwatch(folder.path(), &format!("analyse {surveys} --crs EPSG:2264 --units usft --out result")).ok();
+    let mut browser = Browser::start();
+    browser.open(&folder.path().join("result/report.html"));
+    browser.click("[data-show='5']");
+    let mut read = |[x, y]: [f64; 2]| {
+        let pixel = browser.run(&format!(
+            "{{ const world = document.querySelector('.world'), {{ west, north, metres, metresPerUnit }} = world.closest('.map').dataset;
+                world.scrollIntoView({{ block: 'center' }});
+                const unit = metres / metresPerUnit;
+                const at = new DOMPoint(({x} - west) / unit, (north - {y}) / unit).matrixTransform(world.getScreenCTM());
+                [at.x, at.y] }}"
+        ));
+        let pixel = serde_json::from_value(pixel).unwrap();
+        browser.drag(pixel, pixel);
+        assert_eq!(browser.faults(), [""; 0]);
+        browser.visible("output").remove(0)
+    };
+    // Some 40 m north of line CB_04, on either side of the pit.
+    for beside in [[2_341_000.0, 112_110.0], [2_345_000.0, 110_500.0]] {
+        assert!(read(beside).ends_with("not known"));
+    }
+    assert_eq!(browser.visible(".profile .key").len(), 7);
+    let drawn = browser.run("[...document.querySelectorAll('.profile path.line')].at(-1).getTotalLength()");
+    let width = browser.run("document.querySelector('.profile .grid').getBBox().width");
+    assert!(drawn.as_f64() > width.as_f64(), "{drawn} of {width}");
 }

@@ -8,7 +8,6 @@ import { cellsOf } from "./reading.js";
 
 /** In pixels of the screen: a click this near A takes it back, and a click this near a thin track is on it. */
 const AIM = 7;
-const DOUBLE_CLICK_MS = 400;
 const MOST_POINTS = 2000;
 
 /** @type {(a: Point, b: Point) => number} */
@@ -127,8 +126,6 @@ function offerProfiles(map, world, panel) {
     );
     about.textContent = `${world.querySelector(".beds")?.getAttribute("data-about") ?? ""} A gap is not known.
       For the full detail: shoalwatch profile --line ${corners.map((value) => value.toFixed(1)).join(",")}`;
-    // Not at once, or the map would move from under a double click.
-    setTimeout(() => panel.scrollIntoView({ block: "nearest" }), DOUBLE_CLICK_MS);
   };
 
   const pick = async (/** @type {number} */ x, /** @type {number} */ y) => {
