@@ -209,15 +209,15 @@ impl Render for Map<'_> {
                         span.denser { "Zoom in to see the lines." }
                         span { (crs) ", in " (unit) }
                     }
-                    @if has_profile { p.hint { "Click two places for the profile between them." } }
+                    @if has_profile {
+                        p.hint { "Click two places for the profile between them." }
+                        div.profile.plot hidden aria-live="polite" {
+                            b.title {} button.link { "Clear" } div.picture {} div.keys {} p.note {}
+                        }
+                    }
                     figcaption {
                         @for (index, layer) in self.layers.iter().enumerate() {
                             div.legend.on[index == 0] data-layer=(index) { (layer.legend()) }
-                        }
-                        @if has_profile {
-                            div.profile.plot hidden aria-live="polite" {
-                                b.title {} button.link { "Clear" } div.picture {} div.keys {} p.note {}
-                            }
                         }
                     }
                 }

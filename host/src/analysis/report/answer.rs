@@ -110,7 +110,7 @@ fn fastest(report: &Report) -> Option<Markup> {
     )
 }
 
-fn migration(report: &Report) -> Option<Markup> {
+pub(super) fn migration(report: &Report) -> Option<Markup> {
     let mut moving: Vec<_> = (report.analysed())
         .filter_map(|(area, result)| match result.migration {
             Migration::Moving { speed, towards } => Some((area, speed, towards)),

@@ -1,8 +1,10 @@
 //! The map of an analysis.
 
+use maud::{Markup, html};
+
 use super::outline::{MOST_LISTED, Report};
 use super::record::Record;
-use super::{detail, events, patches, priority, stories};
+use super::{answer, detail, events, patches, priority, stories};
 use crate::dynamics::change::Migration;
 use crate::page::{Layer, Map, Scale, words};
 use crate::survey::{Azimuth, Raster};
@@ -24,7 +26,7 @@ pub(super) fn map<'a>(report: &Report<'a>, record: &'a Record) -> Map<'a> {
     let depths = Scale::depth(&maps.depth.values);
     let map = Map::new(&analysis.frame, &surveyed)
         .surveys(&record.beds, &format!("{some}, net of its offset."))
-        .overview(stories::cards(report, record))
+        .overview(overview(report, record))
         .layer(patches::outlined(report, change(report, record)))
         .layer(priorities(report))
         .layer(rate(report))
@@ -42,6 +44,16 @@ pub(super) fn map<'a>(report: &Report<'a>, record: &'a Record) -> Map<'a> {
     detail::places(report).into_iter().fold(map, Map::place)
 }
 
+/// Empty without patches, so that the most urgent area stands in its place.
+fn overview(report: &Report, record: &Record) -> Markup {
+    html! {
+        @if !report.analysis.patches.is_empty() {
+            (stories::cards(report, record))
+            @if let Some(waves) = answer::migration(report) { p { (waves) } }
+        }
+    }
+}
+
 fn change(report: &Report, record: &Record) -> Layer {
     let maps = &report.analysis.maps;
     let found =
@@ -50,7 +62,7 @@ fn change(report: &Report, record: &Record) -> Layer {
             _ => record.shoaling.values[node],
         });
     Layer::raster("Change", "m", &found, Scale::change(&found.values).zero("no change found"))
-        .about("From the first to the last survey of each place, wherever a change passed its test.")
+        .about("From the first to the last survey of each place, wherever a change passed its test. Moving sand waves show as stripes of both signs.")
 }
 
 fn priorities(report: &Report) -> Layer {

@@ -9,13 +9,14 @@ const MOST: usize = 4;
 /// A patch with less than this share of the largest one's volume is a detail.
 const MINOR: f64 = 0.02;
 
-/// Places in the list of patches: the lasting rise and fall of most volume, then the patch that makes an area the
+/// Places in the list of patches: the lasting rise and fall of most proven volume, then the patch that makes an area the
 /// most urgent, however small, then others by volume. What came back counts after all that lasted.
 pub(super) fn leading(analysis: &Analysis) -> Vec<usize> {
     let (patches, span) = (&analysis.patches, span(analysis));
     let lasts = |index: usize| patches[index].kind != Kind::Outlier;
     let moved = |index: usize| {
-        patches[index].volume.value.abs() * if patches[index].kind == Kind::Trend { span } else { 1.0 }
+        let Patch { volume, kind, .. } = patches[index];
+        (volume.value.abs() - volume.u95).max(0.0) * if kind == Kind::Trend { span } else { 1.0 }
     };
     let mut order = Vec::from_iter(0..patches.len());
     order.sort_by(|&a, &b| lasts(b).cmp(&lasts(a)).then(moved(b).total_cmp(&moved(a))));
@@ -31,7 +32,7 @@ pub(super) fn leading(analysis: &Analysis) -> Vec<usize> {
 }
 
 /// Years from the first survey to the last.
-pub(super) fn span(analysis: &Analysis) -> f64 {
+fn span(analysis: &Analysis) -> f64 {
     let surveys = &analysis.surveys;
     surveys.first().zip(surveys.last()).map_or(0.0, |(first, last)| last.date.years_since(first.date))
 }

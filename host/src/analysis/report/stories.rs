@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::leading::{leading, span, told};
+use super::leading::{leading, told};
 use super::outline::Report;
 use super::record::Record;
 use crate::analysis::ranking::what_it_did;
@@ -44,15 +44,17 @@ pub(super) fn headline(report: &Report) -> Option<String> {
 /// Of the patch at a place in the list: what it did, and where.
 pub(super) fn sentences(report: &Report, index: usize) -> [Markup; 2] {
     let (analysis, patch) = (report.analysis, told(report.analysis, index));
-    let years = if patch.kind == Kind::Trend { span(analysis) } else { 1.0 };
-    let volume = words::estimate(patch.volume.value.abs() * years, patch.volume.u95 * years);
+    // A trend may have begun at a dredging, so its volume stays a rate.
+    let is_rate = patch.kind == Kind::Trend;
+    let [volume, u95] = [patch.volume.value.abs(), patch.volume.u95]
+        .map(|it| if is_rate { report.pace.convert(it) } else { it });
     let did = html! {
         b { "Patch " (index + 1) } ", of " (words::area(patch.area)) ", " (what_it_did(&patch, &report.dates, report.pace)) ": "
         b {
-            (volume) "\u{a0}m³"
+            (words::estimate(volume, u95)) "\u{a0}m³"
             @if patch.kind != Kind::Outlier { @if patch.volume.value > 0.0 { " gained" } @else { " lost" } }
+            @if is_rate { " " (report.pace.per()) }
         }
-        @if patch.kind == Kind::Trend { " at that pace since " (report.pace.date(report.dates[0])) }
         "."
     };
     let place = html! {

@@ -228,7 +228,7 @@ fn the_report_leads_with_what_lasted_and_with_what_makes_an_area_urgent() {
         &analysis,
         &[
             "A patch of 1.0 ha is shoaling by up to 0.30 m a year; one of 1.0 ha fell by up to 1.5 m between Jun 2013 and Jun 2014.",
-            "a year: 4000 ± 200 m³ gained at that pace since 1 Jun 2012.",
+            "a year: 1000 ± 50 m³ gained a year.",
             "It changed most at 1500 E, 2500 N, in A0. Its shallowest cell is now 18.25 m.",
             "3000 ± 50 m³ lost",
             "4 of 6 patches",

@@ -94,7 +94,8 @@ function offerProfiles(map, world, panel) {
   let ends = [];
 
   const mark = () => {
-    const pins = ends.map(({ x, y }, end) => `<g transform="translate(${x} ${y})"><g class="pin"><circle r="4"/><text y="-9">${"AB"[end]}</text></g></g>`);
+    // The page does not scroll to the profile, or the map would move from under the next click.
+    const pins = ends.map(({ x, y }, end) => `<g transform="translate(${x} ${y})"><g class="pin"><circle r="4"/><text y="-9">${["A", "B (profile below)"][end]}</text></g></g>`);
     const line = ends.length === 2 ? `<path d="M${ends.map(({ x, y }) => `${x} ${y}`).join("L")}"/>` : "";
     drawn.innerHTML = line + pins.join("");
     hint.textContent = ends.length === 1 ? "Click the other end of the profile." : invitation;
