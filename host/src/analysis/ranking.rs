@@ -135,15 +135,13 @@ fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
     ))
 }
 
-/// How the first area stands to its design depth, as a sentence. `None` without a design, or where the summary gives
-/// that area's reason anyway.
+/// How the first area stands to its design depth, as a sentence. `None` without a design.
 pub(super) fn first_loss(analysis: &Analysis) -> Option<String> {
     let all = analysis.analysed().filter_map(|(row, area)| Some((area, row, area.clearance.as_ref()?)));
-    let ((area, row, first), dates) = (all.min_by_key(|it| it.0.rank)?, analysis.dates());
+    let ((_, row, first), dates) = (all.min_by_key(|it| it.0.rank)?, analysis.dates());
     let horizon =
         dates[dates.len() - 1].plus_years(Loss::horizon(dates[dates.len() - 1].years_since(dates[0])));
     Some(words::plain(&match design(first, &dates, analysis.pace()) {
-        Some(_) if area.indicators.priority <= 2 => return None,
         Some(loss) => format!("{loss} (area {}).", row.name.escape_debug()),
         None => format!(
             "No design depth is expected to be lost on the analysed bed by {}.",

@@ -133,7 +133,8 @@ impl Summary {
         if lost > 0 {
             lines.push(format!("The sand waves cannot be followed from one survey to the next in {lost} of the areas, so no migration is given there."));
         }
-        lines.extend(ranking::first_loss(analysis));
+        let is_said = lines.iter().any(|line| line.contains("its design depth"));
+        lines.extend(ranking::first_loss(analysis).filter(|_| !is_said));
         lines.extend(caveats);
         lines.push(format!("Report: {}", out.join("report.html").display()));
         Self { text: lines.join("\n"), ..summary }

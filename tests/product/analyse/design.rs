@@ -102,6 +102,8 @@ fn a_design_that_cannot_be_meant_is_refused_and_one_in_feet_is_converted() {
     }
     shoalwatch(here, &format!("{ANALYSE} --design feet.geojson --design-units ft --out result")).ok();
     assert!(table(here.join("result/areas.csv"))[0].text("reason").contains("design depth of 14.00 m"));
+    let report = std::fs::read_to_string(here.join("result/report.html")).unwrap();
+    assert!(report.split("Where to survey next</h2>").next().unwrap().contains("design depth of 14.00 m"));
 }
 
 #[test]

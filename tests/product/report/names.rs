@@ -11,7 +11,7 @@ use crate::support::{shoalwatch, table};
 
 /// A formula, markup, and what ends a field or a string.
 const NAME: &str = "=1+1,\"'&<img>";
-const REPORTS: [&str; 4] = ["analyse", "forecast", "bedforms", "calibrate"];
+const REPORTS: [&str; 5] = ["analyse", "channel", "forecast", "bedforms", "calibrate"];
 
 /// Runs every command that writes tables or text, each into a folder of its name under `out`.
 fn run_all(folder: &Path) {
@@ -34,6 +34,10 @@ fn run_all(folder: &Path) {
     let (all, last) = ([2016, 2017, 2018, 2019].map(survey).join(" "), survey(2019));
     for (command, rest) in [
         ("analyse", format!("{all} --crs EPSG:32631 --areas areas.geojson")),
+        (
+            "channel",
+            format!("{all} --crs EPSG:32631 --design areas.geojson --design-depth 11 --overdepth 0.3"),
+        ),
         ("forecast", format!("{all} --crs EPSG:32631 --date 2021-01-01 --limit 10.5")),
         ("bedforms", format!("{all} --crs EPSG:32631")),
         ("calibrate", format!("{} --reference {last} --crs EPSG:32631", survey(2018))),

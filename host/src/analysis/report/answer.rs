@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::outline::{Area, Report};
 use super::{events, priority, stories, tables};
 use crate::analysis::ranking;
-use crate::analysis::result::Outcome;
+use crate::analysis::result::{AreaResult, Outcome};
 use crate::dynamics::change::{Kind, Migration};
 use crate::dynamics::indicators::Indicators;
 use crate::page::{Cell, Table, words};
@@ -203,8 +203,11 @@ pub(super) fn warnings(report: &Report) -> Vec<Markup> {
 /// Empty if all is well.
 fn first_in_line(report: &Report) -> Markup {
     let mut table = Table::new(&["Survey first", "Priority", "Why", "By"]);
-    let mut urgent =
-        report.analysed().filter(|(_, result)| result.indicators.priority < 5).take(MOST_FIRST).peekable();
+    let is_urgent = |it: &AreaResult| {
+        it.indicators.priority < 5
+            || it.clearance.as_ref().is_some_and(|it| it.limit_by.is_some() || it.at_risk)
+    };
+    let mut urgent = report.analysed().filter(|(_, result)| is_urgent(result)).take(MOST_FIRST).peekable();
     let any = urgent.peek().is_some();
     for (area, result) in urgent {
         table.row([

@@ -18,6 +18,7 @@ mod tests;
 
 use maud::html;
 
+use crate::analysis::ranking;
 use crate::analysis::result::Analysis;
 use crate::page::{Page, words};
 use outline::Report;
@@ -27,6 +28,7 @@ pub(super) use record::Record;
 pub(super) fn page(analysis: &Analysis, record: &Record) -> String {
     let report = Report::new(analysis);
     let happened = html! {
+        @if let Some(loss) = ranking::first_loss(analysis) { p { b { (loss) } } }
         @for warning in answer::warnings(&report) { p.warning { (warning) } }
         @if let Some(certainty) = answer::certainty(&report) { p { (certainty) } }
         (layers::map(&report, record))
