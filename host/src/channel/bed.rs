@@ -6,7 +6,7 @@ use super::template::{Claim, Template};
 use crate::Result;
 use crate::dynamics::plan::{Alone, Sheet};
 use crate::geostat::{Screen, Spike};
-use crate::stats::mean;
+use crate::stats::{bulk, mean};
 use crate::survey::{Grid, Raster, Sounding, Zone, outline};
 
 /// Cells are merged to stay under so many where there are soundings, and under so many in all.
@@ -15,6 +15,8 @@ const MOST_CELLS: [f64; 2] = [8e6, 2e8];
 const ACROSS: [f64; 2] = [50.0, 5.0];
 /// A cell with depths in this share of the nine around it is a pinhole, and no gap for an older survey.
 const PINHOLE: f32 = 0.6;
+/// In standard deviations: noise takes a cell this far from its neighbours once in 150,000.
+const PLAIN: f64 = 4.5;
 /// In metres: less is the rounding of a depth that equals the design depth.
 pub(super) const LEVEL: f32 = 5e-4;
 
@@ -213,12 +215,16 @@ fn fill_pinholes(sheet: &mut Sheet, filled: &Raster) {
     }
 }
 
-/// Shrinks what neighbours do not share, until it scatters as much as the bed does.
+/// Shrinks what neighbours do not share, until it scatters as much as the usual bed does. A toe or a rock stays.
 fn without_noise(Sheet { depth, variance }: &Sheet) -> Raster {
     let around = depth.local_mean(1);
-    let scatter = mean(depth.combine(&around, |own, around| (own - around).powi(2)).known()).unwrap_or(0.0);
+    let own = Vec::from_iter(depth.combine(&around, |own, around| own - around).known());
+    let scatter = bulk(&own).map_or(0.0, |bulk| bulk.1);
     // A ninth of a cell's noise is in the mean around it.
-    let noise = mean(variance.known()).unwrap_or(0.0) * 8.0 / 9.0;
-    let kept = (1.0 - noise / scatter).max(0.0).sqrt() as f32;
-    depth.combine(&around, |own, around| around + kept * (own - around))
+    let noise = (mean(variance.known()).unwrap_or(0.0) * 8.0 / 9.0).min(scatter);
+    let (kept, plain) = ((1.0 - noise / scatter).max(0.0).sqrt() as f32, (PLAIN * noise.sqrt()) as f32);
+    depth.combine(
+        &around,
+        |own, around| if (own - around).abs() > plain { own } else { around + kept * (own - around) },
+    )
 }

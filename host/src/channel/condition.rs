@@ -62,7 +62,7 @@ impl Condition {
             shared: share(bed.shared),
             least: bed.least,
             volumes,
-            shoals: shoals::find(&bed),
+            shoals: shoals::find(&bed, surveys[bed.latest].gap().is_some()),
             is_cut_short: bed.is_cut_short,
             spikes: bed.spikes,
         }

@@ -19,6 +19,8 @@ const DUG: [f64; 2] = [2.0, 0.02];
 const DREDGED: [f64; 2] = [0.05, 0.6];
 /// At 95 %: one season's deposit may differ from the year's mean by this share.
 const SEASONS: f64 = 0.5;
+/// In metres, one sigma: more scatter than this is the bed's, and no survey's tide or roll.
+const STRIPES: f64 = 0.06;
 
 pub(super) struct Deposit {
     /// Cubic metres a year, if an interval without dredging was seen.
@@ -29,7 +31,7 @@ pub(super) struct Deposit {
     pub(super) dredgings: Vec<[usize; 2]>,
     /// Of one survey's mean over the zone.
     pub(super) error: f64,
-    /// The variance of its mean over some nodes, about that over the zone.
+    /// The variance of its error over some nodes, about that over the zone.
     pub(super) scatter: f64,
     /// At each heap; empty unless the zone silts.
     pub(super) silting: Vec<Silting>,
@@ -92,7 +94,7 @@ impl Deposit {
             history,
             dredgings: steps.iter().filter(|step| step.dredged > 0.5).map(|step| step.pair).collect(),
             error,
-            scatter,
+            scatter: scatter.min(STRIPES * STRIPES),
             silting,
         })
     }
@@ -122,7 +124,7 @@ fn spread(rate: Option<Estimate>, error: f64, steps: &[Step], rises: &Rises) -> 
         let (own, kept) = line
             .as_ref()
             .map_or((0.0, 0.0), |(line, _)| (line.rate, real / (real + scatter * line.variance)));
-        Silting { rate: rate.value + kept * own, variance: variance + (1.0 - kept) * real, share }
+        Silting { rate: rate.value, own: kept * own, variance: variance + (1.0 - kept) * real, share }
     };
     (scatter, lines.iter().map(silting).collect())
 }

@@ -16,7 +16,8 @@ pub(super) struct Shoal {
 }
 
 /// Shallowest first. A cell counts if its depth, or an accepted sounding in it, lies above the design depth.
-pub(super) fn find(bed: &Bed) -> Vec<Shoal> {
+/// Unless the bed `is_kriged`, a piece without such a sounding is only noise in a cell's slope.
+pub(super) fn find(bed: &Bed, is_kriged: bool) -> Vec<Shoal> {
     let mut heights = BTreeMap::from_iter(bed.tops.keys().map(|&node| (node, 0.0)));
     heights.extend(
         bed.bottom().filter(|spot| spot.height > LEVEL).map(|spot| (spot.node, f64::from(spot.height))),
@@ -45,6 +46,7 @@ pub(super) fn find(bed: &Bed) -> Vec<Shoal> {
             volume: cells.iter().map(|cell| cell.1).sum::<f64>() * bed.area(),
         });
     }
+    shoals.retain(|shoal| is_kriged || shoal.least_depth.is_some());
     shoals.sort_by(|a, b| a.least_depth.unwrap_or(f64::MAX).total_cmp(&b.least_depth.unwrap_or(f64::MAX)));
     shoals
 }

@@ -43,7 +43,8 @@ fn a_fairway_silts_on_after_a_dredging_that_nobody_announced() {
     near(&rows[0], "outlook_m3", truth, 0.5);
     assert!((rows[0].number("outlook_low_m3")..rows[0].number("outlook_high_m3")).contains(&truth));
     assert!(
-        run.stdout.contains("Between dredgings") && run.stdout.contains("West is expected to lose it by"),
+        run.stdout.contains("Between dredgings")
+            && run.stdout.contains("West may lose its design depth from"),
         "{}",
         run.stdout
     );

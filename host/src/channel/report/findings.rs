@@ -15,6 +15,7 @@ pub(super) fn all(channel: &Channel, options: &Options, say: Wording) -> Vec<Str
         unsurveyed(channel),
         to_dredge(channel, options, say),
         deposit(channel, say),
+        most_deposit(channel, say),
         next_to_go(channel, say),
         outlook(channel, say),
     ];
@@ -27,18 +28,19 @@ fn headline(channel: &Channel) -> String {
         &channel.zones,
     );
     let surveyed = if none > 0 { " surveyed" } else { "" };
+    let all = |count: usize| if count == 2 { "Both".to_owned() } else { format!("All {count}") };
     match (shoal, zones.len() - none) {
         (0, _) if clear < zones.len() => {
             "No shoal was found, but not all of the channel was surveyed.".into()
         }
         (0, 1) => format!("{} has its design depth.", zones[0].zone.name),
-        (0, count) => format!("All {count} zones have their design depth."),
+        (0, count) => format!("{} zones have their design depth.", all(count)),
         (1, _) => format!(
             "{} is shallower than its design depth.",
             names(channel.with(Status::Shoal)).unwrap_or_default()
         ),
         (_, count) if shoal == count => {
-            format!("All {count}{surveyed} zones are shallower than their design depth.")
+            format!("{}{surveyed} zones are shallower than their design depth.", all(count))
         }
         (_, count) => format!("{shoal} of {count}{surveyed} zones are shallower than their design depth."),
     }
@@ -109,6 +111,16 @@ fn deposit(channel: &Channel, say: Wording) -> Option<String> {
     })
 }
 
+fn most_deposit(channel: &Channel, say: Wording) -> Option<String> {
+    let rates = || channel.zones.iter().filter_map(|it| Some((&it.zone.name, it.rate()?)));
+    let (name, rate) =
+        rates().filter(|it| it.1.value > it.1.u95).max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
+    let ([.., unit], per) = (say.units(), say.pace.per());
+    (rates().count() > 1).then(|| {
+        format!("Of the zones that clearly silt, {name} gains most: {}\u{a0}{unit} {per}.", say.rate(rate))
+    })
+}
+
 /// The zone that may lose its design depth first, and the one that is expected to.
 fn next_to_go(channel: &Channel, say: Wording) -> Option<String> {
     let kept =
@@ -126,6 +138,9 @@ fn next_to_go(channel: &Channel, say: Wording) -> Option<String> {
         false => format!("lose its design depth from {} on", say.deadline(soonest, earliest)),
     };
     let expected = match first(|loss| loss.expected) {
+        Some((zone, date)) if zone.zone.name == soonest.zone.name => {
+            format!("that is expected by {}", say.deadline(zone, date))
+        }
         Some((zone, date)) => {
             format!("{} is expected to lose it by {}", zone.zone.name, say.deadline(zone, date))
         }

@@ -85,6 +85,10 @@ fn place(channel: &Channel, it: &Assessed, say: Wording) -> Place {
     };
     // A zone may reach far beyond the map.
     let centre = zone.bounds.intersection(&channel.depth.grid.bounds()).unwrap_or(zone.bounds).centre();
+    // The names of a reach's narrow quarters would lie on each other.
+    let along = zone.quarter.as_ref().map_or(0.0, |it| 0.6 - 0.4 * it.1 as f64);
+    let staggered = outline::along([centre, zone.outline[0][0][0]], along);
+    let centre = if zone.contains(staggered) { staggered } else { centre };
     let centre =
         least.filter(|_| !outline::contains(&zone.outline, centre)).map_or(centre, |it| it.0.position());
     let place = Place::new(&zone.name, centre, zone.outline.iter().flatten().cloned().collect(), detail);
