@@ -23,10 +23,10 @@ pub(super) struct Args {
     /// Node spacing in metres [default: from the soundings]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     cell: Option<f64>,
-    /// GeoJSON polygons to give a volume for
+    /// Polygons to give a volume for: GeoJSON, a shapefile or a GeoPackage
     #[arg(long, value_name = "FILE")]
     zones: Option<PathBuf>,
-    /// GeoJSON polygons of ground that is known not to change [default: found from the data]
+    /// Polygons of ground that is known not to change [default: found from the data]
     #[arg(long, value_name = "FILE")]
     stable: Option<PathBuf>,
     #[command(flatten)]
