@@ -1,6 +1,6 @@
 //! `shoalwatch watch`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -10,7 +10,7 @@ use shoalwatch::{Date, Progress};
 use super::design::DesignArgs;
 use super::terminal::Terminal;
 
-/// Flag shoaling on board: test live soundings against an analysis, and print each alarm as a line of JSON
+/// Flag shoaling on board: test live soundings against an analysis, and print each alarm, as a line of JSON if piped
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   shoalwatch watch result --input /dev/ttyUSB0@38400 --draught 1.8 --water-level tide.csv --out today
@@ -42,7 +42,7 @@ pub(super) struct Args {
     /// Run the core behind a serial PORT[@BAUD] or tcp://HOST:PORT [default: in this process]
     #[arg(long, value_name = "PORT")]
     device: Option<Address>,
-    /// Connect again when the input's TCP server hangs up, instead of ending the survey
+    /// Wait for the input's TCP server if it is not up or hangs up, instead of ending the survey
     #[arg(long)]
     reconnect: bool,
     /// Save the survey for the next analyse, with its alarms and the results for nodes and lines
@@ -73,7 +73,10 @@ struct Bridge<'a> {
 
 impl Listener for Bridge<'_> {
     fn alarm(&mut self, alarm: &Alarm) {
-        let printed = self.line.suspend(|| writeln!(io::stdout(), "{alarm}"));
+        let printed = self.line.suspend(|| match io::stdout().is_terminal() {
+            true => writeln!(io::stdout(), "\x07ALARM at {}, {}: {}", alarm.time, alarm.kind, alarm.message),
+            false => writeln!(io::stdout(), "{alarm}"),
+        });
         // Once no one reads the alarms, go on only for the sake of the other outputs.
         let Options { out, alr, gpx, geojson, stop, .. } = self.options;
         if printed.is_err() && out.is_none() && alr.is_none() && gpx.is_none() && geojson.is_none() {

@@ -133,6 +133,7 @@ pub(super) enum Missing {
     Input,
     WaterLevel,
     Neighbours,
+    Reference,
 }
 
 impl Missing {
@@ -144,6 +145,7 @@ impl Missing {
             Self::Link => "no link to the device",
             Self::Input => "no soundings are coming in",
             Self::WaterLevel => "no water level for this time",
+            Self::Reference => "it is not known what the depths count from",
             Self::Neighbours => "the soundings lie too far apart to show a shoal",
         }
     }

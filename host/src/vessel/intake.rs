@@ -44,6 +44,10 @@ impl Intake<'_> {
                 Some(Err(RecvTimeoutError::Timeout)) => false,
                 Some(Err(RecvTimeoutError::Disconnected)) => {
                     self.decoder.bytes(b"\n", Instant::now())?;
+                    // A server that hangs up leaves the watch blind.
+                    if matches!(self.address, Address::Tcp(_)) {
+                        self.decoder.silence();
+                    }
                     true
                 }
                 None => true,
@@ -73,7 +77,7 @@ impl Intake<'_> {
         let tally = &self.decoder.tally;
         if !tally.understood && (!live || !tally.skipped.is_empty()) {
             return Err(Error::input(format!(
-                "{}: holds no position or depth; give NMEA 0183 (GGA, RMC or GLL, with DPT or DBT) or lines of x y \
+                "{}: holds no position or depth; give NMEA 0183 (GGA, RMC, GLL or GNS, with DPT or DBT) or lines of x y \
                  depth, and for a serial port its baud rate, as in /dev/ttyUSB0@38400",
                 self.address
             )));

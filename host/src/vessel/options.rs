@@ -34,7 +34,8 @@ pub struct Options {
     pub gpx: Option<PathBuf>,
     /// A file to keep them in as GeoJSON.
     pub geojson: Option<PathBuf>,
-    /// Whether to connect again when a TCP server hangs up, instead of ending the survey.
+    /// Whether to connect again when a TCP server hangs up, instead of ending the survey, and to wait for one that is
+    /// not up yet.
     pub reconnect: bool,
     /// Set it, from any thread, to end the survey.
     pub stop: Arc<AtomicBool>,

@@ -1,6 +1,6 @@
 //! Sources that are still being written, and where alarms go.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, UdpSocket};
 
 use shoalwatch::vessel::Kind::{NoData, Unexpected};
@@ -13,11 +13,12 @@ fn pings() -> Vec<String> {
 }
 
 #[test]
-fn tcp_gives_the_alarms_of_a_file() {
+fn tcp_gives_the_alarms_of_a_file_and_then_says_that_the_server_hung_up() {
     let (folder, server) = (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
     let running = Running::start(folder.path(), &format!("--input tcp://{}", server.local_addr().unwrap()));
     server.accept().unwrap().0.write_all(pings().concat().as_bytes()).unwrap();
-    let alarms = running.finish().0;
+    let mut alarms = running.finish().0;
+    assert_eq!(alarms.pop().unwrap().kind, NoData);
     assert_eq!((alarms.len(), alarms), (2, watch(&pings().concat(), "")));
 }
 
@@ -30,6 +31,22 @@ fn a_server_that_hangs_up_is_dialled_again_and_silence_is_said() {
         server.accept().unwrap().0.write_all(part.concat().as_bytes()).unwrap();
     }
     assert_eq!(kinds(&[(); 3].map(|()| running.alarm())), [Unexpected, Unexpected, NoData]);
+}
+
+#[test]
+fn a_late_server_is_waited_for_and_a_display_that_restarts_loses_no_alarm() {
+    let (folder, bridge) = (tempfile::tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let input = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let flags = format!("--input tcp://{input} --reconnect --alr tcp://{}", bridge.local_addr().unwrap());
+    let running = Running::start(folder.path(), &flags);
+    running.await_note("--water-level");
+    drop(bridge.accept().unwrap());
+    let mut sounder = TcpListener::bind(input).unwrap().accept().unwrap().0;
+    sounder.write_all(pings().concat().as_bytes()).unwrap();
+    let display = bridge.accept().unwrap().0;
+    display.set_read_timeout(Some(PATIENCE)).unwrap();
+    let first = BufReader::new(display).lines().next().unwrap().unwrap();
+    assert!(first.contains(",001,A,V,"), "{first}");
 }
 
 #[test]

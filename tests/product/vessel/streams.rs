@@ -46,6 +46,27 @@ fn every_depth_sentence_gives_the_same_alarm() {
 }
 
 #[test]
+fn a_receiver_on_another_datum_or_in_an_earlier_epoch_gives_the_same_alarm() {
+    let pings = over_a_shoal();
+    let plain = watch(&pings.concat(), "");
+    let north = |fields: &[&str], at: usize| {
+        let moved = format!("{:.6}", fields[at].parse::<f64>().unwrap() + 0.05);
+        Some([&fields[..at], &[&moved], &fields[at + 1..]].concat().join(","))
+    };
+    let local = rewritten(&pings, "RMC", |fields| north(fields, 3));
+    let datum = sentence("GPDTM,999,,0.05,N,0.0,E,0.0,W84");
+    // 1,024 weeks before 1 January 2021.
+    let early = rewritten(&pings, "RMC", |fields| Some(fields.join(",").replace("010121", "180501")));
+    assert_ne!(early, pings.concat());
+    for log in [datum + &local, early] {
+        let alarms = watch(&log, "");
+        assert_eq!((kinds(&alarms), &alarms[0].time), (vec![Unexpected], &plain[0].time));
+        assert!((alarms[0].y.unwrap() - plain[0].y.unwrap()).abs() < 0.1);
+    }
+    assert_eq!(kinds(&watch(&(sentence("GPDTM,999,,,,,,,W84") + &local), "")), [NoData]);
+}
+
+#[test]
 fn a_water_level_is_interpolated_to_each_ping() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(

@@ -12,7 +12,7 @@ use crate::format::dates::Reading;
 use crate::format::files::unreadable;
 use crate::format::input::{Positive, Unit};
 use crate::format::layer::is_sentinel;
-use crate::format::names::{Name, Role, words};
+use crate::format::names::{Name, Role, among, words};
 use crate::survey::{Bounds, Crs, Date, Frame};
 use crate::{Error, Progress, Result};
 
@@ -75,12 +75,10 @@ pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<
             "give UTC, or head the column \"time\" and write each offset, as in 2020-02-18T10:20+01:00";
         return Err(Error::in_file(path, format!("\"{name}\" is not in UTC; {cure}")));
     }
-    let unit = table
-        .layout
-        .columns
-        .name(Role::Z)
-        .and_then(|name| Name::read(name).unit)
-        .map_or(1.0, |unit| unit.metres());
+    let name = table.layout.columns.name(Role::Z);
+    let titled =
+        title_unit(table.start(), name.is_some()).map_err(|message| Error::in_file(path, message))?;
+    let unit = name.and_then(|name| Name::read(name).unit).or(titled).map_or(1.0, Unit::metres);
     let mut read = Vec::new();
     table.read(|rows| {
         let dates = rows.dates.iter().flat_map(|&(reading, count)| (0..count).filter_map(move |_| reading));
@@ -124,6 +122,45 @@ pub(in crate::format) fn water_levels(source: impl Read, path: &Path) -> Result<
     Ok(levels)
 }
 
+/// The unit that the lines above a gauge's rows, and above any header, name. They must name no local time.
+fn title_unit(start: &[u8], has_header: bool) -> Result<Option<Unit>, String> {
+    let text = String::from_utf8_lossy(start);
+    let lines = || text.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+    let is_row = |line: &&str| {
+        line.contains(':')
+            && line.matches(char::is_numeric).count() > line.matches(char::is_alphabetic).count()
+    };
+    let mut title = Vec::from_iter(lines().take_while(|line| !is_row(line)));
+    let has_offsets = lines().find(is_row).and_then(|row| row.split_once(':')).is_some_and(|(_, rest)| {
+        rest.trim_start_matches(|it: char| it.is_numeric() || it == ':').starts_with(['Z', '+', '-'])
+    });
+    title.truncate(title.len().saturating_sub(has_header.into()));
+    let is_of_time =
+        |line: &str| words(line).iter().any(|word| among("time times zone timezone utc gmt tijd zeit", word));
+    if let Some(line) = title.iter().find(|line| !has_offsets && is_of_time(line) && names_local_time(line)) {
+        return Err(format!(
+            "\"{:.60}\" says that its times are not in UTC; give UTC, or write each offset, as in 2020-02-18T10:20+01:00",
+            line.trim()
+        ));
+    }
+    let mut units = Vec::new();
+    for words in title.iter().map(|line| words(line)) {
+        // "3.2 m below NAP" is a length.
+        let named = words.iter().enumerate().filter(|&(at, _)| {
+            at > 0 && among("in unit units", &words[at - 1])
+                || words[at].len() > 3 && !words[at.saturating_sub(1)].starts_with(char::is_numeric)
+        });
+        units.extend(named.filter_map(|(_, word)| word.parse::<Unit>().ok()));
+    }
+    units.dedup();
+    match units[..] {
+        [one, other, ..] => Err(format!(
+            "its title names both {one} and {other}; remove it, and name the unit as in \"level (cm)\""
+        )),
+        _ => Ok(units.pop()),
+    }
+}
+
 /// Whether the name of a column of times gives a zone other than UTC, as "Time (LST)" and "Tijd UTC+1" do.
 fn names_local_time(name: &str) -> bool {
     const ZONES: &str = "local lst ldt met cet cest mez mesz bst eet eest est edt cst cdt mst mdt pst pdt akst akdt \
@@ -161,6 +198,25 @@ mod tests {
     fn levels(bytes: &[u8]) -> Result<Vec<(String, f64)>> {
         let levels = water_levels(bytes, Path::new("tide.csv"))?;
         Ok(levels.into_iter().map(|(date, level)| (date.to_string(), (level * 1e6).round() / 1e6)).collect())
+    }
+
+    #[test]
+    fn a_gauges_title_gives_the_unit_and_must_not_give_local_time() {
+        let read = |title: &str, zone: &str| {
+            levels(
+                format!("{title}\ntime,level\n2020-02-18T10:20{zone},10\n2020-02-18T10:30{zone},20")
+                    .as_bytes(),
+            )
+        };
+        for (title, level) in [
+            ("Heights in feet", 3.048),
+            ("# Units: cm", 0.1),
+            ("Local chart datum, 12 ft below the quay", 10.0),
+        ] {
+            assert_eq!(read(title, "").unwrap()[0].1, level, "{title}");
+        }
+        assert!(read("Times in UTC+2", "").is_err() && read("In feet; in metres", "").is_err());
+        assert_eq!(read("Local time", "+02:00").unwrap()[0].0, "2020-02-18T08:20");
     }
 
     #[test]

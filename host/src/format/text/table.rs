@@ -46,6 +46,11 @@ impl<'a, R: Read> Table<'a, R> {
         }
     }
 
+    /// Its first lines, with any title.
+    pub(super) fn start(&self) -> &[u8] {
+        &self.first
+    }
+
     pub(super) fn read(self, take: impl FnMut(&Rows) -> Result<()>) -> Result<Skipped> {
         rows::read(self.path, self.first, self.blocks, (&self.layout, self.content), take)
     }

@@ -9,7 +9,7 @@ use super::{Item, Tally, Tide, xyz};
 use crate::survey::{Frame, Projection};
 use crate::vessel::alarm::Missing;
 use crate::vessel::{Options, Ping, now};
-use crate::{Error, Result, format};
+use crate::{Date, Error, Result, format};
 
 /// Anything longer is no sentence and no row.
 const LONGEST_LINE: usize = 1024;
@@ -44,7 +44,7 @@ impl Decoder {
         projection: Option<Projection>,
         tide: Tide,
         options: &Options,
-        live: bool,
+        (surveyed, live): (Date, bool),
     ) -> Self {
         Self {
             frame: frame.clone(),
@@ -53,7 +53,7 @@ impl Decoder {
             draught: options.draught.unwrap_or(0.0),
             row_time: options.date.map(|date| date.seconds() * 1000).or((!live).then(now)),
             date_given: options.date.is_some(),
-            navigator: Navigator::new(options.draught, options.date),
+            navigator: Navigator::new(options.draught, options.date, surveyed),
             is_nmea: false,
             line: Vec::new(),
             empty_rows: 0,
@@ -247,7 +247,13 @@ mod tests {
         let options = Options { date: Some("2020-01-01".parse().unwrap()), ..Options::default() };
         let frame = Frame::of(&Crs::from_epsg(32631).unwrap());
         let (mut decoder, now) = (
-            Decoder::new(&frame, frame.projection([5e5, 57e5]), Tide::Constant(0.0), &options, false),
+            Decoder::new(
+                &frame,
+                frame.projection([5e5, 57e5]),
+                Tide::Constant(0.0),
+                &options,
+                (Date::from_seconds(0), false),
+            ),
             Instant::now(),
         );
         chunks.iter().for_each(|chunk| decoder.bytes(chunk, now).unwrap());

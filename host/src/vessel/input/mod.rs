@@ -1,6 +1,7 @@
 //! From the bytes of a live source to pings.
 
 mod decoder;
+mod frozen;
 mod navigator;
 pub(super) mod nmea;
 mod sounder;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::Tally;
 use super::nmea::{Content, Sentence, Sounder};
-use super::sounder::Sounders;
+use super::sounder::{Reading, Sounders};
 use super::track::{Fix, Track};
 use crate::Date;
 use crate::vessel::alarm::Missing;
@@ -16,6 +16,8 @@ const BLIND_AFTER: i64 = 3000;
 const SENTENCES: u64 = 15;
 /// How long soundings wait for the stream's first date.
 const DATE_PATIENCE: i64 = 10_000;
+/// The week number of GPS has ten bits (IS-GPS-200), so an old receiver's date is early by multiples of this.
+const ROLLOVER: i64 = 1024 * 7 * DAY;
 
 /// Times count from the midnight before the first sentence, until [`Navigator::take`] dates them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,6 +41,10 @@ pub(super) struct Navigator {
     /// When times count from, since 1970.
     midnight: Option<i64>,
     date_given: bool,
+    /// Of the baseline's last survey.
+    surveyed: i64,
+    /// What the fixes exceed WGS 84 by, if that is known.
+    datum: Option<[f64; 2]>,
     /// The talker that last gave the date.
     calendar: Option<[u8; 2]>,
     /// The time of the last bottom, and how long before it the one before was.
@@ -49,7 +55,7 @@ pub(super) struct Navigator {
 }
 
 impl Navigator {
-    pub(super) fn new(draught: Option<f64>, date: Option<Date>) -> Self {
+    pub(super) fn new(draught: Option<f64>, date: Option<Date>, surveyed: Date) -> Self {
         Self {
             sounders: Sounders::new(draught),
             track: Track::default(),
@@ -58,6 +64,8 @@ impl Navigator {
             clock: None,
             midnight: date.map(|date| date.day().seconds() * 1000),
             date_given: date.is_some(),
+            surveyed: surveyed.day().seconds() * 1000,
+            datum: Some([0.0; 2]),
             calendar: None,
             bottom: None,
             runs: [0; 3],
@@ -78,21 +86,51 @@ impl Navigator {
         let date = sentence.date.filter(|_| trusted);
         self.calendar = date.map(|_| talker).or(self.calendar);
         let time = sentence.time.map(|time| self.set_clock(time, date));
+        if date.is_some() && !self.date_given {
+            self.mend_rollover(tally);
+        }
         match sentence.content {
-            Content::Clock => tally.used += 1,
-            Content::Fix(Some(place)) => self.fix(sentence.talker, time, place, arrival, tally),
-            Content::Fix(None) => {
-                tally.skip("without a fix");
-                self.runs[1] += 1;
-                if self.runs[1] >= SENTENCES {
-                    self.track.end();
-                    self.gather(tally);
-                    self.blind(Missing::Fix);
-                }
+            Content::Datum(datum) => self.datum = datum,
+            Content::Simulated => {
+                tally.note(Some(
+                    "warning: the receiver's fixes are simulated, and are not used; switch its simulator off",
+                ));
+                self.no_fix(tally);
             }
+            Content::Clock => tally.used += 1,
+            Content::Fix(Some([x, y])) => match self.datum {
+                Some([east, north]) => self.fix(talker, time, [x - east, y - north], arrival, tally),
+                None => {
+                    tally.note(Some("warning: DTM names another datum without its offsets, so the fixes are not used; set the receiver to WGS 84"));
+                    self.no_fix(tally);
+                }
+            },
+            Content::Fix(None) => self.no_fix(tally),
             Content::Depth(sounder, range) => self.depth(sentence.talker, sounder, range, arrival, tally),
         }
         self.gather(tally);
+    }
+
+    fn no_fix(&mut self, tally: &mut Tally) {
+        tally.skip("without a fix");
+        self.runs[1] += 1;
+        if self.runs[1] >= SENTENCES {
+            self.track.end();
+            self.gather(tally);
+            self.blind(Missing::Fix);
+        }
+    }
+
+    /// A date long before the baseline is moved on, if that takes it to between the last survey and today.
+    fn mend_rollover(&mut self, tally: &mut Tally) {
+        let Some(midnight) = self.midnight.filter(|&it| it < self.surveyed - ROLLOVER / 2) else { return };
+        let mended = self.surveyed + (midnight - self.surveyed).rem_euclid(ROLLOVER);
+        let is_past = mended <= now() + DAY;
+        self.midnight = Some(if is_past { mended } else { midnight });
+        tally.note(Some(match is_past {
+            true => "warning: the receiver has missed the GPS week rollover, so its date is moved on by 1,024 weeks or a multiple; --date sets another",
+            false => "warning: the stream's date lies ten years or more before the baseline's last survey; --date sets another",
+        }));
     }
 
     /// Carries a time of day over midnight.
@@ -158,16 +196,24 @@ impl Navigator {
         arrival: Instant,
         tally: &mut Tally,
     ) {
-        if !self.sounders.choose(talker, sounder, range.is_some()) {
-            return tally.skip("repeating a depth");
-        }
-        let Some(range) = range else {
-            self.runs[2] += 1;
-            if self.runs[2] >= SENTENCES && self.track.last().is_none() {
-                self.blind(Missing::Bottom);
+        let depth = match self.sounders.read(talker, sounder, range, tally) {
+            Reading::Depth(depth) => depth,
+            Reading::Repeat => return tally.skip("repeating a depth"),
+            Reading::Unknown => {
+                tally.skip("depths that count from no known level");
+                // There is a bottom, so its lack is not said too.
+                self.bottom = None;
+                self.blind(Missing::Reference);
+                f64::NAN
             }
-            self.track.depth(f64::NAN, arrival);
-            return tally.skip("without a bottom");
+            Reading::NoBottom => {
+                self.runs[2] += 1;
+                if self.runs[2] >= SENTENCES && self.track.last().is_none() {
+                    self.blind(Missing::Bottom);
+                }
+                self.track.depth(f64::NAN, arrival);
+                return tally.skip("without a bottom");
+            }
         };
         self.runs[2] = 0;
         if let Some(([since, _], last)) = self.bottom.zip(self.track.last())
@@ -175,9 +221,7 @@ impl Navigator {
         {
             self.bottom = Some([last.time, last.time - since]);
         }
-        let (correction, note) = self.sounders.correction(sounder);
-        tally.note(note);
-        self.track.depth(range + correction, arrival);
+        self.track.depth(depth, arrival);
     }
 
     fn gather(&mut self, tally: &mut Tally) {

@@ -20,6 +20,10 @@ pub(crate) struct Sentence {
 pub(crate) enum Content {
     /// `[longitude, latitude]`, unless the receiver has no fix.
     Fix(Option<[f64; 2]>),
+    /// A position that a simulator made up.
+    Simulated,
+    /// DTM: what the fixes exceed WGS 84 by, in degrees, if it says.
+    Datum(Option<[f64; 2]>),
     Clock,
     /// The range in metres, unless the sounder has no bottom.
     Depth(Sounder, Option<f64>),
@@ -33,6 +37,10 @@ pub(crate) enum Sounder {
     BelowSurface,
     BelowTransducer,
     BelowKeel,
+    /// XDR, below the transducer.
+    Measured,
+    /// DPT, with an offset that is no number.
+    Garbled,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,7 +66,7 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
     if sum.is_some_and(|sum| stated(sum) != Some(checksum(body.as_bytes()))) {
         return Err(Skip::Checksum);
     }
-    let mut fields = [""; 14];
+    let mut fields = [""; 21];
     let count = fields.iter_mut().zip(body.split(',')).map(|(place, field)| *place = field.trim()).count();
     let &[first, second, ref kind @ ..] = fields[0].as_bytes() else { return Err(Skip::Malformed) };
     // Modes that are not valid, estimated or typed in.
@@ -68,8 +76,21 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
         _ if first == b'P' => return Err(Skip::Other),
         b"GGA" if count > 6 => {
             time = clock(fields[1])?;
-            fix(&fields[2..6], !matches!(fields[6], "" | "0" | "6" | "7"))?
+            if fields[6] == "8" {
+                Content::Simulated
+            } else {
+                fix(&fields[2..6], !matches!(fields[6], "" | "0" | "6" | "7"))?
+            }
         }
+        b"RMC" if fields[12] == "S" => Content::Simulated,
+        b"GLL" if fields[7] == "S" => Content::Simulated,
+        // A letter for each satellite system.
+        b"GNS" if fields[6].contains('S') => Content::Simulated,
+        b"GNS" if count > 6 => {
+            time = clock(fields[1])?;
+            fix(&fields[2..6], fields[6].contains(['A', 'D', 'P', 'R', 'F']))?
+        }
+        b"DTM" if count > 1 => Content::Datum(datum(&fields)?),
         b"RMC" if count > 9 => {
             let valid = fields[2] == "A" && measured(fields[12]);
             (time, date) = (clock(fields[1])?, short_date(fields[9]).filter(|_| valid));
@@ -84,16 +105,29 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
             Content::Clock
         }
         b"DPT" if count > 1 => {
-            let offset = number(fields[2])?.unwrap_or(0.0);
-            if offset.abs() > MOST_OFFSET {
-                return Err(Skip::Malformed);
-            }
-            Content::Depth(Sounder::WithOffset(offset), number(fields[1])?.filter(is_range))
+            let offset =
+                number(fields[2]).ok().map(|it| it.unwrap_or(0.0)).filter(|it| it.abs() <= MOST_OFFSET);
+            // Without a checksum, the line may be at fault and not the sounder.
+            let sounder =
+                offset.map(Sounder::WithOffset).or(sum.map(|_| Sounder::Garbled)).ok_or(Skip::Malformed)?;
+            Content::Depth(sounder, number(fields[1])?.filter(is_range))
+        }
+        b"XDR" => {
+            // Heave and draught are displacements too. The low frequency sees through mud.
+            let named = |name: &str| {
+                fields[1..]
+                    .chunks(4)
+                    .find(|it| [it[0], it[2]] == ["D", "M"] && it[3].eq_ignore_ascii_case(name))
+            };
+            let depth = ["XDHI", "DEPTH", "XDLO"].into_iter().find_map(named).ok_or(Skip::Other)?;
+            Content::Depth(Sounder::Measured, number(depth[1])?.filter(is_range))
         }
         b"DBS" if count > 2 => Content::Depth(Sounder::BelowSurface, range(&fields)?),
         b"DBT" if count > 2 => Content::Depth(Sounder::BelowTransducer, range(&fields)?),
         b"DBK" if count > 2 => Content::Depth(Sounder::BelowKeel, range(&fields)?),
-        b"GGA" | b"RMC" | b"GLL" | b"ZDA" | b"DPT" | b"DBS" | b"DBT" | b"DBK" => return Err(Skip::Malformed),
+        b"GGA" | b"RMC" | b"GLL" | b"GNS" | b"DTM" | b"ZDA" | b"DPT" | b"DBS" | b"DBT" | b"DBK" => {
+            return Err(Skip::Malformed);
+        }
         _ => return Err(Skip::Other),
     };
     Ok(Sentence { talker: [first, second], checked: sum.is_some(), time, date, content })
@@ -116,6 +150,25 @@ fn is_range(metres: &f64) -> bool {
 fn range(fields: &[&str]) -> Parsed<Option<f64>> {
     let [feet, metres, fathoms] = [number(fields[1])?, number(fields[3])?, number(fields[5])?];
     Ok(metres.or(feet.map(|feet| feet * 0.3048)).or(fathoms.map(|fathoms| fathoms * 1.8288)).filter(is_range))
+}
+
+/// A receiver on another datum may leave its offsets empty or zero.
+fn datum(fields: &[&str]) -> Parsed<Option<[f64; 2]>> {
+    let degrees = |at: usize, [positive, negative]: [&str; 2]| -> Parsed<Option<f64>> {
+        let minutes = number(fields[at])?;
+        Ok(minutes
+            .filter(|_| [positive, negative].contains(&fields[at + 1]))
+            .map(|it| if fields[at + 1] == negative { -it } else { it } / 60.0))
+    };
+    let offsets = degrees(5, ["E", "W"])?.zip(degrees(3, ["N", "S"])?).map(<[f64; 2]>::from);
+    Ok(match (fields[1], fields[8]) {
+        // PZ-90 lies within a metre.
+        ("W84" | "P90" | "", _) => Some([0.0; 2]),
+        (_, "W84" | "P90" | "") => {
+            offsets.filter(|&it| it != [0.0; 2] && it.iter().all(|part| part.abs() < 1.0))
+        }
+        _ => None,
+    })
 }
 
 fn clock(field: &str) -> Parsed<Option<i64>> {
@@ -187,6 +240,19 @@ mod tests {
         let sentence = parse(line).unwrap();
         assert_eq!((sentence.time, sentence.date), (Some(86_399_250), Some((1999, 12, 31))));
         assert_eq!(sentence.content, Content::Fix(Some([-70.75, -33.5])));
+    }
+
+    #[test]
+    fn reads_the_rarer_sentences() {
+        let place = Ok(Content::Fix(Some([3.5, 52.0])));
+        assert_eq!(content("$GNGNS,120000,5200.0,N,00330.0,E,NA,14,0.8,2.0,47.0,,"), place);
+        assert_eq!(content("$GNGNS,120000,5200.0,N,00330.0,E,NE,14,0.8,2.0,47.0,,"), Ok(Content::Fix(None)));
+        assert_eq!(content("$GPGGA,120000,5200.0,N,00330.0,E,8,08,,,M,,M,,"), Ok(Content::Simulated));
+        assert_eq!(content("$GPDTM,EUR,,0.06,N,0.12,W,0.0,W84"), Ok(Content::Datum(Some([-0.002, 0.001]))));
+        assert_eq!(content("$GPDTM,EUR,,0.0,N,0.0,E,0.0,W84"), Ok(Content::Datum(None)));
+        let both = "$SDXDR,D,12.9,M,XDLO,C,14.2,C,WTHI,D,12.5,M,XDHI";
+        assert_eq!(content(both), Ok(Content::Depth(Sounder::Measured, Some(12.5))));
+        assert_eq!(content("$IIXDR,D,0.4,M,HEAVE"), Err(Skip::Other));
     }
 
     #[test]

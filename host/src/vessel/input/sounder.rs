@@ -1,48 +1,212 @@
 //! From depth sentences to the depth of water.
 
+use std::collections::VecDeque;
+
+use super::Tally;
+use super::frozen::Repeats;
 use super::nmea::Sounder;
+use crate::stats::median;
 
 /// After so many depths from others, the sentence that was listened to is taken to have stopped.
 const ABSENCE: u32 = 12;
+/// Two sentences are compared by the median of so many pings at most, and at least.
+const PAIRS: [usize; 2] = [15, 5];
+/// In metres: two that differ by more do not count from the same level.
+const APART: f64 = 0.3;
 
-/// Listens to one depth sentence of one talker, since streams repeat a ping in sentences that disagree.
+/// What a range counts from; the one that says most comes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Datum {
+    /// DPT with a positive offset.
+    UpToSurface,
+    Surface,
+    /// DPT with a negative offset, and with none.
+    DownToKeel,
+    NoOffset,
+    Transducer,
+    /// XDR.
+    Measured,
+    Keel,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// Below the surface.
+    Depth(f64),
+    NoBottom,
+    /// Of a sentence that is not listened to.
+    Repeat,
+    /// Nothing says what it counts from.
+    Unknown,
+}
+
+/// One sentence of one talker.
 #[derive(Debug)]
+struct Source {
+    talker: [u8; 2],
+    datum: Datum,
+    /// What the latest depths that were used exceeded its ranges by.
+    gaps: VecDeque<f64>,
+    /// What is added to its range, if that comes from the sentence before it; NaN if nothing shows that.
+    inherited: Option<f64>,
+    is_refuted: bool,
+    repeats: Repeats,
+}
+
+/// Listens to one depth sentence of one talker, since streams repeat a ping in sentences that disagree. The others
+/// are held against it, so that one of them can take over without a step.
+#[derive(Debug, Default)]
 pub(super) struct Sounders {
     draught: Option<f64>,
-    chosen: Option<(u8, [u8; 2])>,
+    sources: Vec<Source>,
+    chosen: Option<usize>,
     passed_over: u32,
+    /// The last depth that was used, and what was added to its range.
+    last: Option<[f64; 2]>,
+    /// Depths in all, and up to which a DPT that could not be read leaves the draught's meaning open.
+    count: u64,
+    garbled_until: u64,
+}
+
+impl Datum {
+    /// With the sentence's own offset.
+    fn of(sounder: Sounder) -> Option<(Self, f64)> {
+        Some(match sounder {
+            Sounder::WithOffset(offset) if offset > 0.0 => (Self::UpToSurface, offset),
+            Sounder::WithOffset(offset) if offset < 0.0 => (Self::DownToKeel, offset),
+            Sounder::WithOffset(_) => (Self::NoOffset, 0.0),
+            Sounder::BelowSurface => (Self::Surface, 0.0),
+            Sounder::BelowTransducer => (Self::Transducer, 0.0),
+            Sounder::Measured => (Self::Measured, 0.0),
+            Sounder::BelowKeel => (Self::Keel, 0.0),
+            Sounder::Garbled => return None,
+        })
+    }
+
+    fn needs_draught(self) -> bool {
+        self > Self::Surface
+    }
+
+    /// Whether the range itself, without any offset, is the transducer's.
+    fn is_at_transducer(self) -> bool {
+        !matches!(self, Self::Surface | Self::Keel)
+    }
+}
+
+impl Source {
+    fn gap(&self) -> Option<f64> {
+        median(self.gaps.iter().copied()).filter(|_| self.gaps.len() >= PAIRS[1])
+    }
 }
 
 impl Sounders {
     pub(super) fn new(draught: Option<f64>) -> Self {
-        Self { draught, chosen: None, passed_over: 0 }
+        Self { draught, ..Self::default() }
     }
 
-    /// Whether to use this sentence: the one that says most about its datum, for as long as it finds the bottom.
-    pub(super) fn choose(&mut self, talker: [u8; 2], sounder: Sounder, has_bottom: bool) -> bool {
-        let rank = match sounder {
-            Sounder::WithOffset(offset) if offset > 0.0 => 0,
-            Sounder::BelowSurface => 1,
-            Sounder::WithOffset(_) => 2,
-            Sounder::BelowTransducer => 3,
-            Sounder::BelowKeel => 4,
+    pub(super) fn read(
+        &mut self,
+        talker: [u8; 2],
+        sounder: Sounder,
+        range: Option<f64>,
+        tally: &mut Tally,
+    ) -> Reading {
+        let Some((datum, offset)) = Datum::of(sounder) else {
+            tally.note(Some("warning: the offset in DPT cannot be read, so it is not known whether --draught is the keel's; set the sounder's offset to 0, and give the transducer's"));
+            self.garbled_until = self.count + u64::from(ABSENCE);
+            return if self.chosen.is_some() { Reading::Repeat } else { Reading::Unknown };
         };
-        let wanted = self.chosen == Some((rank, talker));
-        if has_bottom {
-            self.passed_over += 1;
-            if wanted || self.passed_over > ABSENCE || self.chosen.is_none_or(|(chosen, _)| rank < chosen) {
-                (self.chosen, self.passed_over) = (Some((rank, talker)), 0);
-            }
+        let at = self.source(talker, datum);
+        let Some(range) = range else {
+            return if self.chosen.is_none_or(|chosen| chosen == at) {
+                Reading::NoBottom
+            } else {
+                Reading::Repeat
+            };
+        };
+        self.count += 1;
+        let (own, note) = self.correction(datum, offset);
+        if !self.choose(at, range, own, tally) {
+            return Reading::Repeat;
         }
-        self.chosen.is_none_or(|chosen| chosen == (rank, talker))
+        let correction = self.sources[at].inherited.unwrap_or(own);
+        let is_open =
+            self.count <= self.garbled_until && datum >= Datum::Transducer && self.draught.is_some();
+        if correction.is_nan() || is_open {
+            return Reading::Unknown;
+        }
+        if self.sources[at].repeats.is_frozen(range) {
+            tally.note(Some(
+                "warning: the sounder repeats one depth, which is taken as frozen and so as no bottom",
+            ));
+            return Reading::NoBottom;
+        }
+        tally.note(note.filter(|_| self.sources[at].inherited.is_none()));
+        self.last = Some([range + correction, correction]);
+        Reading::Depth(range + correction)
+    }
+
+    fn source(&mut self, talker: [u8; 2], datum: Datum) -> usize {
+        self.sources.iter().position(|it| (it.talker, it.datum) == (talker, datum)).unwrap_or_else(|| {
+            let (gaps, repeats) = Default::default();
+            self.sources.push(Source { talker, datum, gaps, inherited: None, is_refuted: false, repeats });
+            self.sources.len() - 1
+        })
+    }
+
+    /// Whether to use a source: the one that says most about its datum, for as long as it finds the bottom. `own` is
+    /// what it would add to its `range`.
+    fn choose(&mut self, at: usize, range: f64, own: f64, tally: &mut Tally) -> bool {
+        let Some(chosen) = self.chosen.filter(|&chosen| chosen != at) else {
+            (self.chosen, self.passed_over) = (Some(at), 0);
+            return true;
+        };
+        self.passed_over += 1;
+        // Only the sentences that follow a depth at once are of the same ping.
+        if let Some([depth, _]) = self.last.filter(|_| self.passed_over as usize <= self.sources.len()) {
+            let gaps = &mut self.sources[at].gaps;
+            gaps.push_back(depth - range);
+            gaps.drain(..gaps.len().saturating_sub(PAIRS[0]));
+        }
+        let (old, new) = (&self.sources[chosen], &self.sources[at]);
+        let (is_same, gap) = (old.talker == new.talker, new.gap());
+        let is_refuted = is_same
+            && old.datum == Datum::Surface
+            && new.datum.is_at_transducer()
+            && gap.is_some_and(|gap| gap < -APART);
+        // Later on, the draught has its meaning.
+        let is_better = new.datum < old.datum
+            && !new.is_refuted
+            && (self.count <= ABSENCE.into() || !new.datum.needs_draught());
+        let inherited = if is_refuted {
+            tally.note(Some("warning: DBS is less than the depth below the transducer, so it is not used"));
+            None
+        } else if is_better {
+            None
+        } else if self.passed_over <= ABSENCE || new.is_refuted {
+            return false;
+        } else if is_same && old.datum.is_at_transducer() && new.datum.is_at_transducer() {
+            self.last.map(|[_, correction]| correction)
+        } else if let Some(gap) = gap {
+            let differs = (gap - own).abs() > APART;
+            tally.note(differs.then_some("warning: another sounder or sentence has taken over; it is corrected by what the two differed by"));
+            differs.then_some(gap)
+        } else if new.datum.needs_draught() && self.draught.is_some() {
+            tally.note(Some("warning: another sounder or sentence has taken over, and --draught may not be its own; start again with the right one"));
+            Some(f64::NAN)
+        } else {
+            None
+        };
+        self.sources[chosen].is_refuted |= is_refuted;
+        self.sources[at].inherited = inherited;
+        (self.chosen, self.passed_over) = (Some(at), 0);
+        true
     }
 
     /// What to add to the range for the depth below the surface, and what the user should know of that.
-    pub(super) fn correction(&self, sounder: Sounder) -> (f64, Option<&'static str>) {
-        let (offset, from_surface, from_keel) = match sounder {
-            Sounder::WithOffset(offset) => (offset, offset > 0.0, offset < 0.0),
-            other => (0.0, other == Sounder::BelowSurface, other == Sounder::BelowKeel),
-        };
+    fn correction(&self, datum: Datum, offset: f64) -> (f64, Option<&'static str>) {
+        let (from_surface, from_keel) =
+            (!datum.needs_draught(), matches!(datum, Datum::DownToKeel | Datum::Keel));
         match self.draught {
             None if from_surface => (offset, None),
             Some(_) if from_surface => (
@@ -68,25 +232,64 @@ impl Sounders {
 
 #[cfg(test)]
 mod tests {
+    use super::Sounder::{BelowKeel, BelowSurface, BelowTransducer, Garbled, WithOffset};
     use super::*;
 
-    #[test]
-    fn the_draught_is_added_once() {
-        let added = |sounder| Sounders::new(Some(2.0)).correction(sounder).0;
-        assert_eq!(added(Sounder::WithOffset(0.5)), 0.5);
-        assert_eq!(added(Sounder::WithOffset(0.0)), 2.0);
-        assert_eq!(added(Sounder::WithOffset(-0.5)), 1.5);
-        assert_eq!(
-            [Sounder::BelowSurface, Sounder::BelowTransducer, Sounder::BelowKeel].map(added),
-            [0.0, 2.0, 2.0]
-        );
+    /// A talker, its sentence, and how much less than the depth of water its range is.
+    type Said = (&'static [u8; 2], Sounder, f64);
+
+    /// Forty pings of each of two sets of sentences, with a draught of 2 m: the last depth's error, or NaN if blind.
+    fn error(first: &[Said], then: &[Said]) -> f64 {
+        let (mut sounders, mut tally, mut last) = (Sounders::new(Some(2.0)), Tally::default(), f64::MAX);
+        for ping in 0..80 {
+            let depth = 10.0 + 0.01 * f64::from(ping % 3);
+            for &(talker, sounder, less) in if ping < 40 { first } else { then } {
+                match sounders.read(*talker, sounder, Some(depth - less), &mut tally) {
+                    Reading::Depth(read) => last = read - depth,
+                    Reading::Unknown => last = f64::NAN,
+                    _ => {}
+                }
+            }
+        }
+        last
     }
 
     #[test]
-    fn falls_back_when_the_better_sentence_stops() {
-        let mut sounders = Sounders::new(None);
-        assert!(sounders.choose(*b"SD", Sounder::WithOffset(0.4), true));
-        let used: Vec<_> = (0..20).map(|_| sounders.choose(*b"SD", Sounder::BelowTransducer, true)).collect();
-        assert!(!used[0] && used[19]);
+    fn the_draught_is_added_once() {
+        let forms = [
+            (WithOffset(0.5), 0.5),
+            (WithOffset(0.0), 2.0),
+            (WithOffset(-0.5), 1.5),
+            (BelowSurface, 0.0),
+            (BelowTransducer, 2.0),
+            (BelowKeel, 2.0),
+        ];
+        for (sounder, less) in forms {
+            assert!(error(&[], &[(b"SD", sounder, less)]).abs() < 1e-9, "{sounder:?}");
+        }
+    }
+
+    #[test]
+    fn another_sentence_takes_over_without_a_step() {
+        let (keel, plain): (Said, Said) = ((b"SD", WithOffset(-1.5), 0.5), (b"SD", BelowTransducer, 0.5));
+        let (first, second): (Said, Said) = ((b"SD", BelowTransducer, 2.0), (b"II", BelowTransducer, 0.8));
+        let cases: [(&[Said], &[Said]); 6] = [
+            (&[keel, plain], &[plain]),
+            (&[keel], &[(b"SD", WithOffset(0.0), 0.5)]),
+            (&[(b"SD", WithOffset(0.5), 0.5)], &[plain]),
+            (&[first, second], &[second]),
+            (&[first], &[first, (b"SD", WithOffset(-1.0), 2.0)]),
+            (&[], &[first, (b"SD", BelowSurface, 3.0)]),
+        ];
+        for (before, after) in cases {
+            assert!(error(before, after).abs() < 0.02, "{before:?}, then {after:?}");
+        }
+    }
+
+    #[test]
+    fn a_depth_that_counts_from_no_known_level_is_not_used() {
+        assert!(error(&[(b"SD", BelowTransducer, 2.0)], &[(b"II", BelowTransducer, 0.8)]).is_nan());
+        assert!(error(&[(b"SD", BelowKeel, 2.0)], &[(b"SD", BelowTransducer, 0.5)]).is_nan());
+        assert!(error(&[], &[(b"SD", Garbled, 0.5), (b"SD", BelowTransducer, 0.5)]).is_nan());
     }
 }

@@ -58,7 +58,11 @@ fn open(address: &Address) -> io::Result<Stream> {
 
 /// The chunks end when the stream does. The thread ends when they are dropped.
 pub(in crate::vessel) fn read(address: &Address, reconnect: bool) -> Result<Receiver<Chunk>> {
-    let stream = open(address).map_err(address.refused("--input"))?;
+    let stream = match open(address) {
+        // An empty stream ends at once, and is then opened again.
+        Err(_) if reconnect && matches!(address, Address::Tcp(_)) => Box::new(io::empty()),
+        opened => opened.map_err(address.refused("--input"))?,
+    };
     let (sender, chunks) = sync_channel(if matches!(address, Address::Udp(_)) { 4096 } else { 16 });
     let address = address.clone();
     std::thread::Builder::new()

@@ -124,7 +124,7 @@ impl<'a> Alarms<'a> {
     pub(in crate::vessel) fn refresh(&mut self) {
         self.status.alarms = self.register.alarms().len();
         self.listener.status(&self.status);
-        let outcome = self.write();
+        let outcome = self.write().and(self.alr.as_mut().map_or(Ok(()), Alr::retry));
         self.survive(outcome);
     }
 

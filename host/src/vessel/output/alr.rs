@@ -1,7 +1,9 @@
 //! Alarms as NMEA 0183 ALR sentences, for the bridge.
 
-use std::io::{self, Write};
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
+use std::collections::VecDeque;
+use std::io::{self, Read, Write};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, UdpSocket};
+use std::time::{Duration, Instant};
 
 use crate::vessel::address::{connect, open_serial, resolve};
 use crate::vessel::input::nmea::checksum;
@@ -12,10 +14,38 @@ use crate::{Error, Result};
 const BAUD: u32 = 4800;
 /// Between `$` and `*`, so that the sentence has at most 82 characters.
 const LONGEST_BODY: usize = 76;
+/// A display that is away is dialled no more often, as each try may hold the watch up.
+const RETRY: Duration = Duration::from_secs(5);
+/// A ship's own network answers sooner.
+const ANSWER: Duration = Duration::from_millis(200);
 
 pub(super) struct Alr {
     address: Address,
     port: Option<Box<dyn Write>>,
+    unsent: VecDeque<String>,
+    tried: Instant,
+}
+
+/// The first write to a peer that has closed succeeds, and is lost; so this looks for its reset.
+struct Connection(TcpStream);
+
+impl Write for Connection {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.set_nonblocking(true)?;
+        // What the display has said lies before its goodbye.
+        let heard = io::copy(&mut (&self.0).take(1 << 24), &mut io::sink());
+        self.0.set_nonblocking(false)?;
+        let written = self.0.write(bytes)?;
+        // One that only listens may have closed just its own half, and then does not answer with a reset.
+        if !heard.is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
+            std::thread::sleep(ANSWER);
+        }
+        self.0.take_error()?.map_or(Ok(written), Err)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 struct Datagrams(UdpSocket);
@@ -37,18 +67,33 @@ impl Alr {
                 "--alr -: standard output carries the JSON lines; give a file, a port or a socket",
             ));
         }
-        Ok(Self { address: address.clone(), port: Some(open(address).map_err(address.refused("--alr"))?) })
+        let port = Some(open(address).map_err(address.refused("--alr"))?);
+        Ok(Self { address: address.clone(), port, unsent: VecDeque::new(), tried: Instant::now() })
     }
 
-    /// `number` counts the alarms from 1. A port that has broken is opened again.
+    /// `number` counts the alarms from 1.
     pub(super) fn send(&mut self, number: usize, alarm: &Alarm) -> Result<()> {
-        let sentence = sentence(number, alarm);
-        if self.port.as_mut().is_some_and(|port| port.write_all(sentence.as_bytes()).is_ok()) {
-            return Ok(());
+        self.unsent.push_back(sentence(number, alarm));
+        self.flush()
+    }
+
+    /// Sends what could not be sent before, if it is time to try again.
+    pub(super) fn retry(&mut self) -> Result<()> {
+        if self.tried.elapsed() > RETRY { self.flush() } else { Ok(()) }
+    }
+
+    /// A port that has broken is opened again.
+    fn flush(&mut self) -> Result<()> {
+        while let Some(bytes) = self.unsent.front().map(String::as_bytes) {
+            if self.port.as_mut().is_none_or(|port| port.write_all(bytes).is_err()) {
+                self.port = None;
+                let sent = open(&self.address).and_then(|port| self.port.insert(port).write_all(bytes));
+                self.tried = Instant::now();
+                sent.map_err(|cause| Error::failed(format!("--alr {}: {cause}", self.address)))?;
+            }
+            self.unsent.pop_front();
         }
-        self.port = None;
-        let sent = open(&self.address).and_then(|port| self.port.insert(port).write_all(sentence.as_bytes()));
-        sent.map_err(|cause| Error::failed(format!("--alr {}: {cause}", self.address)))
+        Ok(())
     }
 }
 
@@ -57,9 +102,9 @@ fn open(address: &Address) -> io::Result<Box<dyn Write>> {
         Address::Standard => Box::new(io::sink()),
         Address::File(path) => Box::new(std::fs::File::options().create(true).append(true).open(path)?),
         Address::Serial(port, baud) => {
-            Box::new(open_serial(port, baud.unwrap_or(BAUD), std::time::Duration::from_secs(1))?)
+            Box::new(open_serial(port, baud.unwrap_or(BAUD), Duration::from_secs(1))?)
         }
-        Address::Tcp(socket) => Box::new(connect(socket)?),
+        Address::Tcp(socket) => Box::new(Connection(connect(socket)?)),
         Address::Udp(socket) => {
             let to = resolve(socket)?;
             let socket = UdpSocket::bind(match to {
