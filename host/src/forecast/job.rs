@@ -9,7 +9,7 @@ use super::result::{AreaResult, Exceedance, Forecast, Spot};
 use super::warnings::warnings;
 use super::{Options, Summary, area, report, write};
 use crate::dynamics::method::Study;
-use crate::dynamics::plan::no_overlap;
+use crate::dynamics::plan::{forecast_moment, no_overlap};
 use crate::dynamics::predict::{Histogram, LEADS, Score};
 use crate::format::{self, Input};
 use crate::page::words;
@@ -35,7 +35,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
         series.paths.extend(design.files());
     }
     ResultDir::check(out, &series.paths)?;
-    let date = options.moment(series.dates()?.last().copied().unwrap_or(options.date))?;
+    let date = forecast_moment(options.date, series.dates()?.last().copied().unwrap_or(options.date))?;
     let study = Study::new(&series, &options.choices(), None, progress)?;
     let plan = &study.plan;
     plan.assumptions.iter().for_each(|assumption| progress.note(assumption));

@@ -53,15 +53,4 @@ impl Options {
         let Self { cell, area_size, .. } = *self;
         Choices { cell, area_size, dredged: self.dredged.clone(), ..Choices::default() }
     }
-
-    /// The moment to forecast. A bare date means the last survey's time of day, if it is of that day.
-    pub(super) fn moment(&self, last_survey: Date) -> Result<Date> {
-        if self.date < last_survey && self.date != last_survey.day() {
-            return Err(Error::input(format!(
-                "--date {} lies before the last survey, of {last_survey}; give a later date, or leave out the later surveys",
-                self.date
-            )));
-        }
-        Ok(self.date.max(last_survey))
-    }
 }

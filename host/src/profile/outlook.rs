@@ -5,8 +5,7 @@ use std::sync::Mutex;
 use super::result::Outlook;
 use super::stations::Station;
 use crate::dynamics::method::Study;
-use crate::dynamics::plan::{Area, Choices};
-use crate::dynamics::predict::Model;
+use crate::dynamics::plan::{Area, Choices, forecast_moment};
 use crate::run::{attempt, in_turn};
 use crate::survey::{Bounds, Date, Raster, Series};
 use crate::{Error, Progress, Result};
@@ -24,13 +23,9 @@ pub(super) fn along(
     let [first, .., last] = dates[..] else {
         return Err(Error::input("a forecast needs two or more surveys; add another, or leave out --date"));
     };
-    if asked < last && asked != last.day() {
-        return Err(Error::input(format!(
-            "--date {asked} lies before the last survey, of {last}; give a later date, or leave out the later surveys"
-        )));
-    }
+    let date = forecast_moment(asked, last)?;
     let choices = Choices { dredged: dredged.to_vec(), ..Choices::default() };
-    let (date, study) = (asked.max(last), Study::new(series, &choices, None, progress)?);
+    let study = Study::new(series, &choices, None, progress)?;
     let plan = &study.plan;
     plan.assumptions.iter().for_each(|assumption| progress.note(assumption));
 
@@ -46,7 +41,7 @@ pub(super) fn along(
     in_turn(&areas, |area| {
         let beds = attempt(|| {
             study.predict(&series.surveys, area, |predictor| {
-                let forecaster = predictor.judge(Model::Auto).forecaster;
+                let forecaster = predictor.auto();
                 let [shallowest, deepest] = forecaster.envelope(date);
                 [forecaster.likely(date).depth, shallowest, deepest]
             })

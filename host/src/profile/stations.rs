@@ -1,5 +1,6 @@
 //! The points of a line at which the depth is read.
 
+use crate::dynamics::plan::round_number;
 use crate::survey::outline::{self, Path};
 use crate::survey::{Grid, Raster};
 use crate::{Error, Result};
@@ -38,10 +39,7 @@ pub(super) fn length(line: &Path) -> f64 {
 
 /// The round step nearest to the soundings' `spacing`, unless that makes too many points.
 pub(super) fn default_step(line: &Path, spacing: f64) -> f64 {
-    let wanted = spacing.max(length(line) / MOST_BY_DEFAULT).max(0.001);
-    let steps = [1.0, 2.0, 2.5, 5.0, 10.0].map(|step| step * 10f64.powf(wanted.log10().floor()));
-    let apart = |step: &f64| (step / wanted).ln().abs();
-    steps.into_iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(wanted)
+    round_number(spacing.max(length(line) / MOST_BY_DEFAULT).max(0.001))
 }
 
 /// Every `step` from the start, and the end.

@@ -69,7 +69,7 @@ pub(super) fn default_cell(probes: &[Probe], wavelength: Option<f64>, extent: &B
 }
 
 /// The nearest of 1, 2, 2.5 and 5 times a power of ten.
-fn round_number(value: f64) -> f64 {
+pub(crate) fn round_number(value: f64) -> f64 {
     let decade = 10f64.powf(value.log10().floor());
     let apart = |step: &f64| (step * decade / value).ln().abs();
     decade

@@ -15,5 +15,7 @@ pub(crate) use alone::{Alone, Sheet};
 pub(crate) use areas::Area;
 pub(crate) use choices::Choices;
 pub use choices::Method;
+pub(crate) use lattice::round_number;
 pub(crate) use shared::{Plan, no_overlap};
 pub(crate) use site::Site;
+pub(crate) use timeline::forecast_moment;

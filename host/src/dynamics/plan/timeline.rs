@@ -20,6 +20,16 @@ pub(super) fn prediction_date(dates: &[Date], asked: Option<Date>) -> Result<Dat
     }
 }
 
+/// The moment to forecast. A bare date means the `last` survey's time of day, if it is of that day.
+pub(crate) fn forecast_moment(asked: Date, last: Date) -> Result<Date> {
+    if asked < last && asked != last.day() {
+        return Err(Error::input(format!(
+            "--date {asked} lies before the last survey, of {last}; give a later date, or leave out the later surveys"
+        )));
+    }
+    Ok(asked.max(last))
+}
+
 /// For each survey, whether one of `dredgings` lies between it and the one before.
 pub(super) fn dredged(dates: &[Date], dredgings: &[Date]) -> Result<Vec<bool>> {
     let mut dredged = vec![false; dates.len()];
