@@ -30,6 +30,15 @@ pub(super) struct Args {
     /// The depth of the transducer, or of the keel for depths below the keel
     #[arg(long, alias = "draft", value_name = "M", allow_negative_numbers = true)]
     draught: Option<f64>,
+    /// The time zone of the water levels, as Europe/Amsterdam or +01:00 [default: the file's own, else UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, requires = "water_level")]
+    tide_zone: Option<String>,
+    /// How far the antenna is forward and to starboard of the transducer, in metres
+    #[arg(long, value_name = "FORWARD,STARBOARD", allow_hyphen_values = true, value_parser = pair)]
+    antenna: Option<[f64; 2]>,
+    /// How much later than the fixes the depths arrive, in seconds
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    latency: Option<f64>,
     /// The date of the survey [default: the stream's, else today]
     #[arg(long)]
     date: Option<Date>,
@@ -45,6 +54,12 @@ pub(super) struct Args {
     /// Wait for the input's TCP server if it is not up or hangs up, instead of ending the survey
     #[arg(long)]
     reconnect: bool,
+    /// Play a recorded input at so many times its own speed [default: as fast as it can be read]
+    #[arg(long, value_name = "SPEED")]
+    replay: Option<f64>,
+    /// Serve the helm's page, on 127.0.0.1 unless a host is given
+    #[arg(long, value_name = "[HOST:]PORT", help_heading = OUTPUT)]
+    display: Option<String>,
     /// Save the survey for the next analyse, with its alarms and the results for nodes and lines
     #[arg(long, value_name = "DIR", help_heading = OUTPUT)]
     out: Option<PathBuf>,
@@ -63,6 +78,12 @@ pub(super) struct Args {
 
 const OUTPUT: &str = "Output";
 
+fn pair(text: &str) -> Result<[f64; 2], &'static str> {
+    let numbers =
+        text.split_once(',').and_then(|(one, other)| one.trim().parse().ok().zip(other.trim().parse().ok()));
+    numbers.map(Into::into).ok_or("give two numbers, as in -6.5,1.2 for an antenna aft and to starboard")
+}
+
 /// Alarms and notes, above a status line that only a terminal shows.
 #[derive(Clone, Copy)]
 struct Bridge<'a> {
@@ -78,8 +99,10 @@ impl Listener for Bridge<'_> {
             false => writeln!(io::stdout(), "{alarm}"),
         });
         // Once no one reads the alarms, go on only for the sake of the other outputs.
-        let Options { out, alr, gpx, geojson, stop, .. } = self.options;
-        if printed.is_err() && out.is_none() && alr.is_none() && gpx.is_none() && geojson.is_none() {
+        let Options { out, alr, gpx, geojson, display, stop, .. } = self.options;
+        let heard =
+            [out, gpx, geojson].into_iter().any(Option::is_some) || alr.is_some() || display.is_some();
+        if printed.is_err() && !heard {
             stop.store(true, std::sync::atomic::Ordering::Relaxed);
         }
     }
@@ -100,6 +123,8 @@ impl Progress for Bridge<'_> {
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     let mut options = Options::default();
     (options.water_level, options.draught, options.date) = (args.water_level, args.draught, args.date);
+    (options.antenna, options.latency, options.tide_zone) = (args.antenna, args.latency, args.tide_zone);
+    (options.display, options.replay) = (args.display, args.replay);
     (options.limit, options.threshold) = (args.limit, args.threshold);
     options.design = args.design.into_design();
     (options.device, options.reconnect) = (args.device, args.reconnect);

@@ -15,6 +15,8 @@ const SILENCE: Duration = Duration::from_secs(5);
 
 pub(super) struct Intake<'a> {
     pub(super) address: &'a Address,
+    /// How many times its own speed a recording is played at.
+    pub(super) replay: Option<f64>,
     pub(super) chunks: Receiver<Chunk>,
     pub(super) decoder: Decoder,
     pub(super) log: Option<&'a mut SurveyLog>,

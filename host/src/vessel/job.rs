@@ -43,7 +43,7 @@ pub fn watch(
     let file = if result.is_file() { result.to_owned() } else { result.join(baseline::FILE) };
     let baseline = Baseline::open(&file)?;
     let (header, live) = (baseline.header.clone(), input.recording().is_none());
-    let tide = Tide::new(options.water_level.as_ref(), progress)?;
+    let tide = Tide::new(options, progress)?;
     let inputs = check_outputs(file, input, options)?;
     let mut limits = limits(options, &header, progress)?;
     // The new survey's water level is uncertain, and so is the baseline's.
@@ -83,7 +83,8 @@ pub fn watch(
     }
     let decoder =
         Decoder::new(&header.frame, projection, tide, options, (header.dates[header.dates.len() - 1], live));
-    let intake = Intake { address: input, chunks, decoder, log: log.as_mut(), progress };
+    let intake =
+        Intake { address: input, replay: options.replay, chunks, decoder, log: log.as_mut(), progress };
     let outage: Outage = Box::new(|silent| {
         alarms.borrow_mut().link(silent.is_none());
         match silent {

@@ -155,7 +155,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
         }
         let mut alarms = self.alarms.borrow_mut();
         (alarms.last, alarms.status.depth_m, alarms.status.blind) = (Some(*last), Some(last.depth), None);
-        Ok(())
+        alarms.helm.as_mut().map_or(Ok(()), |helm| helm.sail(pings, &mut self.chart, &self.limits))
     }
 
     /// The first ping settles the date that the bed is predicted for.

@@ -17,6 +17,7 @@ mod chart;
 mod codec;
 mod deformation;
 mod device;
+mod helm;
 mod input;
 mod intake;
 mod job;

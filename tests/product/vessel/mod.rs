@@ -1,7 +1,10 @@
 //! `shoalwatch watch`
 
+mod bridge;
 mod detection;
 mod firmware;
+mod helm;
+mod instruments;
 mod link;
 mod live;
 mod real;
@@ -9,6 +12,7 @@ mod relay;
 mod saving;
 mod sea;
 mod streams;
+mod tides;
 mod zones;
 
 use std::io::{BufRead, BufReader, Write};

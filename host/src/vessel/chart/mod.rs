@@ -1,5 +1,6 @@
 //! The baseline on the day of the survey, cut into tiles.
 
+mod lookup;
 mod tile;
 
 use std::cell::OnceCell;

@@ -1,6 +1,6 @@
 //! The water level at the moment of a ping.
 
-use crate::vessel::WaterLevel;
+use crate::vessel::{Options, WaterLevel};
 use crate::{Progress, Result, format};
 
 /// How far beyond the ends of a series its end values hold, in milliseconds.
@@ -20,8 +20,8 @@ pub(in crate::vessel) enum Tide {
 }
 
 impl Tide {
-    pub(in crate::vessel) fn new(level: Option<&WaterLevel>, progress: &dyn Progress) -> Result<Self> {
-        Ok(match level {
+    pub(in crate::vessel) fn new(options: &Options, progress: &dyn Progress) -> Result<Self> {
+        Ok(match &options.water_level {
             None => Self::Constant(0.0),
             Some(WaterLevel::Constant(level)) => Self::Constant(*level),
             Some(WaterLevel::Series(path)) => {

@@ -14,6 +14,7 @@ use super::waypoints::{write_gpx, write_points};
 use super::{Folder, append};
 use crate::run::Header;
 use crate::vessel::alarm::Missing;
+use crate::vessel::helm::Helm;
 use crate::vessel::{Kind, Listener, Options, Ping, Status, now};
 use crate::{Error, Progress, Result};
 
@@ -23,6 +24,7 @@ pub(in crate::vessel) struct Alarms<'a> {
     progress: &'a dyn Progress,
     log: Option<(PathBuf, File)>,
     alr: Option<Alr>,
+    pub(in crate::vessel) helm: Option<Helm>,
     gpx: Vec<PathBuf>,
     geojson: Vec<PathBuf>,
     /// Whether those files are behind.
@@ -52,6 +54,7 @@ impl<'a> Alarms<'a> {
             progress,
             log: None,
             alr: options.alr.as_ref().map(Alr::open).transpose()?,
+            helm: options.display.as_ref().map(|at| Helm::open(at, options, progress)).transpose()?,
             gpx: options.gpx.iter().cloned().collect(),
             geojson: options.geojson.iter().cloned().collect(),
             stale: true,
@@ -100,6 +103,7 @@ impl<'a> Alarms<'a> {
         match news {
             News::Alarm(alarm) => {
                 self.listener.alarm(&alarm);
+                self.helm.iter_mut().for_each(|helm| helm.show(&self.status, self.register.alarms()));
                 let number = self.register.alarms().len();
                 let sent = self.alr.as_mut().map(|alr| alr.send(number, &alarm));
                 let logged = self.log.as_mut().map(|(path, file)| {
@@ -124,7 +128,8 @@ impl<'a> Alarms<'a> {
     pub(in crate::vessel) fn refresh(&mut self) {
         self.status.alarms = self.register.alarms().len();
         self.listener.status(&self.status);
-        let outcome = self.write().and(self.alr.as_mut().map_or(Ok(()), Alr::retry));
+        self.helm.iter_mut().for_each(|helm| helm.show(&self.status, self.register.alarms()));
+        let outcome = self.write().and(self.alr.as_mut().map_or(Ok(()), |alr| alr.refresh(&self.status)));
         self.survive(outcome);
     }
 
@@ -140,6 +145,9 @@ impl<'a> Alarms<'a> {
 
     /// How many there are of each kind.
     pub(in crate::vessel) fn finish(mut self) -> Result<BTreeMap<Kind, usize>> {
+        self.helm.take().into_iter().for_each(Helm::finish);
+        let cleared = self.alr.take().map_or(Ok(()), Alr::finish);
+        self.survive(cleared);
         self.write()?;
         let mut counts = BTreeMap::new();
         self.register.alarms().for_each(|alarm| *counts.entry(alarm.kind).or_default() += 1);

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::vessel::address::{connect, open_serial, resolve};
 use crate::vessel::input::nmea::checksum;
-use crate::vessel::{Address, Alarm};
+use crate::vessel::{Address, Alarm, Status};
 use crate::{Error, Result};
 
 /// That of NMEA 0183.
@@ -78,8 +78,13 @@ impl Alr {
     }
 
     /// Sends what could not be sent before, if it is time to try again.
-    pub(super) fn retry(&mut self) -> Result<()> {
+    pub(super) fn refresh(&mut self, _status: &Status) -> Result<()> {
         if self.tried.elapsed() > RETRY { self.flush() } else { Ok(()) }
+    }
+
+    /// The survey has ended.
+    pub(super) fn finish(mut self) -> Result<()> {
+        self.flush()
     }
 
     /// A port that has broken is opened again.

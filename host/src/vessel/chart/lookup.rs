@@ -1,0 +1,1 @@
+//! The predicted bed at any place, for the helm.

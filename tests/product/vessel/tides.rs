@@ -1,0 +1,1 @@
+//! Tides as agencies give them.
