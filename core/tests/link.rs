@@ -131,6 +131,12 @@ fn a_shoal_across_two_limits_is_one_and_each_sounding_is_held_to_its_own() {
     assert_eq!((shoal.least.depth, shoal.rise, shoal.extent.length().round()), (19.75, 1.0, 15.0));
 }
 
+#[test]
+fn dredgings_are_two_masks() {
+    let dredgings = shoalwatch_core::monitor::Dredgings { possible: 1 << 8, proven: 0b10100 };
+    assert_eq!(hex(&encode([Command::Dredgings(dredgings)])), "0c800214");
+}
+
 fn singles(values: &[f32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }

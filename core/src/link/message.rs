@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::List;
 use crate::monitor::{
-    BedNode, Event, Finding, LineTest, NodeTest, Setup, Sounding, Status, Sums, TileId, Verdict,
+    BedNode, Dredgings, Event, Finding, LineTest, NodeTest, Setup, Sounding, Status, Sums, TileId, Verdict,
 };
 
 /// From the host.
@@ -55,6 +55,8 @@ pub enum Command<'a> {
     TestLine(LineTest<'a>),
     /// Replaces [`Setup::limit`] for the soundings that follow. The first release's devices cannot read it.
     Limit(Option<f32>),
+    /// Holds for the tests that follow in its message. The first release's devices cannot read it.
+    Dredgings(Dredgings),
 }
 
 impl Command<'_> {

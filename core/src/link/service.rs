@@ -4,7 +4,7 @@ use heapless::Vec;
 use serde::Serialize;
 
 use super::{Command, Fault, Report};
-use crate::monitor::{Setup, Sounding, Tile, Tracker};
+use crate::monitor::{Dredgings, Setup, Sounding, Tile, Tracker};
 
 /// The monitor, with room for `TILES` tiles.
 #[derive(Debug)]
@@ -54,18 +54,19 @@ impl<const TILES: usize> Service<TILES> {
     }
 
     fn obey_all(&mut self, mut message: &[u8], answer: &mut Answer) -> Result<(), Fault> {
+        let mut dug = Dredgings::default();
         while !message.is_empty() {
             let (command, rest) = postcard::take_from_bytes(message).map_err(|_| Fault::Unreadable)?;
             if matches!(command, Command::PutState) {
                 return self.restore(rest);
             }
-            self.obey(&command, answer)?;
+            self.obey(&command, &mut dug, answer)?;
             message = rest;
         }
         Ok(())
     }
 
-    fn obey(&mut self, command: &Command, answer: &mut Answer) -> Result<(), Fault> {
+    fn obey(&mut self, command: &Command, dug: &mut Dredgings, answer: &mut Answer) -> Result<(), Fault> {
         match command {
             Command::Begin(setup) => {
                 self.begin(*setup);
@@ -99,12 +100,13 @@ impl<const TILES: usize> Service<TILES> {
             }
             Command::PutState => {}
             Command::Limit(limit) => self.setup.as_mut().ok_or(Fault::NotBegun)?.limit = *limit,
+            Command::Dredgings(dredgings) => *dug = *dredgings,
             Command::TestNode(test) => {
-                let verdict = test.run(&mut |finding| answer.write(&Report::Finding(finding)));
+                let verdict = test.run(*dug, &mut |finding| answer.write(&Report::Finding(finding)));
                 answer.write(&Report::Verdict(verdict.ok()));
             }
             Command::TestLine(test) => {
-                let verdict = test.run(&mut |finding| answer.write(&Report::Finding(finding)));
+                let verdict = test.run(*dug, &mut |finding| answer.write(&Report::Finding(finding)));
                 answer.write(&Report::Verdict(verdict.ok()));
             }
         }

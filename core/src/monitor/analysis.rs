@@ -3,7 +3,7 @@
 use heapless::Vec;
 use serde::{Deserialize, Serialize};
 
-use super::Sums;
+use super::{Dredgings, Sums};
 use crate::Error;
 use crate::deformation::parameter::{AMPLITUDE, LEVEL, SHIFT};
 use crate::deformation::{Hypothesis, Model, Node, Parameters, Reduced, Rules, Shape};
@@ -15,8 +15,8 @@ const USUAL_NOISE: f32 = 0.1 * 0.1;
 pub const MOST_SURVEYS: usize = 16;
 const SURVEYS: usize = MOST_SURVEYS + 1;
 
-type NodeModel = Model<1, 5, 6>;
-type LineModel = Model<4, 12, 8>;
+type NodeModel = Model<1, 8, 9>;
+type LineModel = Model<4, 12, 9>;
 
 /// The new survey at a node.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -102,7 +102,7 @@ impl Measured {
 
 impl NodeTest<'_> {
     #[inline(never)]
-    pub(crate) fn run(&self, found: &mut dyn FnMut(Finding)) -> Result<Verdict, Error> {
+    pub(crate) fn run(&self, dug: Dredgings, found: &mut dyn FnMut(Finding)) -> Result<Verdict, Error> {
         let mut surveys = Vec::<_, SURVEYS>::new();
         let Node { depth, variance, .. } = self.measured.node(0.0);
         for [time, depth, variance] in
@@ -110,7 +110,8 @@ impl NodeTest<'_> {
         {
             surveys.push(Reduced::node(time, depth, variance)).map_err(|_| Error::Full)?;
         }
-        conclude(&NodeModel::select(&surveys, &self.rules, &[])?, &surveys, &self.rules, self.times, found)
+        let model: NodeModel = select(&mut surveys, &self.rules, dug)?;
+        conclude(&model, &surveys, &self.rules, self.times, found)
     }
 }
 
@@ -121,14 +122,15 @@ impl LineTest<'_> {
     pub const MOST_COEFFICIENTS: usize = 400;
 
     #[inline(never)]
-    pub(crate) fn run(&self, found: &mut dyn FnMut(Finding)) -> Result<Verdict, Error> {
+    pub(crate) fn run(&self, dug: Dredgings, found: &mut dyn FnMut(Finding)) -> Result<Verdict, Error> {
         let mut surveys = Vec::<_, SURVEYS>::new();
         self.history.iter().try_for_each(|survey| surveys.push(survey).map_err(|_| Error::Full))?;
         let mut new =
             if self.shape.is_empty() { self.plane() } else { self.follow(self.expected(&surveys))? };
         self.shared_variance.iter().enumerate().for_each(|(p, &variance)| new.widen(p, variance));
         surveys.push(new).map_err(|_| Error::Full)?;
-        conclude(&LineModel::select(&surveys, &self.rules, &[])?, &surveys, &self.rules, self.times, found)
+        let model: LineModel = select(&mut surveys, &self.rules, dug)?;
+        conclude(&model, &surveys, &self.rules, self.times, found)
     }
 
     fn nodes(&self) -> impl Iterator<Item = Node> + Clone {
@@ -157,6 +159,17 @@ impl LineTest<'_> {
         let [start, step, reach] = self.spacing;
         Ok(Shape { start, step, coefficients: &table }.follow(self.times[0], self.nodes(), expected, reach))
     }
+}
+
+fn select<const U: usize, const N: usize, const H: usize>(
+    surveys: &mut [Reduced<U>],
+    rules: &Rules,
+    dug: Dredgings,
+) -> Result<Model<U, N, H>, Error> {
+    let given = dug.apply(surveys);
+    // Gaps in a history can leave too few surveys between its dredgings.
+    let usable = given.is_empty() || Model::<U, N, H>::fit(surveys, Parameters::LEVEL, &given).is_ok();
+    Model::select(surveys, rules, if usable { &given } else { &[] })
 }
 
 fn conclude<const U: usize, const N: usize, const H: usize>(

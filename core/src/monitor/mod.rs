@@ -10,6 +10,7 @@
 //! is positive where the bed has come up. Times are milliseconds.
 
 mod analysis;
+mod dredgings;
 mod echo;
 mod extent;
 mod level;
@@ -23,6 +24,7 @@ mod tracker;
 use serde::{Deserialize, Serialize};
 
 pub use analysis::{Finding, LineTest, MOST_SURVEYS, Measured, NodeTest, Verdict};
+pub use dredgings::Dredgings;
 pub use extent::Extent;
 pub use tile::{BedNode, Cell, Lattice, Sums, TileId};
 
@@ -91,7 +93,7 @@ pub struct Shoal {
 pub enum Event {
     /// The bed is too shallow.
     Shoal(Shoal),
-    /// The whole survey is off. Said once.
+    /// The whole survey is off. Said again as that grows.
     Offset {
         /// Where that became clear.
         at: Sounding,

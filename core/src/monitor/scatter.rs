@@ -8,6 +8,8 @@ const LEAST_NOISE: f32 = 0.02 * 0.02;
 const MEMORY: f32 = 1000.0;
 /// Beyond so many standard deviations a sounding is a spike or a change, and not scatter.
 const OUTLYING: f32 = 3.5;
+/// As a variance: what S-44 order 1a allows in shallow water. Pings that share more than this see a changed bed.
+const MOST_SHARED: f32 = 0.25 * 0.25;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Scatter {
@@ -35,6 +37,11 @@ impl Scatter {
     /// Of the median of five neighbours: only their noise averages out.
     pub(super) fn of_majority(&self, bed: f32) -> f32 {
         self.of_one(bed) - 0.6 * self.noise
+    }
+
+    /// The same about the last survey. A bed that has changed everywhere must not hide a shoal as scatter.
+    pub(super) fn of_change(&self, bed: f32) -> f32 {
+        self.of_majority(bed).min(bed + 0.4 * self.noise + MOST_SHARED)
     }
 
     /// Learns from a rise net of the offset and the step from the one before; true if the rise is outlying.

@@ -121,6 +121,15 @@ impl Sums {
         self.count
     }
 
+    /// Adds other soundings of the same cell.
+    pub fn merge(&mut self, other: &Self) {
+        let (own, step) = (self.count as f32, other.mean - self.mean);
+        self.count = self.count.saturating_add(other.count);
+        let share = other.count as f32 / self.count.max(1) as f32;
+        self.mean += step * share;
+        self.squares += other.squares + step * step * own * share;
+    }
+
     /// Welford's update, which `f32` survives.
     pub(crate) fn add(&mut self, rise: f32) {
         self.count = self.count.saturating_add(1);
@@ -230,6 +239,15 @@ mod tests {
         }
         assert_eq!(tile.bed(lattice, [2000, 0]), None);
         assert_eq!(Cell::of([-3, 17]).node(), [-3, 17]);
+    }
+
+    #[test]
+    fn two_parts_merge_into_the_whole() {
+        let [mut first, mut second] = [Sums::EMPTY; 2];
+        [1.0, 2.0, 3.0].into_iter().for_each(|rise| first.add(rise));
+        second.add(6.0);
+        first.merge(&second);
+        assert_eq!(first, Sums { count: 4, mean: 3.0, squares: 14.0 });
     }
 
     #[test]

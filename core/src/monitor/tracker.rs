@@ -23,6 +23,8 @@ const BLIND_AFTER: u32 = 10;
 const SEEING_AFTER: u32 = 50;
 /// A change was not foreseen if the prediction missed this share of it: the larger part.
 const UNFORESEEN: f32 = 0.5;
+/// An offset is told again when it has grown by this share, so a missing tide of 3 m is said six times.
+const GROWN: f32 = 0.5;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Tracker {
@@ -33,7 +35,8 @@ pub(crate) struct Tracker {
     shoals: Shoals,
     /// The last depth that was within the limit.
     floor: f32,
-    offset_told: bool,
+    /// The offset that was told, or what it has shrunk to since.
+    offset_told: f32,
     /// The first of the latest soundings without a baseline, and their number.
     uncovered: Option<(Sounding, u32)>,
     /// How many more soundings must have a baseline to end the blindness.
@@ -49,7 +52,7 @@ impl Tracker {
         level: Level::NEW,
         shoals: Shoals::NEW,
         floor: f32::MIN,
-        offset_told: false,
+        offset_told: 0.0,
         uncovered: None,
         blind: 0,
         counts: [0; 2],
@@ -125,29 +128,27 @@ impl Tracker {
         (echo.expected, echo.last) = (bed.expected, bed.last);
         let doubt = self.level.variance();
         echo.sigma = libm::sqrtf(self.scatter.of_one(bed.variance) + doubt);
-        let beyond = |rise: f32, sigmas: f32, bed: f32| {
-            rise > threshold && rise * rise > sigmas * sigmas * (self.scatter.of_majority(bed) + doubt)
+        let beyond = |rise: f32, sigmas: f32, variance: f32| {
+            rise > threshold && rise * rise > sigmas * sigmas * (variance + doubt)
         };
+        let (of_rise, of_change) =
+            (self.scatter.of_majority(bed.variance), self.scatter.of_change(bed.last_variance));
         let (rise, change) = (echo.rise(Test::Prediction), echo.rise(Test::LastSurvey));
         if !self.level.is_settled() && !self.level.is_overdue() {
-            echo.mark(
-                Test::Opening,
-                beyond(rise, SUSPICION, bed.variance),
-                beyond(rise, PROOF, bed.variance),
-            );
+            echo.mark(Test::Opening, beyond(rise, SUSPICION, of_rise), beyond(rise, PROOF, of_rise));
         }
         let Some(offset) = self.level.rise() else { return };
         let (rise, change) = (rise - offset, change - offset);
-        let changed = beyond(change, PROOF, bed.last_variance);
-        let suspect = beyond(change, SUSPICION, bed.last_variance);
+        let changed = beyond(change, PROOF, of_change);
+        let suspect = beyond(change, SUSPICION, of_change);
         // A rise that was foretold needs less proof.
         echo.mark(Test::LastSurvey, suspect, changed || suspect && bed.last - bed.expected > threshold);
         // Where the bed is lively the prediction is wide, but a sure change that it did not foresee is still news.
-        let unforeseen = !bed.moving && rise > UNFORESEEN * change && beyond(rise, MISSED, bed.variance);
+        let unforeseen = !bed.moving && rise > UNFORESEEN * change && beyond(rise, MISSED, of_rise);
         echo.mark(
             Test::Prediction,
-            suspect && unforeseen || beyond(rise, SUSPICION, bed.variance),
-            changed && unforeseen || beyond(rise, PROOF, bed.variance),
+            suspect && unforeseen || beyond(rise, SUSPICION, of_rise),
+            changed && unforeseen || beyond(rise, PROOF, of_rise),
         );
     }
 
@@ -170,15 +171,18 @@ impl Tracker {
     }
 
     fn note_offset(&mut self, setup: &Setup, tell: Tell) {
-        let Some(rise) = self.offset().filter(|_| !self.offset_told) else { return };
-        if rise * rise > setup.allowed_offset * setup.allowed_offset + 4.0 * self.level.variance()
+        let Some(rise) = self.offset() else { return };
+        self.offset_told = rise.max(self.offset_told.min(0.0)).min(self.offset_told.max(0.0));
+        let told = self.offset_told.abs();
+        if rise.abs() > told + setup.allowed_offset.max(GROWN * told)
+            && rise * rise > setup.allowed_offset * setup.allowed_offset + 4.0 * self.level.variance()
             && let Some(latest) = self.echoes.newest_first().find(|echo| echo.expected.is_finite())
         {
             // One that the offset alone explains, so that depth and prediction show it.
             let typical = |echo: &&Echo| (echo.rise(Test::Prediction) - rise).abs() < echo.sigma;
             let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding();
             tell(Event::Offset { at, rise });
-            self.offset_told = true;
+            self.offset_told = rise;
         }
     }
 

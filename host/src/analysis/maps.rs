@@ -64,7 +64,7 @@ impl NodeMaps {
 }
 
 pub(super) fn maps(site: &Site, Found { changes, velocity, .. }: &Found, model: &AreaModel) -> NodeMaps {
-    let nodes = site.crop(model.grid);
+    let nodes = site.stack.crop(model.grid);
     let band = |value: fn(&NodeChange) -> Option<f64>| {
         Raster::from_fn(model.grid, |node| value(&changes[nodes[node]]).unwrap_or(f64::NAN) as f32)
     };

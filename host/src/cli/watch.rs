@@ -8,19 +8,22 @@ use shoalwatch::vessel::{self, Address, Alarm, Listener, Options, Status, WaterL
 use shoalwatch::{Date, Progress};
 
 use super::design::DesignArgs;
+use super::input::ReadingArgs;
 use super::terminal::Terminal;
 
-/// Flag shoaling on board: test live soundings against an analysis, and print each alarm, as a line of JSON if piped
+/// Flag shoaling on board: test live soundings against an analysis, a survey or a limit, and print each alarm, as a line of JSON if piped
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   shoalwatch watch result --input /dev/ttyUSB0@38400 --draught 1.8 --water-level tide.csv --out today
-  shoalwatch watch result --input tcp://127.0.0.1:10110 --limit 12.5 --gpx alarms.gpx
+  shoalwatch watch harbour.bag --input udp://0.0.0.0:10110 --water-level 1.2 --display 8080
+  shoalwatch watch --limit 12.5 --input tcp://127.0.0.1:10110 --water-level tide.csv --gpx alarms.gpx
 
+The flags for reading surveys apply to BASELINE only.
 Ctrl-C ends the survey and finishes its results.")]
 pub(super) struct Args {
-    /// The folder that analyse wrote
-    #[arg(value_name = "RESULT_DIR")]
-    result: PathBuf,
+    /// The folder that analyse wrote, or one survey in any format; with --limit or --design it may be left out
+    #[arg(value_name = "BASELINE")]
+    baseline: Option<PathBuf>,
     /// NMEA 0183 or lines of "x y depth", from a file, -, a serial PORT[@BAUD], tcp://HOST:PORT or udp://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     input: Address,
@@ -74,6 +77,8 @@ pub(super) struct Args {
     geojson: Option<PathBuf>,
     #[command(flatten)]
     design: DesignArgs,
+    #[command(flatten)]
+    reading: ReadingArgs,
 }
 
 const OUTPUT: &str = "Output";
@@ -137,7 +142,8 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
 
     let line = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{spinner} {wide_msg}")?);
     let bridge = Bridge { line: &line, terminal, options: &options };
-    let summary = vessel::watch(&args.result, &args.input, &options, &mut { bridge }, &bridge);
+    let baseline = args.reading.input(args.baseline.into_iter().collect());
+    let summary = vessel::watch_against(&baseline, &args.input, &options, &mut { bridge }, &bridge);
     line.finish_and_clear();
     terminal.say(&summary?.to_string());
     Ok(())

@@ -46,6 +46,7 @@ mod spacing;
 mod table;
 mod text;
 mod titles;
+mod unsurveyed;
 mod vector;
 mod xml;
 
@@ -64,6 +65,7 @@ pub(crate) use series::{read_pair, read_series, read_sources};
 pub(crate) use sources::listed;
 pub(crate) use table::{Cell, row, write_csv};
 pub(crate) use text::{foreign_header, read_points, read_water_levels};
+pub(crate) use unsurveyed::{First, Unsurveyed};
 pub(crate) use vector::{read_areas, read_line, read_polygons, vector_files};
 
 /// Property tests try the same cases on every run.

@@ -3,6 +3,8 @@
 //! `baseline.bin` is a [container](super::container) of a [`Header`] and then one `AreaModel` for each of its areas.
 //! Users keep these files, so a change to either, or to any type in them, needs a new version and a reader for the old one.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -10,12 +12,16 @@ use serde::{Deserialize, Serialize};
 
 use super::container::{Kind, Reader, Writer};
 use crate::Result;
-use crate::survey::{Date, Frame, Grid};
+use crate::format::is_result;
+use crate::survey::{Correlated, Date, Frame, Grid, WATER_LEVEL_SIGMA};
 
 /// Its name in a result folder.
 pub(crate) const FILE: &str = "baseline.bin";
 
-const KIND: Kind = Kind { magic: *b"shoalbas", version: 2, name: "baseline" };
+const KIND: Kind = Kind { magic: *b"shoalbas", version: 3, name: "baseline" };
+/// Each version only added lists and options at the ends of the records, and postcard writes an empty one as a zero.
+/// What a record does not need of these is left unread.
+const ABSENT: [u8; 2] = [0; 2];
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -28,6 +34,25 @@ pub(crate) struct Header {
     pub(crate) offset_variance: f64,
     /// Each area's name and window, in the order of the records.
     pub(crate) areas: Vec<(String, Grid)>,
+    /// For each survey, whether the bed is known to have been worked since the one before. Since version 3.
+    pub(crate) dredged: Vec<bool>,
+    /// Since version 3.
+    pub(crate) errors: Correlated,
+}
+
+impl Header {
+    /// With no surveys and no areas yet.
+    pub(crate) fn bare(frame: Frame, grid: Grid) -> Self {
+        let (dates, areas, dredged, errors) = Default::default();
+        Self { frame, grid, dates, offset_variance: WATER_LEVEL_SIGMA.powi(2), areas, dredged, errors }
+    }
+}
+
+/// Whether a file or folder is meant as a baseline, whole or not.
+pub(crate) fn is_meant(path: &Path) -> bool {
+    let mut magic = [0; 8];
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut magic));
+    read.is_ok() && magic == KIND.magic || path.ends_with(FILE) || path.join(FILE).exists() || is_result(path)
 }
 
 pub(crate) fn write(
@@ -54,7 +79,7 @@ impl Baseline {
     /// Checks the whole file, so that damage shows in port and not under way.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let mut file = Reader::open_since(path, KIND, 1)?;
-        let header: Header = file.record(0)?;
+        let header: Header = file.record_before(0, &ABSENT)?;
         if file.records() != header.areas.len() + 1 {
             return Err(file.damaged());
         }
@@ -63,7 +88,6 @@ impl Baseline {
     }
 
     pub(crate) fn area<T: DeserializeOwned>(&mut self, index: usize) -> Result<T> {
-        // Version 1 ends before the last field, which is optional: postcard writes its absence as a zero.
-        self.file.record_before(index + 1, if self.file.version == 1 { &[0] } else { &[] })
+        self.file.record_before(index + 1, &ABSENT)
     }
 }

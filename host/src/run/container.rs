@@ -51,8 +51,6 @@ pub(crate) struct Reader {
     path: PathBuf,
     file: File,
     kind: Kind,
-    /// Of this file.
-    pub(crate) version: u32,
     /// Where each record's hash starts, and the record's length.
     records: Vec<(u64, u64)>,
 }
@@ -67,13 +65,12 @@ impl Reader {
         let file = File::open(path).map_err(|cause| {
             Error::in_file(path, format!("{cause}; `shoalwatch analyse` writes this {}", kind.name))
         })?;
-        let mut reader = Self { path: path.to_owned(), file, kind, version: 0, records: Vec::new() };
+        let mut reader = Self { path: path.to_owned(), file, kind, records: Vec::new() };
         let size = reader.file.metadata().map_err(Error::io(path))?.len();
         if reader.bytes::<8>()? != kind.magic {
             return Err(reader.damaged());
         }
         let version = u32::from_le_bytes(reader.bytes()?);
-        reader.version = version;
         if !(oldest..=kind.version).contains(&version) {
             let (Kind { name, version: ours, .. }, cure) =
                 (kind, "use the shoalwatch that wrote it, or a later one");

@@ -12,8 +12,8 @@ use super::work::{attempt, in_turn};
 use crate::{Error, Progress, Result};
 
 const FOLDER: &str = "work";
-const JOB: Kind = Kind { magic: *b"shoaljob", version: 5, name: "shard" };
-const AREA: Kind = Kind { magic: *b"shoalare", version: 5, name: "finished area" };
+const JOB: Kind = Kind { magic: *b"shoaljob", version: 6, name: "shard" };
+const AREA: Kind = Kind { magic: *b"shoalare", version: 6, name: "finished area" };
 
 /// What an area found, or why it failed; `None` where fewer than two surveys meet.
 pub(crate) type Outcome<T> = Result<Option<T>, String>;

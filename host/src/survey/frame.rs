@@ -17,7 +17,6 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    #[cfg(any(test, fuzzing))]
     pub(crate) fn local() -> Self {
         Self::of(&Crs::LOCAL)
     }

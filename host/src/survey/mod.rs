@@ -5,6 +5,7 @@
 mod calibration;
 mod cell_mean;
 mod centreline;
+mod correlated;
 mod crs;
 mod date;
 pub(crate) mod datum;
@@ -27,6 +28,7 @@ mod zone;
 pub(crate) use calibration::Calibration;
 pub(crate) use cell_mean::CellMean;
 pub(crate) use centreline::quarters;
+pub(crate) use correlated::Correlated;
 pub(crate) use crs::Crs;
 pub use date::Date;
 pub use error_model::Order;

@@ -134,6 +134,7 @@ pub(super) enum Missing {
     WaterLevel,
     Neighbours,
     Reference,
+    Limit,
 }
 
 impl Missing {
@@ -146,6 +147,7 @@ impl Missing {
             Self::Input => "no soundings are coming in",
             Self::WaterLevel => "no water level for this time",
             Self::Reference => "it is not known what the depths count from",
+            Self::Limit => "no limit holds here",
             Self::Neighbours => "the soundings lie too far apart to show a shoal",
         }
     }

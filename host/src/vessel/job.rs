@@ -13,17 +13,22 @@ use super::chart::Chart;
 use super::device::{Link, Outage, Session, Wire};
 use super::input::{Decoder, Tide, source};
 use super::intake::Intake;
+use super::locating::{locate, put_back};
 use super::lookout::Lookout;
 use super::output::{Alarms, Folder, SurveyLog};
-use super::{Address, Listener, Options, Summary, WaterLevel, date_of, now};
-use crate::run::{Baseline, Header, ResultDir, baseline, check_file};
+use super::{Address, Listener, Options, Summary, WaterLevel};
+use crate::format::Unsurveyed;
+use crate::run::{Header, ResultDir, check_file};
 use crate::survey::{Limits, WATER_LEVEL_SIGMA, Z95};
-use crate::{Design, Error, Progress, Result};
+use crate::{Date, Design, Error, Input, Progress, Result};
 
 /// How long a silent device is waited for, once no more soundings can be lost by giving up.
 const LAST_HOPE: Duration = Duration::from_secs(15);
 /// One sigma, in metres: a baseline's own level is never taken to be known better.
 const LEAST_OFFSET: f64 = 0.08;
+/// The bytes of saved soundings that the core hears again before a restarted watch goes on, in this process and behind
+/// a port: 4 km of a single beam, and what 115,200 baud carries in two seconds.
+const TAIL: [u64; 2] = [256_000, 40_000];
 
 /// Tests the soundings of `input` against the baseline in `result`, a folder that `analyse` wrote, until the input
 /// ends or [`Options::stop`] is set.
@@ -39,35 +44,54 @@ pub fn watch(
     listener: &mut dyn Listener,
     progress: &dyn Progress,
 ) -> Result<Summary> {
-    options.check()?;
-    let file = if result.is_file() { result.to_owned() } else { result.join(baseline::FILE) };
-    let baseline = Baseline::open(&file)?;
-    let (header, live) = (baseline.header.clone(), input.recording().is_none());
-    let tide = Tide::new(options, progress)?;
-    let inputs = check_outputs(file, input, options)?;
-    let mut limits = limits(options, &header, progress)?;
-    // The new survey's water level is uncertain, and so is the baseline's.
-    let level_variance = WATER_LEVEL_SIGMA.powi(2)
-        + header.offset_variance.clamp(LEAST_OFFSET * LEAST_OFFSET, WATER_LEVEL_SIGMA.powi(2));
-    let setup = Setup {
-        lattice: Lattice::new(header.grid.cell),
-        threshold: options.threshold as f32,
-        limit: options.limit.map(|limit| limit as f32),
-        allowed_offset: (Z95 * level_variance.sqrt()) as f32,
-    };
+    watch_against(&Input::new([result]), input, options, listener, progress)
+}
 
+/// As [`watch`], with a `baseline` that names such a folder, or one survey in any format, or nothing. With nothing,
+/// only [`Options::limit`] and [`Options::design`] are checked, and [`Input::crs`] is that of the positions.
+///
+/// # Errors
+/// As [`watch`]; and [`Error::Input`] for several surveys, or if there is nothing to check.
+pub fn watch_against(
+    baseline: &Input,
+    input: &Address,
+    options: &Options,
+    listener: &mut dyn Listener,
+    progress: &dyn Progress,
+) -> Result<Summary> {
+    options.check()?;
+    let (chart, files) = Chart::open(baseline, options, progress)?.unzip();
+    let (tide, live) = (Tide::new(options, progress)?, input.recording().is_none());
+    let inputs = check_outputs(files.unwrap_or_default(), input, options)?;
     let wire = Wire::open(options.device.as_ref())?;
     let chunks = source::read(input, options.reconnect)?;
-    let mut alarms = Alarms::new(&header, options, setup.allowed_offset.into(), listener, progress)?;
+    let mut alarms = Alarms::new(options, listener, progress)?;
+    let (chart, taken) = match chart {
+        Some(chart) => (chart, Default::default()),
+        None => {
+            let unsurveyed = Unsurveyed::new(baseline.crs.as_deref(), options.design.as_ref())?;
+            let (first, taken) = locate(&chunks, options, &mut alarms);
+            let first = first.ok_or_else(|| {
+                Error::input(format!(
+                    "{input}: gave no position; give NMEA 0183 with a valid fix, or lines of x y depth"
+                ))
+            })?;
+            let (frame, place) = unsurveyed.frame(first, progress)?;
+            (Chart::bare(frame, place), taken)
+        }
+    };
+    let header = chart.header().clone();
+    let (limits, setup) = (limits(options, &header, progress)?, setup(options, &header));
+    alarms.place(&header, setup.allowed_offset.into())?;
     let folder = options
         .out
         .as_ref()
         .map(|out| Folder::open(out, &header.frame, live, &inputs, progress))
         .transpose()?;
-    let (mut log, mut earlier) = (None, Vec::new());
+    let (mut log, mut earlier) = (None, (None, Vec::new()));
     if let Some(folder) = &folder {
         alarms.keep_in(folder)?;
-        earlier = folder.earlier_pings(&header.frame)?;
+        earlier = folder.earlier_pings(&header.frame, TAIL[usize::from(options.device.is_some())])?;
         log = Some(SurveyLog::open(folder, &header.frame)?);
     }
     alarms.write()?;
@@ -81,8 +105,9 @@ pub fn watch(
     if let Some(doubt) = projection.as_ref().and_then(|projection| projection.doubt.note()) {
         progress.note(&format!("{doubt} (for NMEA and GPX)"));
     }
-    let decoder =
-        Decoder::new(&header.frame, projection, tide, options, (header.dates[header.dates.len() - 1], live));
+    let surveyed = header.dates.last().copied().unwrap_or(Date::from_seconds(0));
+    let decoder = Decoder::new(&header.frame, projection, tide, options, (surveyed, live));
+    let chunks = put_back(taken, chunks)?;
     let intake =
         Intake { address: input, replay: options.replay, chunks, decoder, log: log.as_mut(), progress };
     let outage: Outage = Box::new(|silent| {
@@ -98,33 +123,29 @@ pub fn watch(
             _ => Ok(()),
         }
     });
-    let (tally, watched, done) = std::thread::scope(|scope| {
+    let (tally, watched, [done, resumed]) = std::thread::scope(|scope| {
         let ended = &ended;
         let intake = scope.spawn(move || {
             let tally = intake.run(&sender, || options.stop.load(Relaxed) || ended.load(Relaxed));
             ended.store(true, Relaxed);
             tally
         });
-        let mut done = 0;
-        let watched = Session::begin(Link::new(wire, outage), setup).and_then(|mut session| {
-            if !limits.zones.is_empty() && !session.takes_limits()? {
-                progress.note("warning: the device's firmware is too old for zones, so the design depths are NOT checked; flash it with the firmware of this shoalwatch, or watch without --device");
-                limits.zones.clear();
-            }
-            let chart = Chart::new(baseline, date_of(now()));
-            let mut lookout = Lookout::new(session, chart, limits, &alarms, folder.as_ref(), progress);
-            let run =
-                lookout.check(&earlier).and_then(|()| lookout.run(&items, live, options.device.is_some()));
-            done = lookout.done;
-            run.and_then(|()| lookout.finish())
+        let mut counts = [0; 2];
+        let watched = Session::begin(Link::new(wire, outage), setup).and_then(|session| {
+            let mut lookout = Lookout::new(session, chart, limits, &alarms, folder.as_ref(), progress)?;
+            let run = lookout.resume(earlier, setup);
+            let run = run.and_then(|()| lookout.run(&items, live, options.device.is_some()));
+            let summary = run.and_then(|()| lookout.finish());
+            counts = [lookout.done, lookout.resumed];
+            summary
         });
         ended.store(true, Relaxed);
         drop(items);
-        (intake.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), watched, done)
+        (intake.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), watched, counts)
     });
 
     let tally = tally?;
-    let soundings = tally.soundings + earlier.len() as u64;
+    let soundings = tally.soundings + resumed;
     let summary = watched.inspect_err(|_| {
         progress.note(&format!(
             "all after the first {done} soundings, of {soundings} read so far, was NOT checked"
@@ -143,12 +164,24 @@ pub fn watch(
     })
 }
 
+fn setup(options: &Options, header: &Header) -> Setup {
+    // The new survey's water level is uncertain, and so is the baseline's.
+    let level_variance = WATER_LEVEL_SIGMA.powi(2)
+        + header.offset_variance.clamp(LEAST_OFFSET * LEAST_OFFSET, WATER_LEVEL_SIGMA.powi(2));
+    Setup {
+        lattice: Lattice::new(header.grid.cell),
+        threshold: options.threshold as f32,
+        limit: options.limit.map(|limit| limit as f32),
+        allowed_offset: (Z95 * level_variance.sqrt()) as f32,
+    }
+}
+
 fn limits(options: &Options, header: &Header, progress: &dyn Progress) -> Result<Limits> {
     let mut limits = Limits { zones: Vec::new(), elsewhere: options.limit };
     if let Some(design) = &options.design {
         limits.zones = design.read((&header.frame, &[]), &mut Vec::new(), progress)?;
         // A limit needs no baseline, so this may be meant.
-        if !limits.zones.iter().any(|zone| zone.touches(&header.grid.bounds())) {
+        if !header.areas.is_empty() && !limits.zones.iter().any(|zone| zone.touches(&header.grid.bounds())) {
             let file = design.file.display();
             progress.note(&format!("warning: no zone of {file} lies on the baseline; check the CRS of both"));
         }
@@ -156,9 +189,8 @@ fn limits(options: &Options, header: &Header, progress: &dyn Progress) -> Result
     Ok(limits)
 }
 
-/// Refuses outputs that would replace an input, and gives the inputs.
-fn check_outputs(baseline: PathBuf, input: &Address, options: &Options) -> Result<Vec<PathBuf>> {
-    let mut inputs = vec![baseline];
+/// Refuses outputs that would replace an input, and gives the inputs: those of the baseline, and the others.
+fn check_outputs(mut inputs: Vec<PathBuf>, input: &Address, options: &Options) -> Result<Vec<PathBuf>> {
     inputs.extend(input.recording().map(Path::to_owned));
     inputs.extend(options.design.iter().flat_map(Design::files));
     if let Some(WaterLevel::Series(path)) = &options.water_level {

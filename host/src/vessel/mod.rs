@@ -1,4 +1,4 @@
-//! The watch on board: live soundings against the baseline of an analysis.
+//! The watch on board: live soundings against an analysis, one survey, or a limit.
 //!
 //! ```no_run
 //! use shoalwatch::vessel::{self, Alarm, Options};
@@ -21,6 +21,7 @@ mod helm;
 mod input;
 mod intake;
 mod job;
+mod locating;
 mod lookout;
 mod options;
 mod output;
@@ -29,7 +30,7 @@ mod thinning;
 
 pub use address::Address;
 pub use alarm::{Alarm, Kind, Listener, Status};
-pub use job::watch;
+pub use job::{watch, watch_against};
 pub use options::{Options, WaterLevel};
 pub use summary::Summary;
 

@@ -12,7 +12,7 @@ use super::Kind;
 pub struct Summary {
     /// Soundings with a position and a depth.
     pub soundings: u64,
-    /// Those that were tested against the baseline.
+    /// Those that were tested against the baseline; in a watch without one, against a limit.
     pub checked: u64,
     /// Those where there is no baseline.
     pub without_baseline: u64,
@@ -34,6 +34,8 @@ pub struct Summary {
     pub nodes: usize,
     /// Grid lines analysed so.
     pub lines: usize,
+    /// What those analyses found, a line each.
+    pub(super) found: Vec<String>,
     /// Where the survey was saved.
     pub out: Option<PathBuf>,
 }
@@ -68,12 +70,10 @@ impl fmt::Display for Summary {
         }
         let alarms: Vec<_> = self.alarms.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
         write!(f, "\nalarms: {}", if alarms.is_empty() { "none".into() } else { alarms.join(", ") })?;
-        match &self.out {
-            Some(out) => {
-                let Self { nodes, lines, .. } = self;
-                write!(f, "\nsaved in {}, with {nodes} nodes and {lines} grid lines analysed", out.display())
-            }
-            None => Ok(()),
+        if self.nodes > 0 {
+            write!(f, "\nchange: {} nodes and {} grid lines analysed", self.nodes, self.lines)?;
+            self.found.iter().try_for_each(|line| write!(f, "\n  {line}"))?;
         }
+        self.out.iter().try_for_each(|out| write!(f, "\nsaved in {}", out.display()))
     }
 }

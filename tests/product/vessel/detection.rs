@@ -1,16 +1,20 @@
 //! What raises an alarm, and what does not.
 
+use shoalwatch::vessel::Alarm;
 use shoalwatch::vessel::Kind::{Limit, NoData, Offset, Shoaling, Unexpected};
 
 use super::sea::{self, DATE, STEP, Shoal, Voyage, line, nmea, passage, xyz};
-use super::{alarms, kinds, of_kind, watch, watch_in};
+use super::{alarms, kinds, of_kind, watch, watch_against, watch_in};
+
+type Baseline = fn(&std::path::Path) -> &'static str;
+const BASELINES: [(&str, Baseline); 2] = [("a series", sea::baseline), ("one survey", sea::one_survey)];
 
 fn tide_error(seed: u64) -> f64 {
     if seed.is_multiple_of(2) { 0.2 } else { -0.2 }
 }
 
 /// Of ten shoals a line, how many raise just one alarm, while the stream is held back 2 s after each.
-fn found_in_time(lines: u64) -> usize {
+fn found_in_time(baseline: Baseline, lines: u64) -> usize {
     let found = |seed: u64| {
         let y = 30.0 + (seed as f64 * 97.3) % 440.0;
         let shoals: Vec<_> = (0..10)
@@ -20,7 +24,8 @@ fn found_in_time(lines: u64) -> usize {
         let mut pings =
             nmea(&Voyage { seed, shoals: shoals.clone(), tide_error: tide_error(seed) }.sound(&track));
         let folder = tempfile::tempdir().unwrap();
-        let mut running = super::Running::start(folder.path(), "--input - --water-level 0");
+        let mut running =
+            super::Running::against(folder.path(), baseline(folder.path()), "--input - --water-level 0");
         let (mut sent, mut found) = (0, 0);
         for shoal in &shoals {
             let due = ((shoal.centre[0] + 10.0 - 20.0) / STEP) as usize + 10;
@@ -38,32 +43,40 @@ fn found_in_time(lines: u64) -> usize {
 }
 
 /// In watches of two hours each, since a place that has raised one alarm raises no second.
-fn false_alarms(hours: u64) -> usize {
+fn false_alarms(baseline: Baseline, hours: u64) -> usize {
+    let folder = tempfile::tempdir().unwrap();
+    let baseline = baseline(folder.path());
     let count = |seed| {
         let voyage = Voyage { seed, tide_error: tide_error(seed), ..Voyage::default() };
-        let alarms =
-            watch(&nmea(&voyage.sound(&sea::wander(seed, 2 * 5 * 3600))).concat(), "--water-level 0");
-        of_kind(&alarms, Unexpected).iter().inspect(|alarm| println!("{alarm}")).count()
+        let log = nmea(&voyage.sound(&sea::wander(seed, 2 * 5 * 3600))).concat();
+        let alarms = alarms(&watch_against(folder.path(), baseline, &log, "--water-level 0").ok());
+        // Only the series has sand waves that move.
+        let is_false =
+            |alarm: &&Alarm| alarm.kind == Unexpected || alarm.kind == Shoaling && baseline != "result";
+        alarms.iter().filter(is_false).inspect(|alarm| println!("{alarm}")).count()
     };
     (0..hours / 2).map(count).sum()
 }
 
 #[test]
 fn shoals_are_flagged_within_two_seconds_of_leaving_them() {
-    assert_eq!(found_in_time(2), 20);
+    assert_eq!(BASELINES.map(|(_, baseline)| found_in_time(baseline, 2)), [20; 2]);
 }
 
 #[test]
 fn four_hours_of_spikes_and_tide_error_raise_nothing() {
-    assert_eq!(false_alarms(4), 0);
+    assert_eq!(BASELINES.map(|(_, baseline)| false_alarms(baseline, 4)), [0; 2]);
 }
 
 #[test]
-#[ignore = "needs a quarter of a minute"]
+#[ignore = "needs most of a minute"]
 fn finds_500_shoals_with_no_false_alarm_in_ten_days() {
-    let (found, wrong) = (found_in_time(50), false_alarms(240));
-    println!("shoals found: {found} of 500; false alarms in 240 h: {wrong}");
-    assert_eq!((found, wrong), (500, 0));
+    let figures = BASELINES.map(|(name, baseline)| {
+        let (found, wrong) = (found_in_time(baseline, 50), false_alarms(baseline, 240));
+        println!("shoals found: {found} of 500 from {name}; false alarms in 240 h: {wrong} from {name}");
+        (found, wrong)
+    });
+    assert_eq!(figures, [(500, 0); 2]);
 }
 
 #[test]
@@ -163,6 +176,23 @@ fn a_wrong_tide_is_one_offset_and_hides_no_shoal() {
         let alarms = watch(&passage(&Voyage { tide_error, shoals, seed: 3 }).concat(), "");
         assert_eq!(kinds(&alarms), [Unexpected, Offset, Unexpected], "{tide_error}: {alarms:#?}");
         assert!((alarms[1].rise_m.unwrap() - tide_error).abs() < 0.1);
+    }
+}
+
+#[test]
+fn an_offset_is_said_again_as_it_grows_and_when_it_comes_back() {
+    // The tide is left out for 20 km: it rises to 1.5 m, and falls to as far below.
+    let mut soundings = Voyage::default().sound(&sea::wander(5, 24_000));
+    let tide = |ping: usize| 1.5 * (ping as f64 / 24_000.0 * 1.5 * std::f64::consts::PI).sin();
+    soundings.iter_mut().enumerate().for_each(|(ping, sounding)| sounding[2] += tide(ping));
+    let told = of_kind(&watch(&nmea(&soundings).concat(), ""), Offset);
+    let told = Vec::from_iter(told.iter().map(|alarm| alarm.rise_m.unwrap()));
+    let (deep, shallow): (Vec<f64>, Vec<f64>) = told.iter().partition(|&&rise| rise < 0.0);
+    for side in [deep, shallow] {
+        assert!(
+            (3..=5).contains(&side.len()) && side[0].abs() < 0.5 && side[side.len() - 1].abs() > 1.0,
+            "{told:?}"
+        );
     }
 }
 

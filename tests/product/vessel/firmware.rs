@@ -86,12 +86,21 @@ fn agrees_with_the_host_over_a_bad_line_within_its_ram() {
 fn takes_about_4000_instructions_a_sounding() {
     let (folder, mut board) = (tempfile::tempdir().unwrap(), Board::start());
     let voyage = Voyage::over(&[Shoal::at([300.0, 100.0]), Shoal::at([900.0, 100.0])]);
-    let run =
-        watch_in(folder.path(), &sea::passage(&voyage).concat(), &format!("--device tcp://{}", board.link))
-            .ok();
-    assert!(run.stderr.contains("1850 checked"));
-    let instructions = board.gauges()[2] / 1850;
-    println!("instructions a sounding: {instructions}");
+    let mut cost = |passages: usize| {
+        let (rows, before) =
+            (sea::xyz(&voyage.sound(&sea::line(100.0, 1850))).repeat(passages), board.gauges()[2]);
+        let run =
+            watch_in(folder.path(), &rows, &format!("--date {} --device tcp://{}", sea::DATE, board.link))
+                .ok();
+        assert!(run.stderr.contains(&format!("{} checked", 1850 * passages)));
+        let nodes: u64 =
+            run.stderr.split("change: ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+        (board.gauges()[2] - before, nodes)
+    };
+    // Both end with the analysis of the same nodes.
+    let [(once, nodes), (twice, _)] = [1, 2].map(&mut cost);
+    let instructions = (twice - once) / 1850;
+    println!("instructions a sounding: {instructions}; instructions a node: {}", (2 * once - twice) / nodes);
     assert!((3500..=4500).contains(&instructions));
 }
 
@@ -103,7 +112,11 @@ fn a_device_flashed_with_the_first_release_keeps_watch() {
     let device = Relay { forget_at: Some(120_000), ..Relay::default() }.to(board.link);
     let run =
         watch_in(folder.path(), &eventful(), &format!("--limit 18.8 --out new --device tcp://{device}")).ok();
-    assert!(run.stderr.contains(" 1 resets"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains(" 1 resets") && run.stderr.contains("too old to know of dredgings"),
+        "{}",
+        run.stderr
+    );
     for kind in [Kind::Unexpected, Kind::Shoaling, Kind::Limit, Kind::Offset] {
         assert!(!of_kind(&alarms(&run), kind).is_empty(), "no {kind}");
     }

@@ -1,5 +1,6 @@
 //! `shoalwatch watch`
 
+mod analysis;
 mod bridge;
 mod detection;
 mod firmware;
@@ -11,6 +12,7 @@ mod real;
 mod relay;
 mod saving;
 mod sea;
+mod start;
 mod streams;
 mod tides;
 mod zones;
@@ -38,8 +40,12 @@ fn of_kind(alarms: &[Alarm], kind: Kind) -> Vec<Alarm> {
 
 /// Watches `input`, from a file in `folder`, against the baseline of [`sea`].
 fn watch_in(folder: &Path, input: &str, flags: &str) -> Run {
+    watch_against(folder, sea::baseline(folder), input, flags)
+}
+
+fn watch_against(folder: &Path, baseline: &str, input: &str, flags: &str) -> Run {
     std::fs::write(folder.join("input"), input).unwrap();
-    shoalwatch(folder, &format!("watch {} --input input {flags}", sea::baseline(folder)))
+    shoalwatch(folder, &format!("watch {baseline} --input input {flags}"))
 }
 
 /// The alarms, apart from those for the lee sides that come up as predicted.
@@ -62,8 +68,13 @@ struct Running {
 
 impl Running {
     fn start(folder: &Path, flags: &str) -> Self {
+        Self::against(folder, sea::baseline(folder), flags)
+    }
+
+    fn against(folder: &Path, baseline: &str, flags: &str) -> Self {
         let mut child = command(folder)
-            .args(["watch", sea::baseline(folder)])
+            .arg("watch")
+            .args(baseline.split_whitespace())
             .args(flags.split_whitespace())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -151,6 +151,33 @@ fn a_killed_watch_keeps_its_survey_and_goes_on_without_doubling_an_alarm() {
 }
 
 #[test]
+fn a_long_survey_that_was_cut_off_ends_as_if_it_had_not_been() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, track) = (folder.path(), sea::wander(2, 20_000));
+    let shoals = [3000, 19_500].map(|ping| Shoal::at(track[ping]));
+    // The track crosses itself, so the second shoal appears only after the cut.
+    let [before, after] =
+        [1, 2].map(|count| Voyage { tide_error: 0.5, ..Voyage::over(&shoals[..count]) }.sound(&track));
+    let pings = sea::nmea(&[&before[..19_000], &after[19_000..]].concat());
+    let whole = super::alarms(&watch_in(folder, &pings.concat(), "--out whole").ok());
+    let mut first = Running::start(folder, "--input - --out new");
+    first.feed(&pings[..19_001].concat());
+    await_rows(&folder.join("new/survey.csv"), 18_700);
+    // The end of the input is blindness, and then all before it has been checked.
+    while first.alarm().kind != shoalwatch::vessel::Kind::NoData {}
+    drop(first);
+
+    let mut second = Running::start(folder, "--input - --out new");
+    second.feed(&pings[19_000..].concat());
+    let alarms = second.finish().0;
+    assert!(kinds(&alarms) == [Unexpected] && shoals[1].is_at(&alarms[0]), "{alarms:?}");
+    assert_eq!(super::of_kind(&whole, Unexpected).len(), 2);
+    let [whole, parts] = ["whole", "new"].map(|name| table(folder.join(name).join("results/nodes.csv")));
+    let soundings = |nodes: &[Row]| nodes.iter().map(|row| row.number("soundings")).sum::<f64>();
+    assert!(whole.len().abs_diff(parts.len()) <= 2 && (soundings(&whole) - soundings(&parts)).abs() < 100.0);
+}
+
+#[test]
 fn a_stored_survey_of_version_1_is_read_and_continued() {
     let (folder, stored) =
         (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("stored/watch-1"));

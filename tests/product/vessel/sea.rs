@@ -37,7 +37,7 @@ fn ripples([x, y]: [f64; 2], seed: f64) -> f64 {
         + 0.03 * (x / 2.9 + y / 7.0 + seed).sin()
 }
 
-fn normal(random: &mut ChaCha8Rng) -> f64 {
+pub fn normal(random: &mut ChaCha8Rng) -> f64 {
     random.sample(StandardNormal)
 }
 
@@ -46,15 +46,27 @@ pub fn write_surveys(folder: &Path) {
     std::fs::create_dir(folder.join("surveys")).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     for (years, offset) in [(0, 0.03), (2, -0.04), (4, 0.0), (6, 0.04), (8, -0.02)] {
-        let mut text = String::from("x,y,depth\n");
-        for node in 0..(SIZE[0] * SIZE[1] / 25.0) as usize {
-            let place = [node % 320, node / 320].map(|count| 5.0 * (count as f64 + random.random::<f64>()));
-            let depth =
-                bed(place, years.into()) + ripples(place, years.into()) + offset + 0.07 * normal(&mut random);
-            writeln!(text, "{:.2},{:.2},{depth:.2}", CORNER[0] + place[0], CORNER[1] + place[1]).unwrap();
-        }
+        let text = survey(&mut random, years.into(), offset);
         std::fs::write(folder.join(format!("surveys/{}-01-01.csv", 2012 + years)), text).unwrap();
     }
+}
+
+/// Of the bed after so many years.
+pub fn survey(random: &mut ChaCha8Rng, years: f64, offset: f64) -> String {
+    let mut text = String::from("x,y,depth\n");
+    for node in 0..(SIZE[0] * SIZE[1] / 25.0) as usize {
+        let place = [node % 320, node / 320].map(|count| 5.0 * (count as f64 + random.random::<f64>()));
+        let depth = bed(place, years) + ripples(place, years) + offset + 0.07 * normal(random);
+        writeln!(text, "{:.2},{:.2},{depth:.2}", CORNER[0] + place[0], CORNER[1] + place[1]).unwrap();
+    }
+    text
+}
+
+/// Puts one survey in `folder`, a year old and of waves that have stood still since, and gives the words that name it.
+pub fn one_survey(folder: &Path) -> &'static str {
+    let text = survey(&mut ChaCha8Rng::seed_from_u64(2), YEARS, 0.04);
+    std::fs::write(folder.join("2020-01-01.csv"), text).unwrap();
+    "2020-01-01.csv --crs EPSG:32631"
 }
 
 /// Puts the baseline of those surveys in `folder`, and gives its name there.

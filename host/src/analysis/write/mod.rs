@@ -105,6 +105,8 @@ pub(super) fn all(
             dates: plan.dates.clone(),
             offset_variance: job.quality.offset_variance(),
             areas,
+            dredged: plan.dredged.clone(),
+            errors: patches.errors(),
         };
         let (mut seen, at) = (report::Record::new(analysis), |it| patches.at(it).map(|it| Some(it?.number)));
         let models = windows.iter().map(|&(area, _)| stores.model(area).inspect(|it| seen.add(it, at)));

@@ -103,6 +103,13 @@ pub(super) fn analyse(
     found.sine_quotient = median(sines.iter().map(|sine| sine.2));
 }
 
+/// The lines as the vessel tests them, for a method that has none of its own: the core follows a shape, not a sine.
+pub(crate) fn line_models(site: &Site, quality: &Quality) -> Vec<LineModel> {
+    let (depths, mut found) = (site.stack.depths(), Found::default());
+    analyse(site, quality, &Surface::fit(site, &depths), None, &depths, &mut found);
+    found.line_models
+}
+
 /// Widens each line for the correlation along it, and gives each survey's scatter between lines and of the area.
 fn allow_for_errors(
     site: &Site,

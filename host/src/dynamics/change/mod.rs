@@ -23,6 +23,7 @@ pub(super) use finding::variance_terms;
 pub(crate) use finding::{Finding, Kind, LineRow, Migration, Parameter};
 pub(crate) use found::{Found, NodeChange};
 pub(crate) use line_model::LineModel;
+pub(super) use lines::line_models;
 pub(crate) use patches::{Pair, Patch, Patches, Summary};
 pub(super) use published::{Published, TestedLine};
 pub(super) use screening::Screening;

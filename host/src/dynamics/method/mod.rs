@@ -2,7 +2,9 @@
 
 mod dorst;
 mod first_pass;
+mod lone;
 mod shape;
 mod study;
 
+pub(crate) use lone::model_of_one;
 pub(crate) use study::Study;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::first_pass::{self, Gridded};
 use super::{dorst, shape};
-use crate::dynamics::change::Found;
+use crate::dynamics::change::{Found, line_models};
 use crate::dynamics::indicators::Rates;
 use crate::dynamics::pattern::lay_out;
 use crate::dynamics::plan::{Area, Choices, Method, Plan, Site};
@@ -51,10 +51,13 @@ impl Study {
             let (mut found, mut model, mut rates) = match self.plan.method {
                 Method::Shape => {
                     let (found, basis, rates) = shape::analyse(site, &self.quality)?;
-                    (found, Predictor::new(site, window, &self.quality, &basis, surveys)?.model(), rates)
+                    let mut model = Predictor::new(site, window, &self.quality, &basis, surveys)?.model();
+                    model.dredgings = basis.dredgings_on(site, window);
+                    (found, model, rates)
                 }
                 Method::Dorst => {
                     let (found, nodes, rates) = dorst::analyse(site)?;
+                    let found = Found { line_models: line_models(site, &self.quality), ..found };
                     (found, AreaModel::plain(site, window, |node| nodes[node]), rates)
                 }
             };

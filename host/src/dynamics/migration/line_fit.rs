@@ -173,6 +173,13 @@ impl<'a> LineFit<'a> {
     }
 }
 
+/// The shape of a line's only survey, with nodes `cell` metres apart.
+pub(crate) fn shape_of_one(nodes: &[Node], cell: f64, wavelength: f64) -> Option<ShapeTable> {
+    // No second survey can choose the stiffness, so a bend weighs as one node.
+    let weight = mean(nodes.iter().map(|node| node.variance.recip()))?;
+    spline::fit(&[nodes.to_vec()], cell.max(wavelength / KNOTS_PER_WAVE), weight, 1)
+}
+
 pub(crate) fn fit_all<'a>(site: &Site<'a>, surface: &Surface, cleaned: &[Raster]) -> Vec<LineFit<'a>> {
     let mut fits: Vec<LineFit> =
         site.lines.iter().map(|line| LineFit::new(site, surface, line, cleaned)).collect();

@@ -19,7 +19,7 @@ mod votes;
 pub(super) use averaging::weighted_mean;
 pub(super) use blocks::Scores;
 pub(super) use field::{Field, carry};
-pub(super) use line_fit::{BLOCKS, LineFit, fit_all};
+pub(super) use line_fit::{BLOCKS, LineFit, fit_all, shape_of_one};
 pub(super) use proof::{Proof, prove};
 pub(super) use spline::ShapeTable;
 pub(super) use surface::{Surface, without_waves};

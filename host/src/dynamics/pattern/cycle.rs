@@ -73,12 +73,20 @@ impl Cycle {
         parameters: Parameters,
         dredged: &[bool],
     ) -> Vec<Hypothesis> {
+        let cycle = Self::of_levels(surveys, parameters, dredged);
+        cycle.filter(|cycle| cycle.since == 0).map_or_else(Vec::new, |cycle| cycle.hypotheses())
+    }
+
+    pub(crate) fn of_levels<const U: usize>(
+        surveys: &[Reduced<U>],
+        parameters: Parameters,
+        dredged: &[bool],
+    ) -> Option<Self> {
         let own = |survey: &Reduced<U>| match survey.solve(parameters) {
             Ok((own, _)) => Reduced::node(survey.time(), own.mean[LEVEL], own.covariance[LEVEL][LEVEL]),
             Err(_) => Reduced::new(survey.time()),
         };
-        let cycle = Self::of(&surveys.iter().map(own).collect::<Vec<_>>(), dredged);
-        cycle.filter(|cycle| cycle.since == 0).map_or_else(Vec::new, |cycle| cycle.hypotheses())
+        Self::of(&surveys.iter().map(own).collect::<Vec<_>>(), dredged)
     }
 
     /// The cycle that the bed around each node shows in `depths`.

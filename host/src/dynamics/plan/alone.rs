@@ -30,17 +30,22 @@ pub(crate) struct Sheet {
     pub(crate) variance: Raster,
 }
 
+/// For a survey that fills no cells of its own.
+pub(super) fn kriged_cell(probe: &Probe) -> f64 {
+    let spacing = probe.sampling.spacing;
+    let cell = match probe.gap() {
+        Some(gap) => (gap / PER_GAP).min(WIDEST).max(spacing.min(WIDEST)),
+        None => spacing.min(WIDEST).max(spacing / PER_GAP),
+    };
+    cell.max(FINEST)
+}
+
 impl<'a> Alone<'a> {
     pub(crate) fn new(survey: &'a Survey) -> Result<Self> {
         let probe = Probe::of(survey)?;
-        let spacing = probe.sampling.spacing;
         let binned = survey.grid.map(|grid| grid.cell);
         let binned = binned.or(probe.filled_cell.filter(|&cell| !probe.scattered || cell <= WIDEST));
-        let kriged = match probe.gap() {
-            Some(gap) => (gap / PER_GAP).min(WIDEST).max(spacing.min(WIDEST)),
-            None => spacing.min(WIDEST).max(spacing / PER_GAP),
-        };
-        let cell = binned.unwrap_or(kriged.max(FINEST));
+        let cell = binned.unwrap_or(kriged_cell(&probe));
         Ok(Self { survey, probe, cell, is_kriged: binned.is_none() })
     }
 

@@ -49,7 +49,7 @@ fn part(grid: &Grid, columns: (usize, usize), rows: (usize, usize)) -> Grid {
     grid.part([columns.0, rows.0], [columns.1 - columns.0, rows.1 - rows.0])
 }
 
-/// Blocks of about `size` metres that at least two surveys come within `reach` of, named as on a chart: A1, B1, A2.
+/// Blocks of about `size` metres that two surveys, or the only one, come within `reach` of, named as on a chart: A1, B1, A2.
 pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> Result<Vec<Area>> {
     // Equal shares leave no sliver at the far edge.
     let count = |cells: usize| {
@@ -81,20 +81,21 @@ pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> 
         }
         touched.into_iter().for_each(|place| *visits.entry(place).or_default() += 1);
     }
-    let areas = visits.into_iter().filter(|&(_, visits)| visits >= 2).map(|((row, column), _)| {
-        let edges = |index: usize, cells: usize, blocks: usize| {
-            (index * cells / blocks, (index + 1) * cells / blocks)
-        };
-        let window = part(grid, edges(column, grid.columns, across), edges(row, grid.rows, down));
-        let Bounds { west, south, east, north } = window.bounds();
-        let ring = vec![[west, south], [east, south], [east, north], [west, north], [west, south]];
-        checked(Area {
-            name: format!("{}{}", letters(column), row + 1),
-            window: Some(window),
-            outline: vec![vec![ring]],
-            drawn: false,
-        })
-    });
+    let areas =
+        visits.into_iter().filter(|&(_, visits)| visits >= surveys.len().min(2)).map(|((row, column), _)| {
+            let edges = |index: usize, cells: usize, blocks: usize| {
+                (index * cells / blocks, (index + 1) * cells / blocks)
+            };
+            let window = part(grid, edges(column, grid.columns, across), edges(row, grid.rows, down));
+            let Bounds { west, south, east, north } = window.bounds();
+            let ring = vec![[west, south], [east, south], [east, north], [west, north], [west, south]];
+            checked(Area {
+                name: format!("{}{}", letters(column), row + 1),
+                window: Some(window),
+                outline: vec![vec![ring]],
+                drawn: false,
+            })
+        });
     areas.collect()
 }
 

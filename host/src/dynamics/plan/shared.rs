@@ -228,7 +228,7 @@ impl Plan {
 fn dates(series: &Series) -> Result<Vec<Date>> {
     match series.surveys.as_slice() {
         [only] => Err(Error::input(format!(
-            "{} is one survey only, and change needs at least two; add another, or, if these files are of different dates, name each as FILE@2019-05-14",
+            "{} is one survey only, and change needs at least two; add another, or, if these files are of different dates, name each as FILE@2019-05-14. `shoalwatch watch` takes one survey as it is",
             file_names(std::slice::from_ref(only))
         ))),
         surveys if surveys.len() > MOST_SURVEYS || surveys.is_empty() => {

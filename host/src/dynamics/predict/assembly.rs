@@ -61,7 +61,7 @@ impl Assembly<'_> {
             Some((model, course))
         };
         let nodes: Vec<_> = (0..stack.grid.nodes()).map(node).collect();
-        let (crop, (motion, drift)) = (site.crop(window), waves.map(Waves::stored).unzip());
+        let (crop, (motion, drift)) = (site.stack.crop(window), waves.map(Waves::stored).unzip());
         let rock =
             |(own, node): (usize, &usize)| Some((own, *rocks.get(node).filter(|_| stack.inside[*node])?));
         let learnt = Learnt {

@@ -1,12 +1,12 @@
 //! What the predictor takes from the tests of change.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::motion::Motion;
 use super::waves::Waves;
 use crate::dynamics::change::Changes;
 use crate::dynamics::plan::Site;
-use crate::survey::Raster;
+use crate::survey::{Grid, Raster};
 
 pub(crate) struct Basis {
     /// Each survey less its moving sand waves.
@@ -34,6 +34,12 @@ impl Basis {
             let Some(node) = site.plan.grid.index(site.stack.grid.position(own)) else { continue };
             dredgings.extend(dug.range((node, 0)..(node + 1, 0)).map(|it| it.1));
         }
+    }
+
+    /// Those of the nodes on a `window` of the site's grid that have any.
+    pub(crate) fn dredgings_on(&self, site: &Site, window: Grid) -> BTreeMap<usize, Vec<usize>> {
+        let own = site.stack.crop(window).into_iter().map(|node| self.dredgings[node].clone());
+        own.enumerate().filter(|(_, dredgings)| !dredgings.is_empty()).collect()
     }
 
     pub(crate) fn motion(&self) -> Option<&Motion> {

@@ -14,6 +14,7 @@
 //! | [`predictor`], [`assembly`] | From those an [`AreaModel`], which is also what a baseline stores |
 //! | [`hindcast`] | How each model would have done, with the shares and margins of the time |
 //! | [`silting`] | That model for a channel's zones, which know their own relief and deposit |
+//! | [`mod@unforeseen`] | The margin where there is one survey only |
 //! | [`volume`] | The volume above a limit, with its interval |
 
 mod assembly;
@@ -41,6 +42,7 @@ mod silting;
 mod spikes;
 mod tails;
 mod trial;
+mod unforeseen;
 pub(crate) mod volume;
 mod waves;
 
@@ -50,8 +52,9 @@ pub(crate) use evidence::LEADS;
 pub(crate) use hindcast::Judged;
 pub(crate) use kalman::Parameters;
 pub(super) use model::NodeModel;
-pub(crate) use model::{AreaModel, Likely, Prediction};
+pub(crate) use model::{AreaModel, History, Likely, Prediction};
 pub(super) use motion::Motion;
 pub(crate) use predictor::Predictor;
 pub(crate) use score::{Hindcast, Histogram, Score};
 pub(crate) use silting::Silting;
+pub(crate) use unforeseen::unforeseen;

@@ -1,12 +1,17 @@
 //! The model of one area, and prediction from it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::margin::Growth;
 use super::motion::{Drift, Motion, polynomial};
 use super::origin::settled;
+use super::unforeseen::unforeseen;
 use crate::dynamics::change::{LineModel, variance_terms};
+use crate::dynamics::pattern::Pattern;
 use crate::dynamics::plan::Site;
+use crate::dynamics::stack::Stack;
 use crate::stats::CLEAR;
 use crate::survey::{Azimuth, Date, Grid, Raster, Z95};
 
@@ -27,6 +32,8 @@ pub(crate) struct AreaModel {
     pub(crate) lines: Vec<LineModel>,
     /// `None` for the published method, and in a baseline of format 1, which ends before this field.
     pub(super) learnt: Option<Learnt>,
+    /// The nodes that are kept by dredging, each with the first survey after each time that it was dug. Since format 3.
+    pub(crate) dredgings: BTreeMap<usize, Vec<usize>>,
 }
 
 /// What the hindcasts add to a straight line at each node.
@@ -121,8 +128,18 @@ impl NodeModel {
 impl AreaModel {
     /// Of straight lines, on a `window` of the site's grid. `model` takes a node of that grid.
     pub(crate) fn plain(site: &Site, window: Grid, model: impl Fn(usize) -> NodeModel) -> Self {
-        let (nodes, inside) = (site.crop(window), &site.stack.inside);
-        let history = site.stack.layers.iter().map(|layer| History {
+        Self::on(site.stack, window, (site.plan.epoch(), site.pattern), model)
+    }
+
+    /// The same without a plan.
+    pub(in crate::dynamics) fn on(
+        stack: &Stack,
+        window: Grid,
+        (epoch, pattern): (Date, Pattern),
+        model: impl Fn(usize) -> NodeModel,
+    ) -> Self {
+        let (nodes, inside) = (stack.crop(window), &stack.inside);
+        let history = stack.layers.iter().map(|layer| History {
             depth: nodes
                 .iter()
                 .map(|&it| if inside[it] { layer.depth.values[it] } else { f32::NAN })
@@ -131,14 +148,15 @@ impl AreaModel {
         });
         Self {
             grid: window,
-            epoch: site.plan.epoch(),
+            epoch,
             nodes: nodes.iter().map(|&it| if inside[it] { model(it) } else { NodeModel::UNKNOWN }).collect(),
             motion: None,
             history: history.collect(),
-            azimuth: site.pattern.azimuth,
-            wavelength: site.pattern.wavelength,
+            azimuth: pattern.azimuth,
+            wavelength: pattern.wavelength,
             lines: Vec::new(),
             learnt: None,
+            dredgings: BTreeMap::new(),
         }
     }
 
@@ -162,7 +180,15 @@ impl AreaModel {
                 variance.values[node] += course(node).waves.powi(2) * doubt[node];
             }
         }
+        if self.is_of_one_survey() {
+            variance = variance.combine(&unforeseen(&depth, ahead), |own, change| own + change);
+        }
         Prediction { sigma: variance.combine(&depth, |variance, depth| variance.sqrt() + 0.0 * depth), depth }
+    }
+
+    /// Whether it knows nothing of change.
+    pub(crate) fn is_of_one_survey(&self) -> bool {
+        self.history.len() == 1
     }
 
     /// Of a node so many years after the epoch, without that of the sand waves.

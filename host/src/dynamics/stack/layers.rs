@@ -66,6 +66,11 @@ impl Stack {
         self.layers.iter().map(|layer| layer.depth.clone()).collect()
     }
 
+    /// Its index of each node of a window.
+    pub(crate) fn crop(&self, window: Grid) -> Vec<usize> {
+        (0..window.nodes()).map(|node| self.grid.index(window.position(node)).unwrap_or(0)).collect()
+    }
+
     /// The surveys that have a depth at a node.
     pub(crate) fn surveys_at(&self, node: usize) -> usize {
         self.layers.iter().filter(|layer| layer.depth.values[node].is_finite()).count()

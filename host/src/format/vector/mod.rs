@@ -10,5 +10,5 @@ mod shapes;
 pub(super) use feature::{Feature, OWN_ID};
 #[cfg(any(test, fuzzing))]
 pub(super) use placing::place;
-pub(super) use shapes::polygons;
+pub(super) use shapes::{polygons, stated_crs};
 pub(crate) use shapes::{read_areas, read_line, read_polygons, vector_files};

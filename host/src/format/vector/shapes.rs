@@ -7,8 +7,8 @@ use super::placing::place;
 use super::{geojson, geopackage, shapefile};
 use crate::format::files::{extension, read_bytes, side_file};
 use crate::format::lines;
-use crate::survey::Frame;
 use crate::survey::outline::{self, Outline, length};
+use crate::survey::{Crs, Frame};
 use crate::{Error, Progress, Result};
 
 /// In metres: parts of a line whose ends lie this near each other are joined.
@@ -33,6 +33,18 @@ fn read(
     frame: &Frame,
     progress: &dyn Progress,
 ) -> Result<Vec<Feature>> {
+    place(features(name, wanted)?, frame, progress)
+        .map_err(|message| Error::in_file(split_layer(name).0, message))
+}
+
+/// The CRS that a file states for its line, or else for its polygons.
+pub(in crate::format) fn stated_crs(name: &Path, of_line: bool) -> Result<Option<Crs>> {
+    let wanted: [fn(&Shape) -> bool; 2] =
+        [|shape| matches!(shape, Shape::Polygons(_)), |shape| matches!(shape, Shape::Lines(_))];
+    Ok(features(name, wanted[usize::from(of_line)])?.crs)
+}
+
+fn features(name: &Path, wanted: fn(&Shape) -> bool) -> Result<Features> {
     let (path, layer) = split_layer(name);
     let features = match &read_bytes(path)?[..] {
         bytes if bytes.starts_with(b"SQLite format 3\0") => geopackage::read(path, layer, wanted),
@@ -42,7 +54,7 @@ fn read(
         }
         bytes => geojson::read(&lines::decode(bytes).replace('\x1a', "")),
     };
-    features.and_then(|it| place(it, frame, progress)).map_err(|message| Error::in_file(path, message))
+    features.map_err(|message| Error::in_file(path, message))
 }
 
 /// Every feature must be one.

@@ -1,6 +1,7 @@
 //! The baseline on the day of the survey, cut into tiles.
 
 mod lookup;
+mod source;
 mod tile;
 
 use std::cell::OnceCell;
@@ -11,36 +12,40 @@ use shoalwatch_core::monitor::{Sounding, TileId};
 
 pub(super) use tile::Tile;
 
-use super::Ping;
-use crate::dynamics::predict::{AreaModel, Prediction};
-use crate::run::{Baseline, Header};
-use crate::survey::Grid;
+use super::{Ping, date_of, now};
+use crate::dynamics::predict::{AreaModel, History, Prediction};
+use crate::run::Header;
+use crate::survey::{Grid, Raster};
 use crate::{Date, Result};
+use source::Source;
 use tile::{MARGIN, Node, Window};
 
 /// How many areas and tiles are kept in memory.
 const KEPT: (usize, usize) = (12, 20_000);
+/// In metres, one sigma: what a rise over a lone survey is held against, at least and at most. Its stripes cannot be
+/// measured, and an office's stated uncertainty would hide shoals. The core learns any more scatter under way.
+const LONE_SIGMA: [f32; 2] = [0.07, 0.1];
 
 pub(super) struct Chart {
-    baseline: Baseline,
-    pub(super) date: Date,
+    header: Header,
+    source: Source,
+    date: Date,
     /// The one last used comes last.
     areas: Vec<(usize, Rc<Area>)>,
     tiles: HashMap<TileId, Option<Tile>>,
 }
 
 pub(super) struct Area {
-    pub(super) name: String,
     pub(super) model: AreaModel,
     pub(super) prediction: Prediction,
-    /// The prediction for the date of the nodes' outlook, once that is needed.
-    pub(super) later: OnceCell<Prediction>,
+    /// The change until the date of the nodes' outlook and its variance, once those are needed.
+    pub(super) onward: OnceCell<[Raster; 2]>,
     /// The lattice's `[column, row]` of its first node.
     corner: [i32; 2],
 }
 
 /// Between working metres and the core's centimetres from the first node.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Origin([f64; 2]);
 
 impl Origin {
@@ -62,13 +67,12 @@ impl Origin {
 }
 
 impl Chart {
-    /// Set `date` before asking for any area or tile.
-    pub(super) fn new(baseline: Baseline, date: Date) -> Self {
-        Self { baseline, date, areas: Vec::new(), tiles: HashMap::new() }
+    fn new(header: Header, source: Source) -> Self {
+        Self { header, source, date: date_of(now()), areas: Vec::new(), tiles: HashMap::new() }
     }
 
     pub(super) fn header(&self) -> &Header {
-        &self.baseline.header
+        &self.header
     }
 
     fn corner(&self, window: &Grid) -> [i32; 2] {
@@ -93,11 +97,10 @@ impl Chart {
         let area = match self.areas.iter().position(|(kept, _)| *kept == index) {
             Some(place) => self.areas.remove(place).1,
             None => {
-                let model: AreaModel = self.baseline.area(index)?;
+                let model = self.model(index)?;
                 Rc::new(Area {
-                    name: self.header().areas[index].0.clone(),
                     prediction: model.predict(self.date),
-                    later: OnceCell::new(),
+                    onward: OnceCell::new(),
                     corner: self.corner(&model.grid),
                     model,
                 })
@@ -148,9 +151,10 @@ impl Area {
         let (expected, model) = (self.prediction.depth.values[index], &self.model.nodes[index]);
         let variance = self.prediction.sigma.values[index].powi(2);
         let last = self.model.history.iter().rev().find(|survey| survey.depth[index].is_finite());
+        let [least, most] = if self.model.is_of_one_survey() { LONE_SIGMA } else { [0.0, f32::MAX] };
+        let of_last = |last: &History| last.variance[index].clamp(least * least, most * most) + model.relief;
         // Between old tracks the last survey is itself an interpolation, no better than the prediction.
-        let last_variance =
-            last.filter(|_| model.measured).map_or(variance, |last| last.variance[index] + model.relief);
+        let last_variance = last.filter(|_| model.measured).map_or(variance, of_last);
         Some(Node {
             expected,
             variance,

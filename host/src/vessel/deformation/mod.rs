@@ -1,15 +1,17 @@
 //! Chooses which nodes and grid lines the device analyses, and when, and keeps what it finds.
 
+mod digest;
 mod outlook;
+mod shared;
 mod tester;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use shoalwatch_core::monitor::{Cell, Sums};
+use shoalwatch_core::monitor::{Cell, Sums, TileId};
 
 pub(super) use outlook::{LEAD, Outlook};
-pub(super) use tester::Outcome;
+pub(super) use tester::{Changes, LineOutcome, NodeOutcome};
 
 use super::chart::{Area, Chart};
 use super::device::Session;
@@ -27,20 +29,23 @@ pub(super) struct Analyst {
     /// The areas with soundings, and those of them that may have a line ready.
     sounded: BTreeSet<usize>,
     active: BTreeSet<usize>,
+    /// The tiles with nodes that have not been analysed with all their soundings.
+    waiting: BTreeSet<TileId>,
     /// The soundings on each line at the last look.
     seen: BTreeMap<(usize, usize), u64>,
     /// By row and column.
-    pub(super) nodes: BTreeMap<[i32; 2], (Outcome, Outlook)>,
+    pub(super) nodes: BTreeMap<[i32; 2], NodeOutcome>,
     /// By area and number.
-    pub(super) lines: BTreeMap<(usize, usize), Outcome>,
+    pub(super) lines: BTreeMap<(usize, usize), LineOutcome>,
 }
 
 impl Analyst {
-    pub(super) fn new(header: &Header, date: Date) -> Result<Self> {
+    pub(super) fn new(header: &Header, date: Date, knows_dredgings: bool) -> Result<Self> {
         Ok(Self {
-            tester: Tester::new(header, date)?,
+            tester: Tester::new(header, date, knows_dredgings)?,
             sounded: BTreeSet::new(),
             active: BTreeSet::new(),
+            waiting: BTreeSet::new(),
             seen: BTreeMap::new(),
             nodes: BTreeMap::new(),
             lines: BTreeMap::new(),
@@ -52,23 +57,35 @@ impl Analyst {
         &self.tester.dates
     }
 
-    fn catch_up(&mut self, session: &mut Session, chart: &Chart) -> Result<()> {
-        session.fetch_all()?;
-        self.active.extend(
-            std::mem::take(&mut session.fetched).into_iter().flat_map(|tile| chart.areas_near(tile, 0)),
-        );
-        self.sounded.extend(&self.active);
-        Ok(())
+    /// Of the new survey.
+    pub(super) fn date(&self) -> Date {
+        self.dates()[self.dates().len() - 1]
     }
 
-    /// Until `deadline`, analyses the lines that are well covered and that the vessel has left. True if there were any.
+    /// Of the node with this key, in the baseline's CRS.
+    pub(super) fn place(header: &Header, [row, column]: [i32; 2]) -> [f64; 2] {
+        header.frame.to_crs(header.grid.position(row as usize * header.grid.columns + column as usize))
+    }
+
+    /// Gives the tiles that have had soundings since the last time.
+    fn catch_up(&mut self, session: &mut Session, chart: &Chart) -> Result<BTreeSet<TileId>> {
+        session.fetch_all()?;
+        let fetched = std::mem::take(&mut session.fetched);
+        self.active.extend(fetched.iter().flat_map(|&tile| chart.areas_near(tile, 0)));
+        self.sounded.extend(&self.active);
+        self.waiting.extend(&fetched);
+        Ok(fetched)
+    }
+
+    /// Until `deadline`, analyses what the vessel has left: the lines that are well covered, and then the nodes. True if
+    /// there were any such lines.
     pub(super) fn under_way(
         &mut self,
         session: &mut Session,
         chart: &mut Chart,
         deadline: Instant,
     ) -> Result<bool> {
-        self.catch_up(session, chart)?;
+        let current = self.catch_up(session, chart)?;
         let mut any = false;
         for index in std::mem::take(&mut self.active) {
             let area = chart.area(index)?;
@@ -84,11 +101,23 @@ impl Analyst {
                     continue;
                 }
                 for node in sounded.iter().take_while(|_| Instant::now() < deadline) {
-                    self.node(session, &area, node.node, node.measured.sums)?;
+                    self.node(session, (index, &area), node.node, node.measured.sums)?;
                 }
                 self.line(session, &area, key, line, &sounded)?;
                 any = true;
             }
+        }
+        for tile in Vec::from_iter(self.waiting.difference(&current).copied()) {
+            for index in chart.areas_near(tile, 0) {
+                let area = chart.area(index)?;
+                for (node, sums) in cells(session, tile) {
+                    if Instant::now() > deadline {
+                        return Ok(any);
+                    }
+                    self.node(session, (index, &area), node, sums)?;
+                }
+            }
+            self.waiting.remove(&tile);
         }
         Ok(any)
     }
@@ -96,19 +125,16 @@ impl Analyst {
     /// Analyses all that has soundings and has not been analysed with all of them.
     pub(super) fn finish(&mut self, session: &mut Session, chart: &mut Chart) -> Result<()> {
         self.catch_up(session, chart)?;
-        let mut cells = BTreeMap::<usize, Vec<_>>::new();
-        for (&tile, sums) in &session.sums {
-            for area in chart.areas_near(tile, 0) {
-                cells
-                    .entry(area)
-                    .or_default()
-                    .extend(sums.iter().map(|&(index, sums)| (Cell { tile, index }.node(), sums)));
-            }
+        let mut tiles = BTreeMap::<usize, Vec<_>>::new();
+        for tile in std::mem::take(&mut self.waiting) {
+            chart.areas_near(tile, 0).into_iter().for_each(|area| tiles.entry(area).or_default().push(tile));
         }
         for index in self.sounded.clone() {
             let area = chart.area(index)?;
-            for (node, sums) in cells.remove(&index).unwrap_or_default() {
-                self.node(session, &area, node, sums)?;
+            for tile in tiles.remove(&index).unwrap_or_default() {
+                for (node, sums) in cells(session, tile) {
+                    self.node(session, (index, &area), node, sums)?;
+                }
             }
             for line in &area.model.lines {
                 let sounded = self.tester.sounded_on(line, &area, session);
@@ -122,15 +148,19 @@ impl Analyst {
         self.lines.get(&line).is_none_or(|outcome| outcome.soundings != soundings)
     }
 
-    fn node(&mut self, session: &mut Session, area: &Area, node: [i32; 2], sums: Sums) -> Result<()> {
+    fn node(
+        &mut self,
+        session: &mut Session,
+        area: (usize, &Area),
+        node: [i32; 2],
+        sums: Sums,
+    ) -> Result<()> {
         let key = [node[1], node[0]];
-        if self.nodes.get(&key).is_none_or(|(outcome, _)| outcome.soundings != u64::from(sums.count()))
-            && let Some(index) = area.index(node)
+        if self.nodes.get(&key).is_none_or(|outcome| outcome.soundings != sums.count())
+            && let Some(index) = area.1.index(node)
             && let Some(outcome) = self.tester.node(session, area, index, sums)?
         {
-            let date = self.dates()[self.dates().len() - 1];
-            let outlook = Outlook::new(&outcome.verdict, area, index, date);
-            self.nodes.insert(key, (outcome, outlook));
+            self.nodes.insert(key, outcome);
         }
         Ok(())
     }
@@ -150,4 +180,10 @@ impl Analyst {
         }
         Ok(())
     }
+}
+
+/// The sounded nodes of a tile.
+fn cells(session: &Session, tile: TileId) -> Vec<([i32; 2], Sums)> {
+    let sums = session.sums.get(&tile).into_iter().flatten();
+    sums.map(|&(index, sums)| (Cell { tile, index }.node(), sums)).collect()
 }

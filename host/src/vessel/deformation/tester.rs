@@ -1,10 +1,13 @@
 //! Puts one node or grid line to the device, with its history and the new survey.
 
-use shoalwatch_core::deformation::{Parameters, Rules};
+use shoalwatch_core::deformation::{Change, Parameters, Rules, parameter};
 use shoalwatch_core::link::{Command, List, Report};
-use shoalwatch_core::monitor::{Cell, Finding, LineTest, MOST_SURVEYS, Measured, NodeTest, Sums, Verdict};
+use shoalwatch_core::monitor::{
+    Cell, Dredgings, Finding, LineTest, MOST_SURVEYS, Measured, NodeTest, Sums, Verdict,
+};
 
-use super::LEAD;
+use super::shared::Shared;
+use super::{LEAD, Outlook};
 use crate::dynamics::change::LineModel;
 use crate::run::Header;
 use crate::survey::{Date, Grid, WATER_LEVEL_SIGMA};
@@ -18,15 +21,28 @@ const NODE_ALPHA: f64 = 0.001;
 const LINE_ALPHA: f64 = 0.01;
 /// Fewer leave too little to test a line on.
 const FEWEST_NODES: usize = 8;
+/// In years: an hour, so that a survey of the baseline's last day still comes after it.
+const LEAST_INTERVAL: f64 = 1.0 / 8766.0;
 
-/// What the device found at a node or on a line.
+/// The deepening of the level in the new survey alone, and its rate, each with its sigma if it was accepted.
+pub(in crate::vessel) type Changes = [Option<[f32; 2]>; 2];
+
+/// What the device found at a node. A swath leaves millions, so it is small.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::vessel) struct NodeOutcome {
+    pub(in crate::vessel) area: u32,
+    pub(in crate::vessel) soundings: u32,
+    pub(in crate::vessel) measured: [f32; 2],
+    pub(in crate::vessel) changes: Changes,
+    pub(in crate::vessel) outlook: Outlook,
+}
+
+/// What it found on a line.
 #[derive(Debug, Clone)]
-pub(in crate::vessel) struct Outcome {
-    pub(in crate::vessel) area: String,
+pub(in crate::vessel) struct LineOutcome {
     pub(in crate::vessel) position: [f64; 2],
-    /// The soundings of a node, or the nodes of a line.
-    pub(in crate::vessel) size: usize,
-    pub(in crate::vessel) verdict: Verdict,
+    pub(in crate::vessel) nodes: usize,
+    pub(in crate::vessel) changes: Changes,
     pub(in crate::vessel) findings: Vec<Finding>,
     /// The soundings that it rests on.
     pub(super) soundings: u64,
@@ -39,6 +55,12 @@ pub(super) struct Sounded {
     pub(super) measured: Measured,
 }
 
+struct Answer {
+    verdict: Verdict,
+    changes: Changes,
+    findings: Vec<Finding>,
+}
+
 pub(super) struct Tester {
     /// The surveys that the device takes: the latest earlier ones, and the new one.
     pub(super) dates: Vec<Date>,
@@ -49,21 +71,29 @@ pub(super) struct Tester {
     grid: Grid,
     /// For nodes, lines without a shape, and lines with one.
     rules: [Rules; 3],
+    shared: Shared,
+    /// For each survey of the series, whether it follows a known dredging; `None` if the device cannot be told.
+    dredged: Option<Vec<bool>>,
 }
 
 impl Tester {
-    pub(super) fn new(header: &Header, date: Date) -> Result<Self> {
+    pub(super) fn new(header: &Header, date: Date, knows_dredgings: bool) -> Result<Self> {
         let skipped = header.dates.len().saturating_sub(MOST_SURVEYS);
         let (first, last) = (*header.dates.first().unwrap_or(&date), *header.dates.last().unwrap_or(&date));
         let dates: Vec<Date> = header.dates[skipped..].iter().copied().chain([date.max(last)]).collect();
         let rules = |alpha, parameters| Rules::strict(alpha, parameters, dates.len()).map_err(Error::failed);
+        let mut times = Vec::from_iter(dates.iter().map(|date| date.years_since(first)));
+        times[dates.len() - 1] = times[dates.len() - 1].max(last.years_since(first) + LEAST_INTERVAL);
+        let dredged = (0..header.dates.len()).map(|survey| header.dredged.get(survey) == Some(&true));
         Ok(Self {
+            shared: Shared::new(&header.errors, header.grid.cell),
+            dredged: knows_dredgings.then(|| dredged.collect()),
             rules: [
                 rules(NODE_ALPHA, Parameters::LEVEL)?,
                 rules(LINE_ALPHA, Parameters::PLANE)?,
                 rules(LINE_ALPHA, Parameters::PLANE.with(Parameters::WAVE))?,
             ],
-            times: dates.iter().map(|date| date.years_since(first)).collect(),
+            times,
             dates,
             skipped,
             grid: header.grid,
@@ -75,18 +105,59 @@ impl Tester {
         [now, now + LEAD]
     }
 
+    /// `proven` are the first surveys after the dredgings of a bed that is kept so. It may have been dug again since.
+    /// And a second survey cannot tell a trend from an event, so what it shows is a step.
+    fn dredgings(&self, proven: &[usize]) -> Option<Command<'static>> {
+        let (dredged, newest) = (self.dredged.as_ref()?, self.dates.len() - 1);
+        let bit = |survey: usize| survey.checked_sub(self.skipped).map_or(0, |survey| 1 << survey);
+        let announced: u32 = (0..dredged.len()).filter(|&survey| dredged[survey]).map(bit).sum();
+        let dredgings = Dredgings {
+            possible: announced | u32::from(!proven.is_empty() || newest == 1) << newest,
+            proven: proven.iter().fold(0, |bits, &survey| bits | bit(survey)),
+        };
+        (dredgings != Dredgings::default()).then_some(Command::Dredgings(dredgings))
+    }
+
+    /// `None` if the surveys are too few.
+    fn ask(&self, session: &mut Session, proven: &[usize], test: Command) -> Result<Option<Answer>> {
+        let mut findings = Vec::new();
+        for report in session.ask(self.dredgings(proven).into_iter().chain([test]))? {
+            match report {
+                Report::Finding(finding) => findings.push(finding),
+                Report::Verdict(Some(verdict)) => {
+                    let newest = (self.dates.len() - 1) as u16;
+                    let new = findings.iter().find(|Finding { hypothesis, .. }| {
+                        hypothesis.parameters.has(parameter::LEVEL)
+                            && [Change::Outlier(newest), Change::Step(newest)].contains(&hypothesis.change)
+                    });
+                    let rate = Some(verdict.rate).filter(|[_, sigma]| *sigma > 0.0);
+                    return Ok(Some(Answer {
+                        verdict,
+                        changes: [new.map(|it| it.estimate), rate],
+                        findings,
+                    }));
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
     /// `index` is the area's own. `None` if the surveys are too few there.
     pub(super) fn node(
         &self,
         session: &mut Session,
-        area: &Area,
+        (number, area): (usize, &Area),
         index: usize,
         sums: Sums,
-    ) -> Result<Option<Outcome>> {
+    ) -> Result<Option<NodeOutcome>> {
         let surveys = area.model.history.iter().skip(self.skipped).zip(&self.times);
-        let history = encode(
-            surveys.map(|(survey, &time)| [time as f32, survey.depth[index], survey.variance[index]]),
-        )?;
+        // Where the surveys were measured on stable ground, their variances and the relief hold this already.
+        let shared = self.shared.of_node() as f32;
+        let history =
+            encode(surveys.map(|(survey, &time)| {
+                [time as f32, survey.depth[index], survey.variance[index].max(shared)]
+            }))?;
         let test = NodeTest {
             rules: self.rules[0],
             history: List::new(&history),
@@ -95,16 +166,18 @@ impl Tester {
             measured: Measured {
                 expected: area.prediction.depth.values[index],
                 sums,
-                floor: floor(area, index) + WATER_LEVEL_SIGMA.powi(2) as f32,
+                floor: floor(area, index).max(shared) + WATER_LEVEL_SIGMA.powi(2) as f32,
             },
         };
-        Ok(ask(session, Command::TestNode(test))?.map(|(verdict, findings)| Outcome {
-            area: area.name.clone(),
-            position: area.model.grid.position(index),
-            size: sums.count() as usize,
-            verdict,
-            findings,
-            soundings: sums.count().into(),
+        let proven = area.model.dredgings.get(&index).map_or(&[][..], Vec::as_slice);
+        Ok(self.ask(session, proven, Command::TestNode(test))?.map(|Answer { verdict, changes, .. }| {
+            NodeOutcome {
+                area: number as u32,
+                soundings: sums.count(),
+                measured: verdict.measured,
+                changes,
+                outlook: Outlook::new(&verdict, area, index, self.dates[self.dates.len() - 1]),
+            }
         }))
     }
 
@@ -125,12 +198,12 @@ impl Tester {
 
     /// `None` if its sounded nodes or its surveys are too few.
     pub(super) fn line(
-        &self,
+        &mut self,
         session: &mut Session,
         area: &Area,
         line: &LineModel,
         sounded: &[Sounded],
-    ) -> Result<Option<Outcome>> {
+    ) -> Result<Option<LineOutcome>> {
         if sounded.len() < FEWEST_NODES {
             return Ok(None);
         }
@@ -149,10 +222,14 @@ impl Tester {
         }
         let within: Vec<_> = sounded.iter().filter(|node| span.contains(&node.along.into())).collect();
         let sent = within.iter().step_by(within.len().div_ceil(LineTest::MOST_NODES).max(1));
-        let size = sent.len();
+        let places = Vec::from_iter(sent.clone().map(|node| f64::from(node.along)));
+        if places.is_empty() {
+            return Ok(None);
+        }
         let nodes = encode(sent.map(|node| (node.along, node.measured)))?;
         let (history, table) = (encode(line.history.iter().skip(self.skipped))?, encode(shape)?);
-        let mut shared_variance = line.shared_variance;
+        let measured = self.shared.of_line(&places, line.shape.as_ref().map(|table| table.shape()));
+        let mut shared_variance = [0, 1, 2, 3].map(|p| line.shared_variance[p].max(measured[p]));
         shared_variance[0] = shared_variance[0].max(WATER_LEVEL_SIGMA.powi(2));
         let test = LineTest {
             rules: self.rules[if shape.is_empty() { 1 } else { 2 }],
@@ -163,14 +240,16 @@ impl Tester {
             spacing,
             shared_variance,
         };
-        Ok(ask(session, Command::TestLine(test))?.map(|(verdict, findings)| Outcome {
-            area: area.name.clone(),
-            position: line.centre,
-            size,
-            verdict,
-            findings,
-            soundings: soundings(sounded),
-        }))
+        let proven = self.dredged.as_ref().map_or_else(Vec::new, |dredged| line.dredgings(dredged));
+        Ok(self.ask(session, &proven, Command::TestLine(test))?.map(
+            |Answer { changes, findings, .. }| LineOutcome {
+                position: line.centre,
+                nodes: places.len(),
+                changes,
+                findings,
+                soundings: soundings(sounded),
+            },
+        ))
     }
 }
 
@@ -182,16 +261,4 @@ pub(super) fn soundings(sounded: &[Sounded]) -> u64 {
 fn floor(area: &Area, index: usize) -> f32 {
     let node = &area.model.nodes[index];
     if node.measured { node.relief } else { node.variance[0] }
-}
-
-fn ask(session: &mut Session, test: Command) -> Result<Option<(Verdict, Vec<Finding>)>> {
-    let mut findings = Vec::new();
-    for report in session.ask(test)? {
-        match report {
-            Report::Finding(finding) => findings.push(finding),
-            Report::Verdict(verdict) => return Ok(verdict.map(|verdict| (verdict, findings))),
-            _ => {}
-        }
-    }
-    Ok(None)
 }

@@ -65,9 +65,9 @@ impl<'a> Session<'a> {
         (self.journal.link.repeats, self.journal.resets)
     }
 
-    /// Whether the device can change its limit under way, which the first release's cannot.
-    pub(in crate::vessel) fn takes_limits(&mut self) -> Result<bool> {
-        let answer = self.journal.ask(&encode([Command::Limit(self.setup.limit)])?)?;
+    /// Whether the device reads a command that leaves it as it is, and that the first release did not have.
+    pub(in crate::vessel) fn understands(&mut self, command: Command) -> Result<bool> {
+        let answer = self.journal.ask(&encode([command])?)?;
         if answer == encode([Report::Fault(Fault::Unreadable)])? {
             Ok(false)
         } else {
@@ -75,13 +75,18 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// With the `limit` where it lies. It is sent when a message is full, or by [`Session::flush`].
-    pub(in crate::vessel) fn sounding(
+    /// Each with the limit where it lies.
+    pub(in crate::vessel) fn soundings(
         &mut self,
-        sounding: Sounding,
-        limit: Option<f32>,
+        mut soundings: impl Iterator<Item = (Sounding, Option<f32>)>,
         chart: &mut Chart,
     ) -> Result<()> {
+        soundings.try_for_each(|(sounding, limit)| self.sounding(sounding, limit, chart))?;
+        self.flush(chart)
+    }
+
+    /// It is sent when a message is full.
+    fn sounding(&mut self, sounding: Sounding, limit: Option<f32>, chart: &mut Chart) -> Result<()> {
         let tile = self.setup.lattice.cell(sounding.position).tile;
         if self.current != Some(tile) {
             if let Some(slot) = self.hold(tile, chart)? {
@@ -99,7 +104,7 @@ impl<'a> Session<'a> {
         if self.message.1 == Command::MOST_SOUNDINGS { self.flush(chart) } else { Ok(()) }
     }
 
-    pub(in crate::vessel) fn flush(&mut self, chart: &mut Chart) -> Result<()> {
+    fn flush(&mut self, chart: &mut Chart) -> Result<()> {
         self.send()?;
         if self.journal.is_long() { self.checkpoint(chart) } else { Ok(()) }
     }
@@ -122,9 +127,12 @@ impl<'a> Session<'a> {
     }
 
     /// For commands that leave the device as it is.
-    pub(in crate::vessel) fn ask(&mut self, command: Command) -> Result<Vec<Report>> {
+    pub(in crate::vessel) fn ask<'c>(
+        &mut self,
+        commands: impl IntoIterator<Item = Command<'c>>,
+    ) -> Result<Vec<Report>> {
         self.send()?;
-        Ok(decode(&self.journal.ask(&encode([command])?)?)?.0)
+        Ok(decode(&self.journal.ask(&encode(commands)?)?)?.0)
     }
 
     pub(in crate::vessel) fn pause(&mut self) -> Result<()> {
@@ -133,7 +141,7 @@ impl<'a> Session<'a> {
     }
 
     pub(in crate::vessel) fn status(&mut self) -> Result<Status> {
-        match self.ask(Command::GetStatus)?[..] {
+        match self.ask([Command::GetStatus])?[..] {
             [Report::Status(status)] => Ok(status),
             _ => Err(misunderstood("it gives no status")),
         }
@@ -190,7 +198,7 @@ impl<'a> Session<'a> {
     fn fetch(&mut self, slot: usize) -> Result<()> {
         if self.slots[slot].sounded {
             let cells =
-                self.ask(Command::GetSums(slot as u16))?.into_iter().filter_map(|report| match report {
+                self.ask([Command::GetSums(slot as u16)])?.into_iter().filter_map(|report| match report {
                     Report::Sums(index, sums) => Some((index, sums)),
                     _ => None,
                 });
@@ -204,6 +212,24 @@ impl<'a> Session<'a> {
     /// Brings `sums` up to date.
     pub(in crate::vessel) fn fetch_all(&mut self) -> Result<()> {
         (0..self.slots.len()).try_for_each(|slot| self.fetch(slot))
+    }
+
+    /// Adds the sums of another session on the same chart to its own.
+    pub(in crate::vessel) fn absorb(&mut self, mut other: Session, chart: &mut Chart) -> Result<()> {
+        other.fetch_all()?;
+        self.fetch_all()?;
+        for (tile, cells) in other.sums {
+            let own = self.sums.entry(tile).or_default();
+            for (index, sums) in cells {
+                match own.iter_mut().find(|cell| cell.0 == index) {
+                    Some(cell) => cell.1.merge(&sums),
+                    None => own.push((index, sums)),
+                }
+            }
+            self.fetched.insert(tile);
+        }
+        (0..self.slots.len())
+            .try_for_each(|slot| self.loading(slot, chart).and_then(|message| self.tell(message)))
     }
 
     fn checkpoint(&mut self, chart: &mut Chart) -> Result<()> {

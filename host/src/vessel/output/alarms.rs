@@ -12,6 +12,7 @@ use super::folder::ALARMS;
 use super::register::{News, Register};
 use super::waypoints::{write_gpx, write_points};
 use super::{Folder, append};
+use crate::error::require;
 use crate::run::Header;
 use crate::vessel::alarm::Missing;
 use crate::vessel::helm::Helm;
@@ -29,6 +30,7 @@ pub(in crate::vessel) struct Alarms<'a> {
     geojson: Vec<PathBuf>,
     /// Whether those files are behind.
     stale: bool,
+    placed: bool,
     failure: Option<Error>,
     pub(in crate::vessel) status: Status,
     /// The last ping that went to the device.
@@ -37,19 +39,12 @@ pub(in crate::vessel) struct Alarms<'a> {
 
 impl<'a> Alarms<'a> {
     pub(in crate::vessel) fn new(
-        header: &Header,
         options: &Options,
-        allowed_offset: f64,
         listener: &'a mut dyn Listener,
         progress: &'a dyn Progress,
     ) -> Result<Self> {
-        if options.gpx.is_some() && header.frame.projection(header.grid.bounds().centre()).is_none() {
-            return Err(Error::input(
-                "--gpx needs latitude and longitude, but the baseline has no CRS; use --geojson",
-            ));
-        }
         Ok(Self {
-            register: Register::new(header, options.threshold, allowed_offset),
+            register: Register::new(options.threshold),
             listener,
             progress,
             log: None,
@@ -57,23 +52,38 @@ impl<'a> Alarms<'a> {
             helm: options.display.as_ref().map(|at| Helm::open(at, options, progress)).transpose()?,
             gpx: options.gpx.iter().cloned().collect(),
             geojson: options.geojson.iter().cloned().collect(),
-            stale: true,
+            stale: false,
+            placed: false,
             failure: None,
             status: Status::default(),
             last: None,
         })
     }
 
+    /// From here on, alarms have a position and the files of waypoints are written.
+    pub(in crate::vessel) fn place(&mut self, header: &Header, allowed_offset: f64) -> Result<()> {
+        self.register.place(header, allowed_offset);
+        (self.placed, self.stale) = (true, true);
+        let known = self.gpx.is_empty() || self.register.has_degrees();
+        require(
+            known,
+            "--gpx needs latitude and longitude, but there is no CRS; give --crs, or use --geojson",
+        )
+    }
+
     pub(in crate::vessel) fn keep_in(&mut self, folder: &Folder) -> Result<()> {
-        folder.earlier_alarms()?.into_iter().for_each(|alarm| self.register.recall(alarm));
-        self.log = Some((folder.path(ALARMS), append(&folder.path(ALARMS))?));
+        let (path, earlier) = (folder.path(ALARMS), folder.earlier_alarms()?);
+        let mut file = append(&path)?;
+        self.register.alarms().try_for_each(|alarm| writeln!(file, "{alarm}")).map_err(Error::io(&path))?;
+        earlier.into_iter().for_each(|alarm| self.register.recall(alarm));
+        self.log = Some((path, file));
         self.geojson.push(folder.path("results/alarms.geojson"));
         self.gpx.extend(self.register.has_degrees().then(|| folder.path("results/alarms.gpx")));
         Ok(())
     }
 
-    pub(in crate::vessel) fn event(&mut self, event: &Event) {
-        let news = self.register.event(event);
+    pub(in crate::vessel) fn event(&mut self, event: &Event, again: bool) {
+        let news = self.register.event(event, again);
         self.tell(news);
     }
 
@@ -134,7 +144,7 @@ impl<'a> Alarms<'a> {
     }
 
     pub(in crate::vessel) fn write(&mut self) -> Result<()> {
-        if std::mem::take(&mut self.stale) {
+        if self.placed && std::mem::take(&mut self.stale) {
             self.gpx.iter().try_for_each(|path| write_gpx(path, self.register.alarms()))?;
             self.geojson
                 .iter()

@@ -3,7 +3,7 @@
 //! Only the survey lies at the top, where `analyse` looks; the other tables are in `results/`.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -23,6 +23,9 @@ pub(super) const RAW: &str = "input.log";
 pub(super) const ALARMS: &str = "results/alarms.jsonl";
 /// A survey that was cut off longer ago is another survey.
 const SAME_SURVEY: Duration = Duration::from_secs(7 * 86_400);
+
+type Lines = std::io::Split<std::io::Take<BufReader<File>>>;
+pub(in crate::vessel) type Pings = Box<dyn Iterator<Item = Ping>>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct State {
@@ -87,24 +90,42 @@ impl Folder {
         self.state.live
     }
 
-    fn lines(&self, name: &str) -> Result<impl Iterator<Item = Vec<u8>>> {
+    /// The whole lines that a file has now: those before about its last `tail` bytes, if any, and the rest.
+    fn lines(&self, name: &str, tail: u64) -> Result<(Option<Lines>, Lines)> {
         let path = self.path(name);
-        super::append(&path)?;
-        Ok(BufReader::new(File::open(&path).map_err(Error::io(&path))?)
-            .split(b'\n')
-            .map_while(|line| line.ok()))
+        let end = super::append(&path)?.metadata().map_err(Error::io(&path))?.len();
+        let open = || -> std::io::Result<_> {
+            let (mut rest, mut cut) = (BufReader::new(File::open(&path)?), end.saturating_sub(tail));
+            if cut > 0 {
+                rest.seek(SeekFrom::Start(cut))?;
+                cut += rest.skip_until(b'\n')? as u64;
+            }
+            let before = BufReader::new(File::open(&path)?).take(cut).split(b'\n');
+            Ok(((cut > 0).then_some(before), rest.take(end.saturating_sub(cut)).split(b'\n')))
+        };
+        open().map_err(Error::io(&path))
     }
 
-    /// What was logged before this watch began.
-    pub(in crate::vessel) fn earlier_pings(&self, frame: &Frame) -> Result<Vec<Ping>> {
-        let ping = |row: xyz::Row| {
-            Some(Ping { time: row.time?, position: frame.to_metres(row.position), depth: row.depth? })
+    /// What was logged before this watch began: the older part as it is wanted, and about the last `tail` bytes.
+    pub(in crate::vessel) fn earlier_pings(
+        &self,
+        frame: &Frame,
+        tail: u64,
+    ) -> Result<(Option<Pings>, Vec<Ping>)> {
+        let pings = |lines: Lines| -> Pings {
+            let frame = frame.clone();
+            Box::new(lines.map_while(|line| line.ok()).filter_map(move |line| {
+                let row = xyz::parse(&line)?;
+                Some(Ping { time: row.time?, position: frame.to_metres(row.position), depth: row.depth? })
+            }))
         };
-        Ok(self.lines(SURVEY)?.filter_map(|line| ping(xyz::parse(&line)?)).collect())
+        let (older, latest) = self.lines(SURVEY, tail)?;
+        Ok((older.map(pings), pings(latest).collect()))
     }
 
     pub(super) fn earlier_alarms(&self) -> Result<Vec<Alarm>> {
-        Ok(self.lines(ALARMS)?.filter_map(|line| serde_json::from_slice(&line).ok()).collect())
+        let lines = self.lines(ALARMS, u64::MAX)?.1.map_while(|line| line.ok());
+        Ok(lines.filter_map(|line| serde_json::from_slice(&line).ok()).collect())
     }
 
     pub(in crate::vessel) fn finish(mut self) -> Result<()> {

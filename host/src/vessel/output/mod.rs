@@ -9,7 +9,7 @@ mod tables;
 mod waypoints;
 
 pub(super) use alarms::Alarms;
-pub(super) use folder::Folder;
+pub(super) use folder::{Folder, Pings};
 pub(super) use survey_log::SurveyLog;
 pub(super) use tables::write_tables;
 

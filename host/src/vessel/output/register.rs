@@ -42,16 +42,16 @@ pub(super) struct Register {
 }
 
 impl Register {
-    pub(super) fn new(header: &Header, threshold: f64, allowed_offset: f64) -> Self {
-        let (frame, origin) = (header.frame.clone(), Origin::of(&header.grid));
-        Self {
-            projection: frame.projection(header.grid.bounds().centre()),
-            frame,
-            origin,
-            threshold,
-            allowed_offset,
-            entries: Vec::new(),
-        }
+    /// It takes only alarms without a position until it is placed.
+    pub(super) fn new(threshold: f64) -> Self {
+        let (frame, (projection, origin, allowed_offset, entries)) = (Frame::local(), Default::default());
+        Self { frame, projection, origin, threshold, allowed_offset, entries }
+    }
+
+    pub(super) fn place(&mut self, header: &Header, allowed_offset: f64) {
+        self.projection = header.frame.projection(header.grid.bounds().centre());
+        (self.frame, self.origin) = (header.frame.clone(), Origin::of(&header.grid));
+        self.allowed_offset = allowed_offset;
     }
 
     pub(super) fn has_degrees(&self) -> bool {
@@ -111,10 +111,17 @@ impl Register {
         self.enter(self.blank(Kind::NoData, time, position, missing.words().into()), time, Vec::new())
     }
 
-    pub(super) fn event(&mut self, event: &Event) -> News {
+    /// `again` if its soundings were saved before a restart, so that it may have been told.
+    pub(super) fn event(&mut self, event: &Event, again: bool) -> News {
+        let covers = |alarm: &Alarm, rise: f64| {
+            let told = alarm.rise_m.filter(|told| alarm.kind == Kind::Offset && told * rise > 0.0);
+            told.is_some_and(|told| rise.abs() < told.abs() + self.allowed_offset)
+        };
         match *event {
             Event::Shoal(shoal) => self.shoal(&shoal),
-            Event::Offset { at, rise } if self.alarms().all(|alarm| alarm.kind != Kind::Offset) => {
+            Event::Offset { at, rise }
+                if !(again && self.alarms().any(|alarm| covers(alarm, rise.into()))) =>
+            {
                 let side = if rise < 0.0 { "deep" } else { "shallow" };
                 let message = format!(
                     "all depths read {:.2} m too {side}; check the water level and the draught",

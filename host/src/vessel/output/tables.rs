@@ -6,27 +6,25 @@ use shoalwatch_core::monitor::Finding;
 use super::Folder;
 use crate::Result;
 use crate::format::{Cell, row, write_csv};
-use crate::run::replace_file;
-use crate::survey::{Frame, Z95};
-use crate::vessel::deformation::{Analyst, LEAD, Outcome, Outlook};
+use crate::run::{Header, replace_file};
+use crate::survey::Z95;
+use crate::vessel::deformation::{Analyst, Changes, LEAD, Outlook};
 
 const CHANGES: &str = "new_shoaling_m,new_shoaling_u95,shoaling_m_per_yr,shoaling_u95";
 
-pub(in crate::vessel) fn write_tables(folder: &Folder, frame: &Frame, analyst: &Analyst) -> Result<()> {
-    let write = |name: &str, header: &str, rows: &mut dyn Iterator<Item = Vec<Cell>>| {
-        replace_file(&folder.path(name), &[], |draft| write_csv(draft, header, rows))
+pub(in crate::vessel) fn write_tables(folder: &Folder, header: &Header, analyst: &Analyst) -> Result<()> {
+    let write = |name: &str, titles: &str, rows: &mut dyn Iterator<Item = Vec<Cell>>| {
+        replace_file(&folder.path(name), &[], |draft| write_csv(draft, titles, rows))
     };
-    let newest = analyst.dates().len() - 1;
-    let predicted_for = analyst.dates()[newest].plus_years(LEAD).day();
-    let place = |outcome: &Outcome| {
-        let [x, y] = frame.to_crs(outcome.position).map(Cell::Coordinate);
-        [x, y, outcome.size.into()]
-    };
+    let predicted_for = analyst.date().plus_years(LEAD).day();
+    let area = |number: usize| Cell::from(header.areas[number].0.as_str());
 
-    let mut nodes = analyst.nodes.values().map(|&(ref node, Outlook { depth, u95 })| {
-        let (measured, ahead) =
-            (pair(node.verdict.measured, 1.0), row![predicted_for, depth, u95, depth - u95]);
-        [&row![node.area.as_str()][..], &place(node), &measured, &changes(node, newest), &ahead].concat()
+    let mut nodes = analyst.nodes.iter().map(|(&key, node)| {
+        let ([x, y], Outlook { depth, u95 }) =
+            (Analyst::place(header, key).map(Cell::Coordinate), node.outlook);
+        let place = [area(node.area as usize), x, y, (node.soundings as usize).into()];
+        let ahead = row![predicted_for, depth, u95, depth - u95];
+        [&place[..], &pair(node.measured, 1.0), &changes(node.changes), &ahead].concat()
     });
     let prediction = "predicted_for,predicted_m,predicted_u95,shallowest_likely_m";
     write(
@@ -35,10 +33,11 @@ pub(in crate::vessel) fn write_tables(folder: &Folder, frame: &Frame, analyst: &
         &mut nodes,
     )?;
 
-    let named = || {
-        analyst.lines.iter().map(|(&(_, number), line)| ([line.area.as_str().into(), number.into()], line))
-    };
-    let mut lines = named().map(|(name, line)| [&name[..], &place(line), &changes(line, newest)].concat());
+    let named = || analyst.lines.iter().map(|(&(index, number), line)| ([area(index), number.into()], line));
+    let mut lines = named().map(|(name, line)| {
+        let [x, y] = header.frame.to_crs(line.position).map(Cell::Coordinate);
+        [&name[..], &[x, y, line.nodes.into()], &changes(line.changes)].concat()
+    });
     write("results/lines.csv", &format!("area,line,x,y,nodes,{CHANGES}"), &mut lines)?;
 
     let mut findings = named().flat_map(|(name, line)| {
@@ -52,17 +51,10 @@ fn pair([value, sigma]: [f32; 2], sign: f64) -> [Cell; 2] {
     [(sign * f64::from(value)).into(), (Z95 * f64::from(sigma)).into()]
 }
 
-/// The rise of the level in the new survey alone, and the trend; each empty unless it was accepted.
-fn changes(outcome: &Outcome, newest: usize) -> Vec<Cell> {
-    let in_newest = outcome.findings.iter().find(|finding| {
-        finding.hypothesis.parameters.has(parameter::LEVEL)
-            && matches!(finding.hypothesis.change, Change::Outlier(survey) | Change::Step(survey) if usize::from(survey) == newest)
-    });
-    let rate = Some(outcome.verdict.rate).filter(|[_, sigma]| *sigma > 0.0);
-    [in_newest.map(|finding| finding.estimate), rate]
-        .into_iter()
-        .flat_map(|change| change.map_or([Cell::Empty, Cell::Empty], |change| pair(change, -1.0)))
-        .collect()
+/// Each is empty unless it was accepted.
+fn changes(changes: Changes) -> Vec<Cell> {
+    let cells = |change: Option<_>| change.map_or([Cell::Empty, Cell::Empty], |change| pair(change, -1.0));
+    changes.into_iter().flat_map(cells).collect()
 }
 
 fn finding_cells(finding: &Finding, analyst: &Analyst) -> Vec<Cell> {

@@ -12,6 +12,7 @@ use nalgebra::{DMatrix, DVector, Matrix2, Vector2};
 
 use super::level::{Level, Place};
 use crate::stats::{ALPHA_95, Block, SAMPLE, Scatter, lsvce, mean, median, spread};
+use crate::survey::Correlated;
 
 /// In cells: a ladder of round ranges, from a footprint to a tide field. All but the last are widths of stripes too.
 const LADDER: [f64; 5] = [1.0, 3.0, 9.0, 27.0, 81.0];
@@ -181,6 +182,15 @@ impl Covariance {
             band.into_iter().map(move |(share, range)| (share * factor * unit, range))
         });
         Self { white: LEAST_WHITE + factors[0], components: components.collect() }
+    }
+
+    /// Without the white noise and the stripes' direction, for cells of so many metres.
+    pub(super) fn correlated(&self, cell: f64) -> Correlated {
+        let component = |(variance, range): &(f64, Matrix2<f64>)| {
+            let squares = range.symmetric_eigenvalues();
+            (*variance, [squares.max(), squares.min()].map(|square| cell * square.sqrt()))
+        };
+        Correlated(self.components.iter().map(component).collect())
     }
 
     /// Of the means over two footprints in one survey, white noise aside.

@@ -11,7 +11,7 @@ use crate::dynamics::change::story::LEAST_CHANGE;
 use crate::dynamics::plan::{Area, Method, Plan};
 use crate::dynamics::quality::{LEAST_QUIET, Quality};
 use crate::stats::mean;
-use crate::survey::{Grid, WATER_LEVEL_SIGMA};
+use crate::survey::{Correlated, Grid, WATER_LEVEL_SIGMA};
 
 /// A patch hides a weaker one beside it until it is outlined, so the scan is repeated, at most so many times.
 const MOST_SCANS: usize = 3;
@@ -131,6 +131,11 @@ impl Patches {
             piece.iter().for_each(|&cell| patch_of[cell][*layer] = Some(number));
         }
         Self { list: found.into_iter().map(|it| it.0).collect(), patch_of, ..self }
+    }
+
+    /// What LSVCE measured of the surveys' errors.
+    pub(crate) fn errors(&self) -> Correlated {
+        self.covariance.correlated(self.grid.cell)
     }
 
     /// The number of the cell that holds a position, if any node in it was tested.

@@ -8,7 +8,6 @@ use super::unit::{Strip, Temporal, Tested, Unit};
 use crate::dynamics::change::detectable::detectable;
 use crate::dynamics::change::finding::{Finding, LineRow, Migration, finding, shoaling};
 use crate::dynamics::change::found::{Found, NodeChange};
-use crate::dynamics::change::line_model::plain_line;
 use crate::dynamics::pattern::Line;
 use crate::dynamics::plan::Site;
 use crate::stats::{Estimate, mean, median};
@@ -72,7 +71,6 @@ impl<'a> Published<'a> {
                 wavelength: sine.map(|sine| sine.wavelength),
                 amplitude: sine.map(|sine| sine.amplitude),
             });
-            found.line_models.push(plain_line(site, line));
             biases.extend(detectable(&tested.surveys, tested.model.parameters(), 0.0));
             lines.push((line, unit, tested));
         }

@@ -1,15 +1,20 @@
 //! The main loop of a watch: pings to the device, its events to the alarms.
 
+mod backlog;
+
 use std::cell::RefCell;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
+
+use shoalwatch_core::link::Command;
+use shoalwatch_core::monitor::{Dredgings, Event, Status};
 
 use super::alarm::Missing;
 use super::chart::{Chart, Origin};
 use super::deformation::Analyst;
 use super::device::Session;
 use super::input::Item;
-use super::output::{Alarms, Folder, write_tables};
+use super::output::{Alarms, Folder, Pings, write_tables};
 use super::thinning::thin;
 use super::{Ping, Summary, date_of};
 use crate::survey::Limits;
@@ -33,12 +38,18 @@ pub(super) struct Lookout<'a, 'b> {
     session: Session<'a>,
     chart: Chart,
     limits: Limits,
-    /// Whether any sounding has lain in a zone.
+    /// Whether any sounding has lain in a zone, and how many have had no limit.
     zoned: bool,
+    unlimited: u64,
+    /// The older soundings of a survey that was cut off, with a core of their own to check them in spare time.
+    backlog: Option<(Pings, Session<'static>)>,
+    /// What that core checked, and had no baseline for.
+    caught_up: [u64; 2],
+    knows_dredgings: bool,
     alarms: &'a RefCell<Alarms<'b>>,
     folder: Option<&'a Folder>,
     progress: &'a dyn Progress,
-    /// From the first ping on, if there is a folder for its results.
+    /// From the first ping on, if there is a baseline.
     analyst: Option<Analyst>,
     /// Where the vessel was when a tile was last paged in ahead of it; `None` before the first ping.
     wake: Option<[f64; 2]>,
@@ -47,22 +58,41 @@ pub(super) struct Lookout<'a, 'b> {
     thinned: u64,
     /// Soundings that the device has answered for.
     pub(super) done: u64,
+    /// Soundings from before a restart.
+    pub(super) resumed: u64,
 }
 
 impl<'a, 'b> Lookout<'a, 'b> {
     pub(super) fn new(
-        session: Session<'a>,
+        mut session: Session<'a>,
         chart: Chart,
-        limits: Limits,
+        mut limits: Limits,
         alarms: &'a RefCell<Alarms<'b>>,
         folder: Option<&'a Folder>,
         progress: &'a dyn Progress,
-    ) -> Self {
-        Self {
+    ) -> Result<Self> {
+        let old = |lack: &str| {
+            progress.note(&format!("warning: the device's firmware is too old {lack}; flash it with the firmware of this shoalwatch, or watch without --device"));
+        };
+        if !limits.zones.is_empty()
+            && !session.understands(Command::Limit(limits.elsewhere.map(|it| it as f32)))?
+        {
+            old("for zones, so the design depths are NOT checked");
+            limits.zones.clear();
+        }
+        let knows_dredgings = session.understands(Command::Dredgings(Dredgings::default()))?;
+        if !knows_dredgings {
+            old("to know of dredgings, or to tell an offset again as it grows");
+        }
+        Ok(Self {
             session,
             chart,
             limits,
             zoned: false,
+            unlimited: 0,
+            backlog: None,
+            caught_up: [0; 2],
+            knows_dredgings,
             alarms,
             folder,
             progress,
@@ -71,7 +101,8 @@ impl<'a, 'b> Lookout<'a, 'b> {
             rate: None,
             thinned: 0,
             done: 0,
-        }
+            resumed: 0,
+        })
     }
 
     /// Until the items end. A live watch uses its spare time; one behind a port may thin.
@@ -80,11 +111,12 @@ impl<'a, 'b> Lookout<'a, 'b> {
         self.rate = (live && remote).then_some(SERIAL_RATE);
         let (mut shown, mut analysed) = (Instant::now(), Instant::now());
         loop {
-            let mut batch = match items.recv_timeout(TICK) {
-                Ok(batch) => batch,
-                Err(RecvTimeoutError::Timeout) => Vec::new(),
-                Err(RecvTimeoutError::Disconnected) => return Ok(()),
-            };
+            let mut batch =
+                match items.recv_timeout(if self.backlog.is_some() { Duration::ZERO } else { TICK }) {
+                    Ok(batch) => batch,
+                    Err(RecvTimeoutError::Timeout) => self.catch_up().map(|()| Vec::new())?,
+                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                };
             if self.rate.is_some() {
                 batch.extend(items.try_iter().flatten());
             }
@@ -111,7 +143,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
                 Item::Blind(missing, time, position) => {
                     self.keep_up(std::mem::take(&mut pings))?;
                     self.session.pause()?;
-                    self.tell();
+                    self.tell(false);
                     self.alarms.borrow_mut().blind(missing, time, position);
                 }
             }
@@ -120,7 +152,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
     }
 
     fn keep_up(&mut self, pings: Vec<Ping>) -> Result<()> {
-        let Some(rate) = self.rate else { return self.check(&pings) };
+        let Some(rate) = self.rate else { return self.check(&pings, false) };
         let (count, start) = (pings.len(), Instant::now());
         let kept = thin(pings, (BACKLOG * rate) as usize);
         if kept.len() < count && self.thinned == 0 {
@@ -129,29 +161,39 @@ impl<'a, 'b> Lookout<'a, 'b> {
             );
         }
         self.thinned += (count - kept.len()) as u64;
-        self.check(&kept)?;
+        self.check(&kept, false)?;
         if kept.len() >= TIMED {
             self.rate = Some((rate + kept.len() as f64 / start.elapsed().as_secs_f64().max(1e-3)) / 2.0);
         }
         Ok(())
     }
 
-    pub(super) fn check(&mut self, pings: &[Ping]) -> Result<()> {
+    /// To the watch's own core, or to another.
+    fn send(&mut self, pings: &[Ping], other: Option<&mut Session<'static>>) -> Result<()> {
+        let origin = Origin::of(&self.chart.header().grid);
+        let soundings = pings.iter().map(|ping| {
+            self.zoned = self.zoned || self.limits.zones.iter().any(|zone| zone.contains(ping.position));
+            let limit = self.limits.at(ping.position).map(|limit| limit as f32);
+            self.unlimited += u64::from(limit.is_none());
+            (origin.sounding(ping), limit)
+        });
+        match other {
+            Some(other) => other.soundings(soundings, &mut self.chart),
+            None => self.session.soundings(soundings, &mut self.chart),
+        }
+    }
+
+    /// `again` if they are from before a restart.
+    fn check(&mut self, pings: &[Ping], again: bool) -> Result<()> {
         let Some(last) = pings.last() else { return Ok(()) };
         if self.wake.is_none() {
             self.begin(&pings[0])?;
         }
-        let origin = Origin::of(&self.chart.header().grid);
         for some in pings.chunks(BATCH) {
             self.alarms.borrow_mut().last = Some(some[0]);
-            for ping in some {
-                self.zoned = self.zoned || self.limits.zones.iter().any(|zone| zone.contains(ping.position));
-                let limit = self.limits.at(ping.position).map(|limit| limit as f32);
-                self.session.sounding(origin.sounding(ping), limit, &mut self.chart)?;
-            }
-            self.session.flush(&mut self.chart)?;
+            self.send(some, None)?;
             self.done += some.len() as u64;
-            self.tell();
+            self.tell(again);
         }
         let mut alarms = self.alarms.borrow_mut();
         (alarms.last, alarms.status.depth_m, alarms.status.blind) = (Some(*last), Some(last.depth), None);
@@ -161,9 +203,8 @@ impl<'a, 'b> Lookout<'a, 'b> {
     /// The first ping settles the date that the bed is predicted for.
     fn begin(&mut self, ping: &Ping) -> Result<()> {
         let date = date_of(ping.time);
-        (self.chart.date, self.wake) = (date, Some(ping.position));
-        let header = self.chart.header();
-        if let Some(&last) = header.dates.last() {
+        self.wake = Some(ping.position);
+        if let Some(&last) = self.chart.header().dates.last() {
             let years = date.years_since(last);
             self.progress.note(&if date.day() < last.day() {
                 format!("the date, {}, is before the baseline's last survey of {last}; if it is wrong, give --date", date.day())
@@ -171,27 +212,44 @@ impl<'a, 'b> Lookout<'a, 'b> {
                 format!("the bed is predicted for {}, {years:.1} years after the last survey", date.day())
             });
         }
-        self.analyst = self.folder.map(|_| Analyst::new(header, date)).transpose()?;
+        self.chart.begin(date);
+        if !self.chart.is_bare() {
+            self.analyst = Some(Analyst::new(self.chart.header(), date, self.knows_dredgings)?);
+        }
         Ok(())
     }
 
-    fn tell(&mut self) {
-        for event in self.session.events.drain(..) {
-            self.alarms.borrow_mut().event(&event);
-        }
+    fn tell(&mut self, again: bool) {
+        let events = std::mem::take(&mut self.session.events);
+        self.tell_of(&events, again);
+    }
+
+    fn tell_of(&self, events: &[Event], again: bool) {
+        let is_news = |event: &&Event| !(self.chart.is_bare() && matches!(event, Event::NoBaseline { .. }));
+        events.iter().filter(is_news).for_each(|event| self.alarms.borrow_mut().event(event, again));
     }
 
     fn show(&mut self) -> Result<()> {
         let core = self.session.status()?;
         let mut alarms = self.alarms.borrow_mut();
-        let status = &mut alarms.status;
+        let (last, status) = (alarms.last, &mut alarms.status);
+        let bare = self.chart.is_bare();
         (status.expected_m, status.offset_m) = (core.expected.map(f64::from), core.offset.map(f64::from));
-        (status.checked, status.over_shoal) = (core.checked, core.over_shoal);
-        if core.expected.is_none() && status.depth_m.is_some() {
-            status.blind.get_or_insert(Missing::Baseline.words());
+        (status.checked, status.over_shoal) = (self.counts(&core)[0], core.over_shoal);
+        if last.is_some_and(|ping| {
+            if bare { self.limits.at(ping.position).is_none() } else { core.expected.is_none() }
+        }) {
+            status.blind.get_or_insert(if bare { Missing::Limit } else { Missing::Baseline }.words());
         }
         alarms.refresh();
         Ok(())
+    }
+
+    /// The soundings that were checked, and those that were not. Without a baseline, a limit is a check.
+    fn counts(&self, core: &Status) -> [u64; 2] {
+        let [checked, uncovered] = [core.checked + self.caught_up[0], core.uncovered + self.caught_up[1]];
+        let limited = if self.chart.is_bare() { uncovered.saturating_sub(self.unlimited) } else { 0 };
+        [checked + limited, uncovered - limited]
     }
 
     fn look_ahead(&mut self) -> Result<()> {
@@ -208,13 +266,13 @@ impl<'a, 'b> Lookout<'a, 'b> {
 
     /// What is ready before the deadline; without one, all.
     fn analyse(&mut self, deadline: Option<Instant>) -> Result<()> {
-        let (Some(analyst), Some(folder)) = (&mut self.analyst, self.folder) else { return Ok(()) };
+        let Some(analyst) = &mut self.analyst else { return Ok(()) };
         let any = match deadline {
             Some(deadline) => analyst.under_way(&mut self.session, &mut self.chart, deadline)?,
             None => analyst.finish(&mut self.session, &mut self.chart).map(|()| true)?,
         };
-        if any {
-            self.alarms.borrow_mut().survive(write_tables(folder, &self.chart.header().frame, analyst));
+        if let Some(folder) = self.folder.filter(|_| any) {
+            self.alarms.borrow_mut().survive(write_tables(folder, self.chart.header(), analyst));
         }
         Ok(())
     }
@@ -222,7 +280,10 @@ impl<'a, 'b> Lookout<'a, 'b> {
     /// The survey has ended.
     pub(super) fn finish(&mut self) -> Result<Summary> {
         self.session.pause()?;
-        self.tell();
+        self.tell(false);
+        while self.backlog.is_some() {
+            self.catch_up()?;
+        }
         self.show()?;
         self.analyse(None)?;
         if !self.zoned && !self.limits.zones.is_empty() {
@@ -232,9 +293,11 @@ impl<'a, 'b> Lookout<'a, 'b> {
         let (status, (repeats, resets)) = (self.session.status()?, self.session.troubles());
         let (nodes, lines) =
             self.analyst.as_ref().map_or((0, 0), |analyst| (analyst.nodes.len(), analyst.lines.len()));
+        let [checked, without_baseline] = self.counts(&status);
         Ok(Summary {
-            checked: status.checked,
-            without_baseline: status.uncovered,
+            checked,
+            without_baseline,
+            found: self.analyst.as_ref().map_or_else(Vec::new, |analyst| analyst.digest(self.chart.header())),
             thinned: self.thinned,
             offset_m: status.offset.map(f64::from),
             repeats,

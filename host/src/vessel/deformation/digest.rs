@@ -1,0 +1,40 @@
+//! What the analysis found, in a few lines.
+
+use shoalwatch_core::deformation::{Change, Hypothesis, Parameters, parameter};
+
+use super::{Analyst, LEAD};
+use crate::run::Header;
+use crate::stats::median;
+
+impl Analyst {
+    pub(in crate::vessel) fn digest(&self, header: &Header) -> Vec<String> {
+        let rises = |which: usize| {
+            let rises = self.nodes.values().filter_map(|node| node.changes[which]).map(|[deeper, _]| -deeper);
+            rises
+                .filter(|&rise| rise > 0.0)
+                .fold((0, 0.0f32), |(count, most), rise| (count + 1, most.max(rise)))
+        };
+        let [(risen, highest), (shoaling, fastest)] = [0, 1].map(rises);
+        let moving = Hypothesis { change: Change::Trend, parameters: Parameters::one(parameter::SHIFT) };
+        let findings = self.lines.values().flat_map(|line| &line.findings);
+        let speeds = Vec::from_iter(
+            findings.filter(|it| it.hypothesis == moving).map(|it| it.estimate[0].abs().into()),
+        );
+        let shallowest = self.nodes.iter().map(|(key, node)| (node.outlook.depth - node.outlook.u95, key));
+        let shallowest = shallowest.filter(|it| it.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        let lines = [
+            (risen > 0).then(|| format!("newly risen: {risen} of the nodes, by up to {highest:.2} m")),
+            (shoaling > 0).then(|| {
+                format!("shoaling steadily: {shoaling} of the nodes, by up to {fastest:.2} m a year")
+            }),
+            median(speeds.iter().copied()).map(|speed| {
+                format!("sand waves move: {} of the lines, by {speed:.1} m a year", speeds.len())
+            }),
+            shallowest.map(|(depth, &key)| {
+                let ([x, y], date) = (Self::place(header, key), self.date().plus_years(LEAD).day());
+                format!("shallowest likely on {date}: {depth:.2} m, at {x:.0}, {y:.0}")
+            }),
+        ];
+        lines.into_iter().flatten().collect()
+    }
+}
