@@ -47,8 +47,13 @@ pub(super) fn run(Args { out }: Args, terminal: &Terminal) -> anyhow::Result<()>
     terminal
         .print("\n4. On board, half a year later: a new survey crosses a shoal that was not there before.")?;
     let (log, baseline) = (simulated.log.display(), result.display());
-    terminal.print(format!("$ shoalwatch watch {baseline} --input {log} --water-level 0"))?;
+    let command = format!("$ shoalwatch watch {baseline} --input {log} --water-level 0");
+    terminal.print(&command)?;
     watch(&result, simulated.log, terminal)?;
+
+    terminal
+        .print("\nTo sail that voyage on the helm's page, run this and open the address that it prints:")?;
+    terminal.print(format!("{command} --limit {} --replay 10 --display 8080", DESIGN[1]))?;
 
     Ok(terminal.print(format!("\nOpen the report in a browser: {}", result.join("report.html").display()))?)
 }

@@ -16,8 +16,10 @@ const STYLES: [&str; 4] = [
     include_str!("web/figures.css"),
     include_str!("web/print.css"),
 ];
+pub(crate) const NUMBERS_SCRIPT: &str = include_str!("web/numbers.js");
 /// They are joined into one module, without their imports.
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
+    NUMBERS_SCRIPT,
     include_str!("web/table.js"),
     include_str!("web/choose.js"),
     include_str!("web/map.js"),

@@ -19,7 +19,7 @@ pub(super) fn thinned(raster: &Raster, most: usize, keep: Keep) -> Cow<'_, Raste
 }
 
 /// With `block` × `block` cells merged into one.
-pub(super) fn merged(raster: &Raster, block: usize, keep: Keep) -> Cow<'_, Raster> {
+pub(crate) fn merged(raster: &Raster, block: usize, keep: Keep) -> Cow<'_, Raster> {
     let fine = raster.grid;
     if block <= 1 {
         return Cow::Borrowed(raster);

@@ -55,12 +55,13 @@ pub(crate) mod words;
 
 pub(crate) use axis::Axis;
 pub(crate) use colour::Colour;
-pub(crate) use frame::{Page, folded};
+pub(crate) use frame::{NUMBERS_SCRIPT, Page, folded};
+pub(crate) use image::merged;
 pub(crate) use layer::Layer;
 pub(crate) use map::Map;
 pub(crate) use place::Place;
 pub(crate) use plot::Plot;
-pub(crate) use scale::Scale;
+pub(crate) use scale::{Keep, Scale};
 pub(crate) use table::{Cell, Table};
 pub(crate) use words::Pace;
 

@@ -21,7 +21,7 @@ pub(crate) struct Scale {
 
 /// Which value stands for cells that are merged: the worst.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Keep {
+pub(crate) enum Keep {
     Least,
     Largest,
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::chromium::Browser;
+use crate::support::chromium::Browser;
 use crate::support::{Tiff, real_data, shoalwatch};
 
 const HOSTILE_NAME: &str = "<img src=x onerror=alert(1)>";

@@ -1,7 +1,6 @@
 //! The reports.
 
 mod browser;
-mod chromium;
 #[cfg(unix)]
 mod names;
 mod profile;

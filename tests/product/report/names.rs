@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::chromium::Browser;
+use crate::support::chromium::Browser;
 use crate::support::{shoalwatch, table};
 
 /// A formula, markup, and what ends a field or a string.

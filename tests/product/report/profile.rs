@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 
-use super::chromium::Browser;
+use crate::support::chromium::Browser;
 use crate::support::{real_data, shoalwatch};
 
 /// A slope, with a flat bank of 100 × 100 m that rises by 0.3 m a year.

@@ -1,6 +1,6 @@
 // Draws the profile between two clicks on a map, through each of its beds.
 
-import { roundBelow, spell } from "./map.js";
+import { roundBelow, spell } from "./numbers.js";
 import { cellsOf } from "./reading.js";
 
 /** @typedef {{ x: number, y: number }} Point On the unzoomed sheet. */

@@ -1,5 +1,7 @@
 //! From a live source to pings: read, decode, log, hand on.
 
+mod replay;
+
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
@@ -7,6 +9,7 @@ use super::address::Address;
 use super::input::{Chunk, Decoder, Item, Tally};
 use super::output::SurveyLog;
 use crate::{Error, Progress, Result};
+use replay::Replay;
 
 /// How soon a stop is noticed.
 const TICK: Duration = Duration::from_millis(200);
@@ -27,10 +30,21 @@ impl Intake<'_> {
     /// Until the source ends or `stopped` says so. Each ping is logged before it is handed on.
     pub(super) fn run(mut self, items: &SyncSender<Vec<Item>>, stopped: impl Fn() -> bool) -> Result<Tally> {
         let live = self.address.recording().is_none();
+        if live && self.replay.is_some() {
+            return Err(Error::input(format!(
+                "--replay plays a recorded file, and {} is live; leave it out, or give the input.log that --out saves",
+                self.address
+            )));
+        }
+        let mut replay = self.replay.map(Replay::new);
         let (mut heard, mut notes) = (Instant::now(), 0);
         loop {
             let before = self.decoder.tally.soundings;
-            let ended = match if stopped() { None } else { Some(self.chunks.recv_timeout(TICK)) } {
+            let chunk = (!stopped()).then(|| {
+                let read = || self.chunks.recv_timeout(TICK);
+                replay.as_mut().map_or_else(read, |replay| replay.piece(read))
+            });
+            let ended = match chunk {
                 Some(Ok(Chunk::Bytes(bytes, arrival))) => {
                     self.log.iter_mut().for_each(|log| log.raw(&bytes));
                     self.decoder.bytes(&bytes, arrival)?;
@@ -68,7 +82,18 @@ impl Intake<'_> {
             if let Some(log) = &mut self.log {
                 log.record(&batch, ended || heard.elapsed() > SILENCE / 2, self.progress);
             }
-            if !batch.is_empty() && items.send(batch).is_err() || ended {
+            let send = |batch: Vec<Item>| batch.is_empty() || items.send(batch).is_ok();
+            let taken = match &mut replay {
+                Some(replay) => replay.play(batch, send, &stopped),
+                None => send(batch),
+            };
+            if !taken || ended {
+                if !stopped() && replay.is_some_and(|replay| replay.stood_still()) {
+                    self.progress.note(
+                        "the rows have no times of day, so --replay could not pace them; add a column such as \
+                         2020-02-18T10:20:05.2",
+                    );
+                }
                 return Ok(self.decoder.tally);
             }
         }

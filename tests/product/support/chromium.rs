@@ -77,9 +77,13 @@ impl Browser {
     }
 
     pub fn open(&mut self, file: &Path) {
-        self.page = format!("file://{}", file.display());
-        self.call("Page.navigate", json!({ "url": self.page }));
-        self.loaded = self.run("document.readyState == 'complete' && location.protocol == 'file:'") == true;
+        self.visit(&format!("file://{}", file.display()));
+    }
+
+    pub fn visit(&mut self, url: &str) {
+        self.page = url.into();
+        self.call("Page.navigate", json!({ "url": url }));
+        self.loaded = self.run("document.readyState == 'complete' && location.protocol != 'about:'") == true;
         while !self.loaded {
             self.receive();
         }
@@ -178,7 +182,7 @@ impl Browser {
             }
             "Network.requestWillBeSent" => {
                 let url = params["request"]["url"].as_str().unwrap();
-                if url != self.page && !url.starts_with("data:") {
+                if !url.starts_with(&self.page) && !url.starts_with("data:") {
                     self.faults.push(format!("request: {url}"));
                 }
             }

@@ -1,5 +1,7 @@
 //! Runs the command as a user would, and reads what it wrote.
 
+pub mod chromium;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;

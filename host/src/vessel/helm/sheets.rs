@@ -1,0 +1,83 @@
+//! The chart around the vessel: a sheet for each area of the baseline.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::swath::distance;
+use crate::Result;
+use crate::page::{Keep, MAP_CELLS, merged};
+use crate::survey::{Grid, Limits, Raster};
+use crate::vessel::chart::Chart;
+
+/// In metres: sheets are made within the first, and kept within the second, so that a turn makes none again.
+const REACH: [f64; 2] = [2000.0, 2600.0];
+/// They are chosen again after so many metres.
+const MOVED: f64 = 100.0;
+/// In metres. With no finer cells, all that is within reach takes some tens of megabytes at most.
+const FINEST: f64 = 3.0;
+/// Only areas of under 300 m come to so many; the furthest then stay unknown.
+const MOST_SHEETS: usize = 200;
+/// After so long, the next sheet waits for the next pings.
+const BUDGET: Duration = Duration::from_millis(50);
+
+pub(super) struct Sheet {
+    pub(super) area: usize,
+    pub(super) shallowest: Raster,
+    /// NaN where there is none.
+    pub(super) limit: Raster,
+}
+
+impl Sheet {
+    /// The depths and then the limits, as little-endian `f32`.
+    pub(super) fn bytes(&self) -> Vec<u8> {
+        self.shallowest
+            .values
+            .iter()
+            .chain(&self.limit.values)
+            .flat_map(|value| value.to_le_bytes())
+            .collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sheets {
+    pub(super) held: Vec<Arc<Sheet>>,
+    /// The areas that have none yet, the nearest last.
+    wanted: Vec<usize>,
+    chosen_at: Option<[f64; 2]>,
+}
+
+impl Sheets {
+    /// Whether those held may have changed.
+    pub(super) fn follow(&mut self, here: [f64; 2], chart: &mut Chart, limits: &Limits) -> Result<bool> {
+        let moved = self.chosen_at.is_none_or(|there| distance(there, here) >= MOVED);
+        if moved {
+            self.choose(here, &chart.header().areas);
+        }
+        let (changed, start) = (moved || !self.wanted.is_empty(), Instant::now());
+        while let Some(area) = self.wanted.pop_if(|_| start.elapsed() < BUDGET) {
+            let fine = chart.shallowest(area)?;
+            let block = (FINEST / fine.grid.cell).max((fine.grid.nodes() as f64 / MAP_CELLS).sqrt());
+            let shallowest = merged(&fine, block.ceil() as usize, Keep::Least).into_owned();
+            self.held.push(Arc::new(Sheet { area, limit: limits.on(shallowest.grid), shallowest }));
+        }
+        Ok(changed)
+    }
+
+    fn choose(&mut self, here: [f64; 2], areas: &[(String, Grid)]) {
+        let range = |area: usize| {
+            let bounds = areas[area].1.bounds();
+            distance(
+                here,
+                [here[0].clamp(bounds.west, bounds.east), here[1].clamp(bounds.south, bounds.north)],
+            )
+        };
+        let mut near: Vec<_> = (0..areas.len()).filter(|&area| range(area) <= REACH[1]).collect();
+        near.sort_by(|&one, &other| range(one).total_cmp(&range(other)));
+        near.truncate(MOST_SHEETS);
+        self.held.retain(|sheet| near.contains(&sheet.area));
+        near.retain(|&area| range(area) <= REACH[0] && self.held.iter().all(|sheet| sheet.area != area));
+        near.reverse();
+        (self.wanted, self.chosen_at) = (near, Some(here));
+    }
+}

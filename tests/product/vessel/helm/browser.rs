@@ -1,0 +1,66 @@
+//! The page as a helmsman uses it.
+
+use serde_json::json;
+
+use super::{Helm, sea, until, voyage};
+use crate::support::chromium::Browser;
+
+const DANGER: &str = "li[data-tone=danger]";
+/// Counts the beeps.
+const EAR: &str = "beeps = 0; { const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) { beeps++; start.call(this, at) } }";
+
+#[track_caller]
+fn see(browser: &mut Browser, selector: &str, words: &str) -> String {
+    until(|| browser.visible(selector).concat(), |text| text.contains(words))
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_helmsman_sails_a_replay_acknowledges_its_alarm_and_sees_the_watch_lost() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("log"), sea::nmea(&voyage(1850)).concat().repeat(10)).unwrap();
+    let mut browser = Browser::start();
+    browser.call("Page.addScriptToEvaluateOnNewDocument", json!({ "source": EAR }));
+    let mut helm = Helm::start(folder.path(), "--input log --replay 20 --display 0");
+    let url = format!("http://{}/", helm.socket);
+    browser.visit(&url);
+    see(&mut browser, "#state", "Watching");
+    browser.click("#colours");
+
+    // The vessel heads east, and has passed it.
+    let alarm = see(&mut browser, DANGER, "astern");
+    assert!(
+        alarm.contains("Unexpected") && ["26", "27"].iter().any(|tens| alarm.contains(&format!("m {tens}")))
+    );
+    let beeps = browser.run("beeps").as_u64();
+    until(|| browser.run("beeps").as_u64(), |&now| now >= beeps.map(|beeps| beeps + 4));
+    let answered = |news: &serde_json::Value| news["alarms"].to_string().contains("\"acknowledged\":true");
+    let tap = || {
+        if !browser.visible(DANGER).is_empty() {
+            browser.click(&format!("{DANGER} button"));
+        }
+        helm.news(|_| true)
+    };
+    until(tap, answered);
+    assert_eq!(browser.faults(), [""; 0]);
+    browser.visit(&format!("{url}?again"));
+    see(&mut browser, "li[data-tone=done]", "Unexpected");
+    assert_eq!(browser.visible("#colours"), ["Day"]);
+
+    helm.watch.child.kill().unwrap();
+    // By the page's own clock, which a busy machine does not put out: this timer comes after the page's.
+    let later = "new Promise(done => setTimeout(() => done(['state', 'depth', 'ahead-depth']
+        .map(id => document.getElementById(id).textContent)), 3000))";
+    assert_eq!(browser.run(later), json!(["Blind", "–", "Unknown"]));
+    assert_eq!(browser.visible("#silence"), ["Silence"]);
+
+    // It finds the next watch by itself, and keeps that one's alarm when it has ended.
+    helm.watch.child.wait().unwrap();
+    let mut helm = Helm::start(folder.path(), &format!("--input - --display {}", helm.socket));
+    helm.watch.feed(&sea::nmea(&voyage(600)).concat());
+    see(&mut browser, DANGER, "Unexpected");
+    helm.watch.finish();
+    see(&mut browser, "#state", "Ended");
+    see(&mut browser, DANGER, "Unexpected");
+}
