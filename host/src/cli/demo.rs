@@ -53,7 +53,7 @@ pub(super) fn run(Args { out }: Args, terminal: &Terminal) -> anyhow::Result<()>
 
     terminal
         .print("\nTo sail that voyage on the helm's page, run this and open the address that it prints:")?;
-    terminal.print(format!("{command} --limit {} --replay 10 --display 8080", DESIGN[1]))?;
+    terminal.print(format!("{command} --limit {} --replay 10 --display 0", DESIGN[1]))?;
 
     Ok(terminal.print(format!("\nOpen the report in a browser: {}", result.join("report.html").display()))?)
 }

@@ -13,7 +13,7 @@ fn the_demo_replaces_an_earlier_one_and_finds_its_own_story() {
     let said = shoalwatch(folder.path(), "demo").ok().stdout;
     assert_eq!(said.matches("ALARM").count(), 1, "{said}");
     let replay =
-        said.lines().find_map(|line| line.strip_prefix("$ shoalwatch ")?.strip_suffix("10 --display 8080"));
+        said.lines().find_map(|line| line.strip_prefix("$ shoalwatch ")?.strip_suffix("10 --display 0"));
     let replayed = shoalwatch(folder.path(), &format!("{}1000 --display 0", replay.unwrap())).ok();
     assert!(replayed.stdout.contains("unexpected") && replayed.stderr.contains("http://127.0.0.1:"));
     let report = said.split_whitespace().last().unwrap();

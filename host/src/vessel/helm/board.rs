@@ -112,7 +112,8 @@ impl Board {
         let revision = self.revise();
         self.marks.extend(marks.into_iter().map(|mark| (revision, mark)));
         self.marks.drain(..self.marks.len().saturating_sub(MOST_MARKS));
-        (self.view.vessel, self.sounded) = (Some(vessel), Some(Instant::now()));
+        // The first pings may be those saved before a restart, of a place that the vessel has long left.
+        self.sounded = self.view.vessel.replace(vessel).map(|_| Instant::now());
     }
 
     /// Gives the last time that a page asked.

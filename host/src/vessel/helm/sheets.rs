@@ -17,8 +17,8 @@ const MOVED: f64 = 100.0;
 const FINEST: f64 = 3.0;
 /// Only areas of under 300 m come to so many; the furthest then stay unknown.
 const MOST_SHEETS: usize = 200;
-/// After so long, the next sheet waits for the next pings.
-const BUDGET: Duration = Duration::from_millis(50);
+/// After so long, the next sheet waits until the watch has had so many times as long for its own work.
+const BUDGET: (Duration, u32) = (Duration::from_millis(50), 3);
 
 pub(super) struct Sheet {
     pub(super) area: usize,
@@ -45,22 +45,27 @@ pub(super) struct Sheets {
     /// The areas that have none yet, the nearest last.
     wanted: Vec<usize>,
     chosen_at: Option<[f64; 2]>,
+    resting_until: Option<Instant>,
 }
 
 impl Sheets {
     /// Whether those held may have changed.
     pub(super) fn follow(&mut self, here: [f64; 2], chart: &mut Chart, limits: &Limits) -> Result<bool> {
+        if self.resting_until.is_some_and(|until| Instant::now() < until) {
+            return Ok(false);
+        }
         let moved = self.chosen_at.is_none_or(|there| distance(there, here) >= MOVED);
         if moved {
             self.choose(here, &chart.header().areas);
         }
         let (changed, start) = (moved || !self.wanted.is_empty(), Instant::now());
-        while let Some(area) = self.wanted.pop_if(|_| start.elapsed() < BUDGET) {
+        while let Some(area) = self.wanted.pop_if(|_| start.elapsed() < BUDGET.0) {
             let fine = chart.shallowest(area)?;
             let block = (FINEST / fine.grid.cell).max((fine.grid.nodes() as f64 / MAP_CELLS).sqrt());
             let shallowest = merged(&fine, block.ceil() as usize, Keep::Least).into_owned();
             self.held.push(Arc::new(Sheet { area, limit: limits.on(shallowest.grid), shallowest }));
         }
+        self.resting_until = Some(Instant::now() + start.elapsed() * BUDGET.1);
         Ok(changed)
     }
 

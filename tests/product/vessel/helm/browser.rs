@@ -1,9 +1,12 @@
 //! The page as a helmsman uses it.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use serde_json::json;
 
 use super::{Helm, sea, until, voyage};
 use crate::support::chromium::Browser;
+use crate::vessel::relay::{Relay, device};
 
 const DANGER: &str = "li[data-tone=danger]";
 /// Counts the beeps.
@@ -22,7 +25,7 @@ fn a_helmsman_sails_a_replay_acknowledges_its_alarm_and_sees_the_watch_lost() {
     std::fs::write(folder.path().join("log"), sea::nmea(&voyage(1850)).concat().repeat(10)).unwrap();
     let mut browser = Browser::start();
     browser.call("Page.addScriptToEvaluateOnNewDocument", json!({ "source": EAR }));
-    let mut helm = Helm::start(folder.path(), "--input log --replay 20 --display 0");
+    let mut helm = Helm::start(folder.path(), "--input log --replay 25 --display 0");
     let url = format!("http://{}/", helm.socket);
     browser.visit(&url);
     see(&mut browser, "#state", "Watching");
@@ -55,11 +58,20 @@ fn a_helmsman_sails_a_replay_acknowledges_its_alarm_and_sees_the_watch_lost() {
     assert_eq!(browser.run(later), json!(["Blind", "–", "Unknown"]));
     assert_eq!(browser.visible("#silence"), ["Silence"]);
 
-    // It finds the next watch by itself, and keeps that one's alarm when it has ended.
+    // It finds the next watch by itself.
     helm.watch.child.wait().unwrap();
-    let mut helm = Helm::start(folder.path(), &format!("--input - --display {}", helm.socket));
+    let relay = Relay::default();
+    let flags =
+        format!("--input - --device tcp://{} --display {}", relay.to(device(usize::MAX)), helm.socket);
+    let mut helm = Helm::start(folder.path(), &flags);
     helm.watch.feed(&sea::nmea(&voyage(600)).concat());
     see(&mut browser, DANGER, "Unexpected");
+
+    // A dead link stops the watch's loop, while its server still answers.
+    relay.cut.store(true, Relaxed);
+    see(&mut browser, "#banner[data-tone=danger]", "no link to the device");
+    relay.cut.store(false, Relaxed);
+    until(|| browser.visible("#silence"), Vec::is_empty);
     helm.watch.finish();
     see(&mut browser, "#state", "Ended");
     see(&mut browser, DANGER, "Unexpected");

@@ -40,12 +40,12 @@ function acknowledge(entries) {
 function fill(item, { entries, tone }, settled) {
   const [title, where, message, button] = item.querySelectorAll("h3, p, button");
   const [{ alarm, number, watch }, count] = [entries[0], entries.length];
-  const [vessel, place, current] = [underWay(), placeOf(entries[0]), watch === state.news?.watch];
+  const [vessel, place, current] = [state.news?.vessel, placeOf(entries[0]), watch === state.news?.watch];
   const name = count > 1 ? `${count} predicted shoalings, least` : KINDS[alarm.kind].title;
-  const isShoal = KINDS[alarm.kind].tone !== "caution";
   item.dataset.tone = tone;
-  write(title, alarm.kind === "no-data" ? `${name}: ${alarm.message}` : isShoal ? `${name} ${depth(alarm.depth_m)}\u00a0m` : name);
-  write(where, vessel && place ? whereabouts(vessel, place) : place ? "range unknown" : "");
+  const detail = alarm.kind === "no-data" ? `: ${alarm.message}` : ` ${depth(alarm.depth_m)}\u00a0m`;
+  write(title, alarm.kind === "offset" ? name : name + detail);
+  write(where, vessel && place ? `${underWay() ? "" : "was "}${whereabouts(vessel, place)}` : "");
   const parts = [current ? `No.\u00a0${number}` : "Before the restart", `${alarm.time.slice(11, 19)}\u00a0UTC`];
   write(message, [...parts, ...(alarm.kind === "no-data" || tone === "quiet" ? [] : [alarm.message])].join(" · "));
   Object.assign(button, { disabled: !settled, onclick: () => acknowledge(entries) });
@@ -82,6 +82,7 @@ export function showAlarms() {
   while (list.children.length > rows.length) list.lastElementChild?.remove();
 
   const grave = danger.length + caution.length;
+  element("count").classList.toggle("grave", grave > 0);
   write("waiting", grave ? `${grave} alarm${grave > 1 ? "s" : ""}` : waiting.length ? "Alarms" : "No alarm is waiting");
   Object.assign(element("all"), { hidden: grave + Math.sign(quiet.length) < 2, onclick: () => acknowledge(waiting) });
   return rows.map((row) => row.tone).find((tone) => tone !== "done");

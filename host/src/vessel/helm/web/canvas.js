@@ -1,5 +1,7 @@
 // What the chart and the trace draw with. Lengths are CSS pixels.
 
+import { roundBelow } from "../../../page/web/numbers.js";
+
 /** @typedef {import("./state.js").Point} Point */
 
 /** The pixels between the lines that mean unknown. */
@@ -92,6 +94,16 @@ export class Pen {
     this.context.strokeText(text, ...at);
     this.context.fillText(text, ...at);
   }
+}
+
+/**
+ * The smallest round step that cuts `span` into at most `most` parts.
+ * @param {number} span
+ * @param {number} most
+ */
+export function roundStep(span, most) {
+  const below = roundBelow(span / most);
+  return below >= span / most ? below : roundBelow(2.5 * below);
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { roundBelow, spell } from "../../../page/web/numbers.js";
 import { KINDS } from "./alarms.js";
-import { Pen, stretches } from "./canvas.js";
+import { Pen, roundStep, stretches } from "./canvas.js";
 import { isWaiting, placeOf, state, underWay } from "./state.js";
 import { DEGREE, depth, element, range, write } from "./words.js";
 
@@ -12,7 +12,10 @@ import { DEGREE, depth, element, range, write } from "./words.js";
  * @typedef {{ least: number, step: number, colours: number[][] }} Scale Classes of depth; the outer two are open.
  */
 
-const MOST_CLASSES = 9;
+/** As many as a legend has room for; and in metres, above the noise. */
+const [MOST_CLASSES, FINEST_CLASS] = [8, 0.5];
+/** Cells so far apart are sample enough for the classes. */
+const STRIDE = 37;
 /** The vessel lies this share of the view astern of its middle; and makes this share of the way there at each drawing. */
 const [LEAD, EASE] = [0.2, 0.1];
 
@@ -26,14 +29,14 @@ function channels(colour) {
 }
 
 /**
- * Round classes over all but the extremes.
+ * Round classes over all but the extremes. What is under the limit needs none.
  * @param {number[]} depths Sorted.
  * @param {Pen} pen
  * @returns {Scale}
  */
 function scaleOf(depths, pen) {
   const [low, high] = [0.01, 0.99].map((share) => depths[Math.floor(share * depths.length)] ?? 0);
-  const step = roundBelow(Math.max((2.5 * (high - low)) / (MOST_CLASSES - 1), 0.5));
+  const step = Math.max(roundStep(high - low, MOST_CLASSES - 1) || 0, FINEST_CLASS);
   const [least, ramp] = [Math.floor(low / step) * step, pen.colour("ramp").split(" ").map(channels)];
   const length = Math.max(Math.floor((high - least) / step) + 1, 2);
   const colours = Array.from({ length }, (_, index) => {
@@ -59,9 +62,9 @@ function colourOf({ least, step, colours }, metres) {
 function classify(pen) {
   const sheets = [...state.sheets.values()];
   if (painted.sheets !== state.sheets || !sheets.length) {
-    /** So many cells apart, which is no sheet's width, a sample is as good as all. */
-    const STRIDE = 37;
-    const some = sheets.flatMap(({ depths }) => [...depths.filter((it, cell) => cell % STRIDE === 0 && !isNaN(it))]);
+    const some = sheets.flatMap(({ depths, limits }) => [
+      ...depths.filter((metres, cell) => cell % STRIDE === 0 && !isNaN(metres) && !(metres < limits[cell])),
+    ]);
     const depths = sheets.length ? some : state.marks.map((mark) => mark.depth);
     Object.assign(painted, { sheets: state.sheets, depths: depths.sort((one, other) => one - other) });
   }

@@ -11,6 +11,8 @@ import { UNKNOWN, bearing, depth, duration, element, range, write } from "./word
 const [REACHES, USUAL] = [[100, 200, 400, 800, 1600], 800];
 /** In milliseconds: how often the page looks at its clock, and how long a chime's cause must be gone to chime again. */
 const [TICK, HUSH] = [200, 20_000];
+/** In metres: a smaller offset is not worth a glance. */
+const LEAST_OFFSET = 0.05;
 const KNOT = 1852 / 3600;
 
 const root = document.documentElement;
@@ -70,17 +72,16 @@ function outlook() {
   const counted = steps.filter((it) => it.depth !== null && (!shoal || it.shoal === shoal.shoal));
   const least = counted.reduce((least, it) => (Number(it.depth) < Number(least.depth) ? it : least));
   const unknown = steps.find((it) => it.unknown);
-  /** @param {number} on */
-  const time = (on) => (vessel.speed && on ? ` (${duration(on / vessel.speed)})` : "");
   /** @param {{ on: number }} step */
-  const from = ({ on }) => (on ? `from ${range(on)}${time(on)}` : "from here");
-  const figure = [`${depth(least.depth)}\u00a0m`, least.on ? `in ${range(least.on)}` : "here"];
-  const caveat = unknown ? `Unknown ${from(unknown)}.` : "";
-  if (shoal?.shoal === "limit") return ["danger", "Shoal predicted ahead", ...figure, `Under limit ${from(shoal)}. ${caveat}`];
-  if (shoal) return ["caution", "Shoal predicted ahead", ...figure, `Much shallower ${from(shoal)}. ${caveat}`];
-  const length = steps.length * ahead.step;
-  const words = caveat || `In the next ${range(length)}${time(length)}.`;
-  return [unknown ? "unknown" : "good", "Shallowest likely ahead", ...figure, words];
+  const from = ({ on }) => (on ? `from ${range(on)}` : "from here");
+  const [figure, caveat] = [`${depth(least.depth)}\u00a0m`, unknown ? `Unknown ${from(unknown)}.` : ""];
+  if (shoal) {
+    const [tone, what] = shoal.shoal === "limit" ? ["danger", "Under the limit"] : ["caution", "Much shallower"];
+    const when = vessel.speed && shoal.on ? ` in ${duration(shoal.on / vessel.speed)}` : "";
+    return [tone, "Shoal predicted ahead", figure, from(shoal), `${what}${when}. ${caveat}`];
+  }
+  const [at, length] = [least.on ? `at ${range(least.on)}` : "here", range(steps.length * ahead.step)];
+  return [unknown ? "unknown" : "good", "Shallowest likely ahead", figure, at, caveat || `In the next ${length}.`];
 }
 
 /**
@@ -96,12 +97,13 @@ function showCard(id, fields, [tone, ...texts]) {
 
 function showReadings() {
   const [{ news }, vessel] = [state, underWay()];
-  const [charted, last, offset] = [state.sheets.size > 0, news?.vessel, vessel && news?.offset];
+  const [charted, last, offset] = [state.sheets.size > 0, news?.vessel, (vessel && news?.offset) ?? 0];
   write("depth", depth(vessel?.depth));
   write("now-title", vessel?.swath ? "Least of swath, at chart datum" : "Depth at chart datum");
   write("expected", depth(vessel?.expected?.[0]));
   write("limit", last?.limit == null ? "none" : vessel ? String(Number(last.limit.toFixed(2))) : UNKNOWN);
-  write("offset", offset ? `All read ${Math.abs(offset).toFixed(2)}\u00a0m too ${offset < 0 ? "deep" : "shallow"}` : "");
+  const reading = `All depths read ${Math.abs(offset).toFixed(2)}\u00a0m ${offset < 0 ? "deep" : "shallow"}`;
+  write("offset", Math.abs(offset) >= LEAST_OFFSET ? reading : "");
   const speed = vessel?.speed == null ? "" : `${(vessel.speed / KNOT).toFixed(1)}\u00a0kn`;
   write("motion", `${vessel?.course == null ? "" : bearing(vessel.course)} ${speed}`.trim());
   write("replay", news?.replay ? `REPLAY ×${news.replay}` : "");
@@ -122,8 +124,7 @@ function show() {
   showCard("sound", ["sound"], canSound() ? ["good", "Test sound"] : ["caution", "Tap for sound"]);
 
   const signal = lost && !silenced ? "danger" : waiting;
-  const ringing = document.body.classList.toggle("ringing", signal === "danger" || signal === "caution");
-  if (signal && ringing) ring(signal);
+  if (signal && signal !== "quiet") ring(signal);
   if (waiting) chime("alarms", "quiet");
   if (ahead === "danger" || ahead === "caution") chime(ahead, "caution");
   if (state.news?.ended) chime("end", "caution");

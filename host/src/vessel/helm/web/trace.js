@@ -1,7 +1,7 @@
 // The running trace: astern what was measured against what was expected, and ahead the shallowest likely bed.
 
-import { roundBelow, spell } from "../../../page/web/numbers.js";
-import { Pen, stretches } from "./canvas.js";
+import { spell } from "../../../page/web/numbers.js";
+import { Pen, roundStep, stretches } from "./canvas.js";
 import { state, underWay } from "./state.js";
 import { range } from "./words.js";
 
@@ -25,7 +25,7 @@ function axis(depths, limits, lines) {
   const all = [...depths, ...limits.filter((limit) => limit > near)];
   const [low, high] = [Math.min(...all), Math.max(...all)];
   const margin = Math.max(LEAST_SPAN - (high - low), 0.1 * span) / 2;
-  const step = roundBelow((2.5 * (high - low + 2 * margin)) / lines);
+  const step = roundStep(high - low + 2 * margin, lines);
   const half = step / 2;
   return [Math.floor((low - margin) / half) * half, Math.ceil((high + margin) / half) * half, step];
 }
@@ -42,12 +42,16 @@ export function drawTrace(reach) {
   );
   const length = ahead ? ahead.step : 0;
 
-  // A spike, which no neighbour bears out, goes off the scale.
-  const borneOut = marks.map((mark, index) => Math.max(mark.depth, marks.at(index - 1)?.depth ?? mark.depth));
+  // A spike, which neither neighbour bears out, is drawn thin and may go off the scale.
+  const borneOut = marks.map((mark, index) => {
+    const neighbours = [marks[index - 1], marks[index + 1]].flatMap((other) => other?.depth ?? []);
+    return { ...mark, depth: Math.max(mark.depth, neighbours.length ? Math.min(...neighbours) : mark.depth) };
+  });
   const depths = [...marks.flatMap((mark) => mark.expected?.[0] ?? []), ...steps.flatMap((step) => step.depth ?? [])];
   const limits = [...marks, ...steps].flatMap((it) => it.limit ?? []);
   const [top, foot] = [0.6 * rem, height - 1.3 * rem];
-  const [low, high, step] = axis([...borneOut, ...depths], limits, Math.max((foot - top) / (1.5 * rem), 2));
+  const lines = Math.max((foot - top) / (1.5 * rem), 2);
+  const [low, high, step] = axis([...borneOut.map((mark) => mark.depth), ...depths], limits, lines);
   /** @type {(on: number, metres: number) => Point} */
   const pixel = (on, metres) => [(width / 2) * (1 + on / reach), top + ((foot - top) * (metres - low)) / (high - low)];
   /** @type {(mark: Mark, metres: number) => Point} */
@@ -84,7 +88,10 @@ export function drawTrace(reach) {
   ];
   pen.stroke(limit, "card", 4);
   pen.stroke(limit, "danger", 2.5, [8, 7]);
-  pen.stroke(stretches(marks, () => true).map((line) => line.map((mark) => astern(mark, mark.depth))), "ink", 2);
+  /** @param {Mark[]} all */
+  const measured = (all) => stretches(all, () => true).map((line) => line.map((mark) => astern(mark, mark.depth)));
+  pen.stroke(measured(marks), "soft", 0.6);
+  pen.stroke(measured(borneOut), "ink", 2);
 
   const middle = width / 2;
   pen.stroke([[[middle, 0], [middle, foot]]], "ink", 1.5);

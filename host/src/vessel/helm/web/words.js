@@ -41,7 +41,8 @@ export function range(metres) {
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  return seconds < 120 ? `${Math.floor(seconds)}\u00a0s` : `${Math.floor(seconds / 60)}\u00a0min`;
+  const [minutes, rest] = [seconds / 60, seconds % 60].map(Math.floor);
+  return minutes ? `${minutes}:${String(rest).padStart(2, "0")}\u00a0min` : `${rest}\u00a0s`;
 }
 
 /**
