@@ -23,6 +23,8 @@ const AGREEMENT: f32 = 0.2;
 const PRIOR: Stretch = Stretch { rise: 0.0, variance: 0.25 * 0.25 };
 /// In metres, so that no sounding has all the weight.
 const LEAST_SIGMA: f32 = 0.05;
+/// In metres, one sigma: the scatter of stretches that two of them are taken to have shown.
+const USUAL_SCATTER: f32 = 0.15;
 /// In variances: 2.45 sigma, which holds 99 in 100.
 const AGREEING: f32 = 6.0;
 /// In metres: half of what is shown.
@@ -128,7 +130,11 @@ impl Level {
         self.rise = median(&self.agreeing);
         // Neighbouring stretches are not independent, and a median is less sharp than a mean.
         let weight: f32 = self.agreeing.iter().map(Stretch::weight).sum();
-        self.variance = (self.agreeing.len() as f32).min(2.0) / (weight + PRIOR.weight());
+        let count = self.agreeing.len() as f32;
+        // Stretches that agree closely know the level, however vague the baseline says that it is.
+        let squares: f32 = self.agreeing.iter().map(|it| (it.rise - self.rise) * (it.rise - self.rise)).sum();
+        let seen = (squares + 2.0 * USUAL_SCATTER * USUAL_SCATTER) / (count + 2.0);
+        self.variance = (count.min(2.0) / (weight + PRIOR.weight())).min(2.0 * seen / count);
         self.settled |=
             self.agreeing.is_full() || self.agreeing.len() >= SETTLING && uniform(&self.agreeing, self.rise);
     }

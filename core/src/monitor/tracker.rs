@@ -25,6 +25,9 @@ const SEEING_AFTER: u32 = 50;
 const UNFORESEEN: f32 = 0.5;
 /// An offset is told again when it has grown by this share, so a missing tide of 3 m is said six times.
 const GROWN: f32 = 0.5;
+/// In metres a millisecond: an offset that has gone is forgotten by 0.5 m an hour, so the next tide's is news, and an
+/// estimate that wavers is not.
+const FADING: f32 = 0.5 / 3_600_000.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Tracker {
@@ -35,8 +38,8 @@ pub(crate) struct Tracker {
     shoals: Shoals,
     /// The last depth that was within the limit.
     floor: f32,
-    /// The offset that was told, or what it has shrunk to since.
-    offset_told: f32,
+    /// How much too deep and too shallow the survey was told to read, as far as that has not faded.
+    offset_told: [f32; 2],
     /// The first of the latest soundings without a baseline, and their number.
     uncovered: Option<(Sounding, u32)>,
     /// How many more soundings must have a baseline to end the blindness.
@@ -52,7 +55,7 @@ impl Tracker {
         level: Level::NEW,
         shoals: Shoals::NEW,
         floor: f32::MIN,
-        offset_told: 0.0,
+        offset_told: [0.0; 2],
         uncovered: None,
         blind: 0,
         counts: [0; 2],
@@ -66,9 +69,16 @@ impl Tracker {
         bed: Option<Bed>,
         tell: Tell,
     ) -> Option<f32> {
-        if self.latest().is_some_and(|latest| latest.time.abs_diff(sounding.time) > LONG_BREAK) {
+        let elapsed = self.latest().map_or(0, |latest| latest.time.abs_diff(sounding.time));
+        if elapsed > LONG_BREAK {
             self.pause(setup, tell);
             self.level = Level::NEW;
+        }
+        let now = self.offset().unwrap_or(0.0);
+        for (told, now) in self.offset_told.iter_mut().zip([-now, now]) {
+            if *told > now.max(0.0) {
+                *told = (*told - FADING * elapsed as f32).max(0.0);
+            }
         }
         self.sweep.add(sounding.position);
         self.note_cover(sounding, bed.is_some(), tell);
@@ -172,8 +182,7 @@ impl Tracker {
 
     fn note_offset(&mut self, setup: &Setup, tell: Tell) {
         let Some(rise) = self.offset() else { return };
-        self.offset_told = rise.max(self.offset_told.min(0.0)).min(self.offset_told.max(0.0));
-        let told = self.offset_told.abs();
+        let told = self.offset_told[usize::from(rise > 0.0)];
         if rise.abs() > told + setup.allowed_offset.max(GROWN * told)
             && rise * rise > setup.allowed_offset * setup.allowed_offset + 4.0 * self.level.variance()
             && let Some(latest) = self.echoes.newest_first().find(|echo| echo.expected.is_finite())
@@ -182,7 +191,7 @@ impl Tracker {
             let typical = |echo: &&Echo| (echo.rise(Test::Prediction) - rise).abs() < echo.sigma;
             let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding();
             tell(Event::Offset { at, rise });
-            self.offset_told = rise;
+            self.offset_told[usize::from(rise > 0.0)] = rise.abs();
         }
     }
 
