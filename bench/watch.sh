@@ -14,6 +14,24 @@ echo "| Watch, whole command | Soundings | Seconds | Million a second | MiB |"
 echo "|---|---|---|---|---|"
 echo "| Lines of x y depth | $checked | $WALL | $(ratio "$checked" "($WALL * 1e6)") | $PEAK |"
 
+# A survey that was cut off after eight hours, of a single beam and of a swath; then one sounding far off the baseline.
+echo
+echo "| Restart | Saved soundings | Seconds to the first alarm | MiB by then |"
+echo "|---|---|---|---|"
+for saved in 144000 "${SAVED:-30000000}"; do
+  rm -rf cut
+  "$SHOALWATCH" watch result --input - --out cut <sea/new-survey.nmea >/dev/null 2>&1
+  sed -i 's/"finished": true/"finished": false/' cut/watch.json
+  awk -v total="$saved" 'NR == 1 { print; next } { row[rows++] = $0 } END { for (i = 0; i < total; i++) print row[i % rows] }' once/survey.csv >cut/survey.csv
+  start=$EPOCHREALTIME
+  coproc WATCH { exec "$SHOALWATCH" watch result --input - --out cut 2>/dev/null; }
+  seq 100 | sed 's/$/ 0 10/' >&"${WATCH[1]}"
+  grep -m1 -q '"x":1.0,' <&"${WATCH[0]}"
+  echo "| | $saved | $(awk "BEGIN { printf \"%.2f\", $EPOCHREALTIME - $start }") | $(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$WATCH_PID/status") |"
+  kill -KILL "$WATCH_PID"
+  wait || true
+done
+
 cd "$ROOT"
 {
   bash -euo pipefail .ci/steps/30-firmware.sh
@@ -22,5 +40,5 @@ cd "$ROOT"
 echo
 echo "| Watch | Measured |"
 echo "|---|---|"
-grep -oE '(firmware|RAM|instructions a sounding|shoals found|false alarms in 240 h|near shore|deeper than 9 m): [^;]*' "$SCRATCH/tests" |
+grep -oE '(firmware|RAM|instructions a sounding|instructions a node|shoals found|false alarms in 240 h|near shore|deeper than 9 m): [^;]*' "$SCRATCH/tests" |
   sed -E 's/^([^:]*): (.*)/| \1 | \2 |/'
