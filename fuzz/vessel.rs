@@ -20,6 +20,7 @@ pub fn sentence(bytes: &[u8]) {
         match content {
             nmea::Content::Fix(Some(position)) => assert!(position.iter().all(|angle| angle.abs() <= 180.0)),
             nmea::Content::Depth(_, Some(depth)) => assert!(depth.is_finite()),
+            nmea::Content::Heading(_, degrees) => assert!((0.0..=360.0).contains(&degrees)),
             _ => {}
         }
     }

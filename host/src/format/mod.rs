@@ -64,7 +64,7 @@ pub(crate) use results::{MANIFEST, RECORD, is_result};
 pub(crate) use series::{read_pair, read_series, read_sources};
 pub(crate) use sources::listed;
 pub(crate) use table::{Cell, row, write_csv};
-pub(crate) use text::{foreign_header, read_points, read_water_levels};
+pub(crate) use text::{WaterLevel, foreign_header, read_points, read_water_levels};
 pub(crate) use unsurveyed::{First, Unsurveyed};
 pub(crate) use vector::{read_areas, read_line, read_polygons, vector_files};
 

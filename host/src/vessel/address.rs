@@ -85,7 +85,7 @@ impl Address {
             let cure = match self {
                 Self::Serial(..) => "check the cable, and that no other program has the port",
                 Self::Tcp(_) => "check the address, and that the server runs",
-                Self::Udp(_) => "check the address, and that the port is free",
+                Self::Udp(_) => "check the address, and that the port is free or shared",
                 _ => "check the name",
             };
             Error::input(format!("{flag} {self}: {cause}; {cure}"))

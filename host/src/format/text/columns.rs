@@ -8,7 +8,6 @@ use crate::format::names::{Name, Role};
 pub(super) enum Content {
     Soundings,
     Points,
-    WaterLevels,
 }
 
 impl Content {
@@ -17,7 +16,6 @@ impl Content {
         match self {
             Self::Soundings => &[Role::X, Role::Y, Role::Z],
             Self::Points => &[Role::X, Role::Y],
-            Self::WaterLevels => &[Role::Z],
         }
     }
 
@@ -25,7 +23,6 @@ impl Content {
         match self {
             Self::Soundings => "x, y and depth",
             Self::Points => "x and y",
-            Self::WaterLevels => "the time and the level",
         }
     }
 }

@@ -47,11 +47,7 @@ pub(super) fn by_header(
     width: usize,
     content: Content,
 ) -> Result<Columns, String> {
-    let (mut columns, mut doubt) = Columns::from_names(names);
-    if let (Some(at), Content::WaterLevels) = (columns.of(Role::WaterLevel), content) {
-        columns.set(Role::Z, Some(at), Some(&names[at]));
-        doubt = None;
-    }
+    let (mut columns, doubt) = Columns::from_names(names);
     if let Some(doubt) = doubt.filter(|_| content != Content::Points) {
         return Err(doubt);
     }

@@ -14,7 +14,7 @@ use crate::format::names::{Name, Role};
 use crate::format::titles::Title;
 
 /// The records that are looked at.
-const SAMPLE: usize = 1000;
+pub(super) const SAMPLE: usize = 1000;
 
 /// How the rows of a text are to be read.
 #[derive(Debug, Clone)]
@@ -110,13 +110,9 @@ impl Layout {
         };
         let wordy = |at: usize| lines[at].numbers.len() < need;
         let aligned = |at: usize, names: &[String]| !lines[at].commented || names.len() == usual_width;
-        let names_all = |columns: Columns| {
-            let timed = columns.of(Role::Date).or(columns.of(Role::Time)).is_some();
-            columns.has_all(content)
-                || content == Content::WaterLevels && timed && columns.of(Role::WaterLevel).is_some()
-        };
-        let known = before()
-            .find(|(at, names)| wordy(*at) && aligned(*at, names) && names_all(Columns::from_names(names).0));
+        let known = before().find(|(at, names)| {
+            wordy(*at) && aligned(*at, names) && Columns::from_names(names).0.has_all(content)
+        });
         let header = known.or_else(|| {
             before().find(|(at, names)| {
                 let roles = names.iter().filter(|name| Name::read(name).role.is_some()).count();
@@ -235,7 +231,7 @@ fn is_table_of_words(lines: &[Line]) -> bool {
     2 * fitting > all
 }
 
-fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
+pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
     let mut counts = BTreeMap::new();
     items.for_each(|item| *counts.entry(item).or_insert(0) += 1);
     counts.into_iter().max_by_key(|(_, count)| *count).map(|(item, _)| item)

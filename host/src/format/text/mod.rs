@@ -2,6 +2,7 @@
 
 mod columns;
 pub(super) mod fields;
+mod gauge;
 mod header;
 mod lacking;
 mod layout;
@@ -18,9 +19,12 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use lists::{foreign_header, read_points, read_water_levels};
 #[cfg(any(test, fuzzing))]
-pub(super) use lists::{points, water_levels};
+pub(super) use gauge::water_levels;
+pub(crate) use gauge::{WaterLevel, read_water_levels};
+#[cfg(any(test, fuzzing))]
+pub(super) use lists::points;
+pub(crate) use lists::{foreign_header, read_points};
 
 use super::context::Context;
 use super::dates::{self, Reading};

@@ -12,7 +12,6 @@ use crate::format::dates::{self, Reading};
 use crate::format::layer::is_sentinel;
 use crate::format::lines::{Blocks, Records, to_string};
 use crate::format::names::Role;
-use crate::survey::Date;
 use crate::{Error, Result};
 
 /// Blocks that are parsed side by side.
@@ -118,7 +117,7 @@ fn parse(block: &[u8], skip: u64, layout: &Layout, content: Content) -> Rows {
         }
         let outcome = numbers(bytes, &fields, layout, content).and_then(|numbers| {
             let Some(numbers) = numbers else { return Ok(None) };
-            Ok(Some((numbers, date(&fields, layout, content, &mut last_date)?)))
+            Ok(Some((numbers, date(&fields, layout, &mut last_date)?)))
         });
         match outcome {
             Ok(Some(_)) if rows.footer.is_some() => {
@@ -149,7 +148,7 @@ fn parse(block: &[u8], skip: u64, layout: &Layout, content: Content) -> Rows {
 
 /// Whether a row is a spreadsheet's sum or mean of the others.
 #[inline]
-fn is_total(fields: &[&[u8]]) -> bool {
+pub(super) fn is_total(fields: &[&[u8]]) -> bool {
     const LABELS: [&str; 7] = ["total", "totals", "totaal", "sum", "summe", "mean", "average"];
     fields.first().filter(|first| first.first().is_some_and(u8::is_ascii_alphabetic)).is_some_and(|first| {
         LABELS
@@ -227,12 +226,11 @@ fn numbers(
 fn date<'a>(
     fields: &[&'a [u8]],
     layout: &Layout,
-    content: Content,
     last: &mut Option<(&'a [u8], Reading)>,
 ) -> Result<Option<Reading>, String> {
-    let field = |role| layout.columns.of(role).and_then(|at| fields.get(at).copied());
-    let Some(text) = field(Role::Date).filter(|text| !fields::is_missing(text)) else {
-        return if content == Content::WaterLevels { Err("the time is missing".into()) } else { Ok(None) };
+    let field = layout.columns.of(Role::Date).and_then(|at| fields.get(at).copied());
+    let Some(text) = field.filter(|text| !fields::is_missing(text)) else {
+        return Ok(None);
     };
     let reading = match *last {
         _ if let Some([Some(month), day]) = layout.qualifiers.calendar => {
@@ -244,19 +242,9 @@ fn date<'a>(
         }
         Some((same, reading)) if same == text => reading,
         _ => dates::parse(&to_string(text)).ok_or_else(|| {
-            let way_out = if content == Content::Soundings {
-                " (FILE@2019-05-14 would overrule the column)"
-            } else {
-                ""
-            };
-            format!("\"{:.60}\" is no date{way_out}", to_string(text))
+            format!("\"{:.60}\" is no date (FILE@2019-05-14 would overrule the column)", to_string(text))
         })?,
     };
     *last = Some((text, reading));
-    let Some(clock) = field(Role::Time).filter(|_| content == Content::WaterLevels).map(to_string) else {
-        return Ok(Some(reading));
-    };
-    let seconds = dates::time_of_day(&clock).ok_or_else(|| format!("\"{clock:.60}\" is no time of day"))?;
-    let timed = |date: Option<Date>| date.map(|date| Date::from_seconds(date.day().seconds() + seconds));
-    Ok(Some(Reading { day_first: timed(reading.day_first), month_first: timed(reading.month_first) }))
+    Ok(Some(reading))
 }

@@ -40,15 +40,9 @@ impl<'a, R: Read> Table<'a, R> {
             }
             Err(Unfit::Unclear(message) | Unfit::Foreign(message)) => {
                 let cause = message.rsplit_once("; ").map_or(message.as_str(), |(cause, _)| cause);
-                let header = if content == Content::Points { "x,y" } else { "time,level" };
-                Err(Error::in_file(path, format!("{cause}; give the file a header such as {header}")))
+                Err(Error::in_file(path, format!("{cause}; give the file a header such as x,y")))
             }
         }
-    }
-
-    /// Its first lines, with any title.
-    pub(super) fn start(&self) -> &[u8] {
-        &self.first
     }
 
     pub(super) fn read(self, take: impl FnMut(&Rows) -> Result<()>) -> Result<Skipped> {

@@ -114,10 +114,6 @@ pub(super) fn by_content(rows: &[&Line], numbers: &[usize], content: Content) ->
                 false => Ok(chosen),
             }
         }),
-        Content::WaterLevels if all.len() > 1 && all[0].whole && all[0].rising => {
-            Err(format!("there is no header, and {} columns of numbers; name them", all.len()))
-        }
-        Content::WaterLevels => Ok(vec![all[0].at]),
     }?;
     let mut columns = Columns::default();
     roles.iter().zip(&chosen).for_each(|(&role, &at): (&Role, _)| columns.set(role, Some(at), None));

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::navigator::{Heard, Navigator};
-use super::nmea::{self, Skip};
+use super::nmea::{self, Content, Sentence, Skip};
 use super::spacing::Spacing;
 use super::{Item, Tally, Tide, xyz};
 use crate::survey::{Frame, Projection};
@@ -16,7 +16,7 @@ const LONGEST_LINE: usize = 1024;
 /// So many rows without a bottom are blindness.
 const EMPTY_ROWS: u32 = 25;
 /// So many good soundings end a blindness; one that comes back sooner is not said again.
-const SEEING_AFTER: u32 = 25;
+pub(in crate::vessel) const SEEING_AFTER: u32 = 25;
 
 pub(in crate::vessel) struct Decoder {
     frame: Frame,
@@ -28,6 +28,7 @@ pub(in crate::vessel) struct Decoder {
     date_given: bool,
     navigator: Navigator,
     is_nmea: bool,
+    had_row: bool,
     line: Vec<u8>,
     empty_rows: u32,
     spacing: Spacing,
@@ -53,8 +54,9 @@ impl Decoder {
             draught: options.draught.unwrap_or(0.0),
             row_time: options.date.map(|date| date.seconds() * 1000).or((!live).then(now)),
             date_given: options.date.is_some(),
-            navigator: Navigator::new(options.draught, options.date, surveyed),
+            navigator: Navigator::new(options, surveyed),
             is_nmea: false,
+            had_row: false,
             line: Vec::new(),
             empty_rows: 0,
             spacing: Spacing::default(),
@@ -99,6 +101,7 @@ impl Decoder {
             Some(b'!' | b'\\') => self.sentence(line, arrival)?,
             _ if memchr::memchr(b'$', line).is_some() => self.sentence(line, arrival)?,
             _ => match xyz::parse(line).filter(|_| !self.is_nmea) {
+                Some(_) if self.navigator.moves_soundings() => self.refuse_row()?,
                 Some(row) => self.row(&row, row_time),
                 None => self.tally.skip("unreadable"),
             },
@@ -108,6 +111,10 @@ impl Decoder {
 
     fn sentence(&mut self, line: &[u8], arrival: Instant) -> Result<()> {
         match nmea::parse(line) {
+            // A compass alone makes no stream of soundings.
+            Ok(Sentence { content: Content::Heading(..), .. }) if !self.is_nmea => {
+                self.tally.skip("other sentences")
+            }
             Ok(_) if self.projection.as_ref().is_some_and(|projection| projection.doubt.unknown) => {
                 return Err(Error::input(format!(
                     "NMEA gives positions on WGS 84, but no datum shift to {} is known; run analyse again with --crs as a \
@@ -131,6 +138,18 @@ impl Decoder {
             Err(Skip::Other) => self.tally.skip("other sentences"),
         }
         Ok(())
+    }
+
+    /// One row may be the tail of the sentence at which a stream was joined.
+    fn refuse_row(&mut self) -> Result<()> {
+        self.tally.skip("unreadable");
+        match std::mem::replace(&mut self.had_row, true) {
+            false => Ok(()),
+            true => Err(Error::input(
+                "--antenna and --latency are for NMEA, but the input has lines of x y depth, which say where each \
+                 sounding lies; leave them out, and set them in the program that writes the lines",
+            )),
+        }
     }
 
     fn row(&mut self, row: &xyz::Row, row_time: i64) {
@@ -190,7 +209,10 @@ impl Decoder {
             self.tally.skip("depths without a water level");
             return self.blind(Missing::WaterLevel, Some(time), Some(position));
         };
-        let ping = Ping { time, position, depth: depth - level };
+        self.tally.note(level.is_predicted.then_some(
+            "warning: the water level is a prediction, not a measurement; wind and air pressure can put it decimetres out",
+        ));
+        let ping = Ping { time, position, depth: depth - level.metres };
         self.tally.used += 1;
         self.tally.soundings += 1;
         self.items.push(Item::Ping(ping));
@@ -243,8 +265,13 @@ mod tests {
     use super::*;
     use crate::survey::Crs;
 
-    fn decode(chunks: &[&[u8]]) -> Vec<Item> {
-        let options = Options { date: Some("2020-01-01".parse().unwrap()), ..Options::default() };
+    fn decode(chunks: &[&[u8]], antenna: Option<[f64; 2]>) -> Vec<Item> {
+        let options = Options {
+            date: Some("2020-01-01".parse().unwrap()),
+            antenna,
+            latency: antenna.map(|it| it[0]),
+            ..Options::default()
+        };
         let frame = Frame::of(&Crs::from_epsg(32631).unwrap());
         let (mut decoder, now) = (
             Decoder::new(
@@ -262,8 +289,7 @@ mod tests {
     }
 
     fn line() -> impl Strategy<Value = Vec<u8>> {
-        let shaped =
-            "\\$(GP|SD)(GGA|RMC|GLL|ZDA|DPT|DBT)(,(-?[0-9]{0,7}(\\.[0-9]{0,3})?|1e300|[AVNSEW])){0,13}\r\n";
+        let shaped = "\\$(GP|SD)(GGA|RMC|GLL|ZDA|DPT|DBT|HDT)(,(-?[0-9]{0,7}(\\.[0-9]{0,3})?|1e300|[AVNSEW])){0,13}\r\n";
         let valid =
             "\\$GPGLL,520[01]\\.[0-9]{3},N,00300\\.0,E,(23595|00000)[0-9],A\n|\\$SDDPT,[0-9]{0,2},0\n";
         prop_oneof![
@@ -277,15 +303,15 @@ mod tests {
         #![proptest_config(crate::format::seeded(200))]
 
         #[test]
-        fn any_bytes_give_finite_pings_however_they_are_cut(lines in prop::collection::vec(line(), 0..40), size in 1usize..50) {
+        fn any_bytes_give_finite_pings_however_they_are_cut(lines in prop::collection::vec(line(), 0..40), size in 1usize..50, antenna in prop::option::of([-5.0..5.0, -5.0..5.0])) {
             let bytes = lines.concat();
-            let whole = decode(&[&bytes]);
+            let whole = decode(&[&bytes], antenna);
             for item in &whole {
                 if let Item::Ping(ping) = item {
                     prop_assert!((ping.depth + ping.position[0] + ping.position[1]).is_finite());
                 }
             }
-            prop_assert_eq!(whole, decode(&bytes.chunks(size).collect::<Vec<_>>()));
+            prop_assert_eq!(whole, decode(&bytes.chunks(size).collect::<Vec<_>>(), antenna));
         }
     }
 }

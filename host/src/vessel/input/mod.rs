@@ -9,11 +9,12 @@ pub(super) mod source;
 mod spacing;
 mod tide;
 mod track;
+mod transducer;
 pub(super) mod xyz;
 
 use std::collections::BTreeMap;
 
-pub(super) use decoder::Decoder;
+pub(super) use decoder::{Decoder, SEEING_AFTER};
 pub(super) use source::Chunk;
 pub(super) use tide::Tide;
 

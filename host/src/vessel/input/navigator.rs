@@ -6,9 +6,10 @@ use super::Tally;
 use super::nmea::{Content, Sentence, Sounder};
 use super::sounder::{Reading, Sounders};
 use super::track::{Fix, Track};
+use super::transducer::Transducer;
 use crate::Date;
 use crate::vessel::alarm::Missing;
-use crate::vessel::{DAY, now};
+use crate::vessel::{DAY, Options, now};
 
 /// So many milliseconds without a bottom or a fix are blindness.
 const BLIND_AFTER: i64 = 3000;
@@ -16,6 +17,8 @@ const BLIND_AFTER: i64 = 3000;
 const SENTENCES: u64 = 15;
 /// How long soundings wait for the stream's first date.
 const DATE_PATIENCE: i64 = 10_000;
+/// How long the first soundings wait for the other depth sentences, which come at least every other second.
+const SENTENCE_PATIENCE: i64 = 2000;
 /// The week number of GPS has ten bits (IS-GPS-200), so an old receiver's date is early by multiples of this.
 const ROLLOVER: i64 = 1024 * 7 * DAY;
 
@@ -32,10 +35,11 @@ pub(super) enum Heard {
 pub(super) struct Navigator {
     sounders: Sounders,
     track: Track,
+    transducer: Option<Transducer>,
     /// The talker whose fixes are used, and the last of them.
     receiver: Option<([u8; 2], Fix)>,
-    /// Whether fixes, and depths, have come with checksums; one without is then cut short.
-    checksums: [bool; 2],
+    /// Whether fixes, depths and headings have come with checksums; one without is then cut short.
+    checksums: [bool; 3],
     /// The first time and the latest.
     clock: Option<[i64; 2]>,
     /// When times count from, since 1970.
@@ -52,15 +56,18 @@ pub(super) struct Navigator {
     /// Successive depths without a fix, void fixes, and depth sentences without a bottom.
     runs: [u64; 3],
     heard: Vec<Heard>,
+    has_paused: bool,
 }
 
 impl Navigator {
-    pub(super) fn new(draught: Option<f64>, date: Option<Date>, surveyed: Date) -> Self {
+    pub(super) fn new(options: &Options, surveyed: Date) -> Self {
+        let Options { draught, date, antenna, latency, .. } = *options;
         Self {
             sounders: Sounders::new(draught),
             track: Track::default(),
+            transducer: Transducer::new(antenna, latency),
             receiver: None,
-            checksums: [false; 2],
+            checksums: [false; 3],
             clock: None,
             midnight: date.map(|date| date.day().seconds() * 1000),
             date_given: date.is_some(),
@@ -70,11 +77,21 @@ impl Navigator {
             bottom: None,
             runs: [0; 3],
             heard: Vec::new(),
+            has_paused: false,
         }
     }
 
+    /// Whether `--antenna` or `--latency` moves the soundings.
+    pub(super) fn moves_soundings(&self) -> bool {
+        self.transducer.is_some()
+    }
+
     pub(super) fn sentence(&mut self, sentence: &Sentence, arrival: Instant, tally: &mut Tally) {
-        let checksums = &mut self.checksums[usize::from(matches!(sentence.content, Content::Depth(..)))];
+        let checksums = &mut self.checksums[match sentence.content {
+            Content::Depth(..) => 1,
+            Content::Heading(..) => 2,
+            _ => 0,
+        }];
         *checksums |= sentence.checked;
         if *checksums && !sentence.checked {
             return tally.skip("without their checksum");
@@ -107,6 +124,16 @@ impl Navigator {
             },
             Content::Fix(None) => self.no_fix(tally),
             Content::Depth(sounder, range) => self.depth(sentence.talker, sounder, range, arrival, tally),
+            Content::Heading(compass, degrees) => {
+                match self
+                    .transducer
+                    .as_mut()
+                    .is_some_and(|it| it.heading((compass, talker), degrees, arrival))
+                {
+                    true => tally.used += 1,
+                    false => tally.skip("other sentences"),
+                }
+            }
         }
         self.gather(tally);
     }
@@ -173,6 +200,7 @@ impl Navigator {
             return tally.skip("repeating a fix");
         }
         tally.used += 1;
+        self.transducer.iter_mut().for_each(|transducer| transducer.fix(fix, arrival));
         self.gather(tally);
         self.receiver = Some((talker, fix));
         let unbroken = last.is_some_and(|last| (0..=2 * BLIND_AFTER).contains(&(time - last.time)));
@@ -196,7 +224,11 @@ impl Navigator {
         arrival: Instant,
         tally: &mut Tally,
     ) {
-        let depth = match self.sounders.read(talker, sounder, range, tally) {
+        let reading = self.sounders.read(talker, sounder, range, tally);
+        if std::mem::take(&mut self.sounders.is_overruled) {
+            self.withdraw(tally);
+        }
+        let depth = match reading {
             Reading::Depth(depth) => depth,
             Reading::Repeat => return tally.skip("repeating a depth"),
             Reading::Unknown => {
@@ -224,7 +256,15 @@ impl Navigator {
         self.track.depth(depth, arrival);
     }
 
+    /// Takes back the depths that have not been handed on.
+    fn withdraw(&mut self, tally: &mut Tally) {
+        let placed = self.heard.extract_if(.., |heard| matches!(heard, Heard::Sounding(..))).count();
+        let count = placed + self.track.withdraw() + self.transducer.as_mut().map_or(0, Transducer::withdraw);
+        (0..count).for_each(|_| tally.skip("repeating a depth"));
+    }
+
     fn gather(&mut self, tally: &mut Tally) {
+        self.transducer.iter_mut().for_each(|transducer| transducer.follow(&mut self.track, tally));
         // A ping without a bottom only held its place among the others.
         for (fix, depth) in self.track.placed.drain(..).filter(|(_, depth)| depth.is_finite()) {
             self.heard.push(Heard::Sounding(fix, depth));
@@ -250,6 +290,7 @@ impl Navigator {
         self.track.end();
         self.gather(tally);
         self.assume_today(tally);
+        self.has_paused = true;
     }
 
     fn assume_today(&mut self, tally: &mut Tally) {
@@ -259,14 +300,14 @@ impl Navigator {
         }
     }
 
-    /// What has been heard, with times since 1970; nothing while a date may still come.
+    /// What has been heard, with times since 1970; nothing while a date or a better depth sentence may still come.
     pub(super) fn take(&mut self, tally: &mut Tally) -> impl Iterator<Item = Heard> + use<> {
-        if self.clock.is_some_and(|[first, latest]| (latest - first).abs() > DATE_PATIENCE)
-            || self.heard.len() > 1000
-        {
+        let age = self.clock.map_or(0, |[first, latest]| (latest - first).abs());
+        if age > DATE_PATIENCE || self.heard.len() > 1000 {
             self.assume_today(tally);
         }
-        let ready = self.midnight.is_some() || self.receiver.is_none();
+        let is_early = self.sounders.is_early() && age < SENTENCE_PATIENCE && !self.has_paused;
+        let ready = self.midnight.is_some() && !is_early || self.receiver.is_none();
         let midnight = self.midnight.unwrap_or(0);
         let dated = move |fix: Fix| Fix { time: fix.time + midnight, ..fix };
         let heard = if ready { std::mem::take(&mut self.heard) } else { Vec::new() };

@@ -27,6 +27,19 @@ pub(crate) enum Content {
     Clock,
     /// The range in metres, unless the sounder has no bottom.
     Depth(Sounder, Option<f64>),
+    /// In degrees from true north.
+    Heading(Compass, f64),
+}
+
+/// A heading sentence; the most trusted comes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Compass {
+    /// HDT or THS.
+    True,
+    /// HDG, with its deviation and variation.
+    Magnetic,
+    /// VHW, from the speed log.
+    Repeated,
 }
 
 /// A depth sentence, and so what its range counts from.
@@ -125,6 +138,15 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
         b"DBS" if count > 2 => Content::Depth(Sounder::BelowSurface, range(&fields)?),
         b"DBT" if count > 2 => Content::Depth(Sounder::BelowTransducer, range(&fields)?),
         b"DBK" if count > 2 => Content::Depth(Sounder::BelowKeel, range(&fields)?),
+        b"HDT" if fields[2] == "T" => heading(Compass::True, fields[1], 0.0)?,
+        b"THS" if fields[2] == "A" => heading(Compass::True, fields[1], 0.0)?,
+        b"VHW" if fields[2] == "T" => heading(Compass::Repeated, fields[1], 0.0)?,
+        b"HDG" => {
+            // A compass that has been swung leaves its deviation empty, but the variation is no less for being unknown.
+            let deviation = if fields[2].is_empty() { Some(0.0) } else { signed(&fields[2..], ["E", "W"])? };
+            let error = deviation.zip(signed(&fields[4..], ["E", "W"])?).ok_or(Skip::Other)?;
+            heading(Compass::Magnetic, fields[1], error.0 + error.1)?
+        }
         b"GGA" | b"RMC" | b"GLL" | b"GNS" | b"DTM" | b"ZDA" | b"DPT" | b"DBS" | b"DBT" | b"DBK" => {
             return Err(Skip::Malformed);
         }
@@ -152,15 +174,23 @@ fn range(fields: &[&str]) -> Parsed<Option<f64>> {
     Ok(metres.or(feet.map(|feet| feet * 0.3048)).or(fathoms.map(|fathoms| fathoms * 1.8288)).filter(is_range))
 }
 
+/// A number with the letter of its side, or with none if it is 0.
+fn signed(fields: &[&str], [positive, negative]: [&str; 2]) -> Parsed<Option<f64>> {
+    let value = number(fields[0])?.filter(|&it| it == 0.0 || [positive, negative].contains(&fields[1]));
+    Ok(value.map(|value| if fields[1] == negative { -value } else { value }))
+}
+
+/// `error` is what the compass reads too little.
+fn heading(compass: Compass, field: &str, error: f64) -> Parsed<Content> {
+    let degrees = number(field)?.ok_or(Skip::Other)?;
+    let is_sound = (0.0..=360.0).contains(&degrees) && error.abs() <= 180.0;
+    is_sound.then(|| Content::Heading(compass, (degrees + error).rem_euclid(360.0))).ok_or(Skip::Malformed)
+}
+
 /// A receiver on another datum may leave its offsets empty or zero.
 fn datum(fields: &[&str]) -> Parsed<Option<[f64; 2]>> {
-    let degrees = |at: usize, [positive, negative]: [&str; 2]| -> Parsed<Option<f64>> {
-        let minutes = number(fields[at])?;
-        Ok(minutes
-            .filter(|_| [positive, negative].contains(&fields[at + 1]))
-            .map(|it| if fields[at + 1] == negative { -it } else { it } / 60.0))
-    };
-    let offsets = degrees(5, ["E", "W"])?.zip(degrees(3, ["N", "S"])?).map(<[f64; 2]>::from);
+    let minutes = signed(&fields[5..], ["E", "W"])?.zip(signed(&fields[3..], ["N", "S"])?);
+    let offsets = minutes.map(|(east, north)| [east / 60.0, north / 60.0]);
     Ok(match (fields[1], fields[8]) {
         // PZ-90 lies within a metre.
         ("W84" | "P90" | "", _) => Some([0.0; 2]),
@@ -253,6 +283,18 @@ mod tests {
         let both = "$SDXDR,D,12.9,M,XDLO,C,14.2,C,WTHI,D,12.5,M,XDHI";
         assert_eq!(content(both), Ok(Content::Depth(Sounder::Measured, Some(12.5))));
         assert_eq!(content("$IIXDR,D,0.4,M,HEAVE"), Err(Skip::Other));
+    }
+
+    #[test]
+    fn a_heading_is_true_or_not_used() {
+        assert_eq!(content("$HEHDT,274.5,T"), Ok(Content::Heading(Compass::True, 274.5)));
+        assert_eq!(content("$HETHS,274.5,A"), Ok(Content::Heading(Compass::True, 274.5)));
+        assert_eq!(content("$VWVHW,12.0,T,15.0,M,5.0,N,,K"), Ok(Content::Heading(Compass::Repeated, 12.0)));
+        // Variation west, compass best.
+        assert_eq!(content("$HCHDG,5.0,2.0,E,12.0,W"), Ok(Content::Heading(Compass::Magnetic, 355.0)));
+        for line in ["$HCHDG,5.0,,,,", "$HETHS,274.5,V", "$HEHDT,,T", "$VWVHW,,T,15.0,M,5.0,N,,K"] {
+            assert_eq!(content(line), Err(Skip::Other), "{line}");
+        }
     }
 
     #[test]

@@ -66,6 +66,8 @@ pub(super) struct Sounders {
     /// Depths in all, and up to which a DPT that could not be read leaves the draught's meaning open.
     count: u64,
     garbled_until: u64,
+    /// The first depths were of a sentence that has since proved to say less; to be taken.
+    pub(super) is_overruled: bool,
 }
 
 impl Datum {
@@ -114,6 +116,8 @@ impl Sounders {
         let Some((datum, offset)) = Datum::of(sounder) else {
             tally.note(Some("warning: the offset in DPT cannot be read, so it is not known whether --draught is the keel's; set the sounder's offset to 0, and give the transducer's"));
             self.garbled_until = self.count + u64::from(ABSENCE);
+            let is_open = self.chosen.is_some_and(|chosen| self.is_open(self.sources[chosen].datum));
+            self.is_overruled |= is_open && self.is_early();
             return if self.chosen.is_some() { Reading::Repeat } else { Reading::Unknown };
         };
         let at = self.source(talker, datum);
@@ -130,9 +134,7 @@ impl Sounders {
             return Reading::Repeat;
         }
         let correction = self.sources[at].inherited.unwrap_or(own);
-        let is_open =
-            self.count <= self.garbled_until && datum >= Datum::Transducer && self.draught.is_some();
-        if correction.is_nan() || is_open {
+        if correction.is_nan() || self.is_open(datum) {
             return Reading::Unknown;
         }
         if self.sources[at].repeats.is_frozen(range) {
@@ -144,6 +146,16 @@ impl Sounders {
         tally.note(note.filter(|_| self.sources[at].inherited.is_none()));
         self.last = Some([range + correction, correction]);
         Reading::Depth(range + correction)
+    }
+
+    /// Whether a garbled DPT leaves open what the draught means to this sentence.
+    fn is_open(&self, datum: Datum) -> bool {
+        self.count <= self.garbled_until && datum >= Datum::Transducer && self.draught.is_some()
+    }
+
+    /// Whether a sentence that has not been heard yet may still give the draught another meaning.
+    pub(super) fn is_early(&self) -> bool {
+        self.count <= ABSENCE.into()
     }
 
     fn source(&mut self, talker: [u8; 2], datum: Datum) -> usize {
@@ -175,13 +187,13 @@ impl Sounders {
             && new.datum.is_at_transducer()
             && gap.is_some_and(|gap| gap < -APART);
         // Later on, the draught has its meaning.
-        let is_better = new.datum < old.datum
-            && !new.is_refuted
-            && (self.count <= ABSENCE.into() || !new.datum.needs_draught());
+        let is_better =
+            new.datum < old.datum && !new.is_refuted && (self.is_early() || !new.datum.needs_draught());
         let inherited = if is_refuted {
             tally.note(Some("warning: DBS is less than the depth below the transducer, so it is not used"));
             None
         } else if is_better {
+            self.is_overruled |= self.is_early();
             None
         } else if self.passed_over <= ABSENCE || new.is_refuted {
             return false;

@@ -1,9 +1,11 @@
 //! Reads an address on a thread of its own, and opens it again when it breaks.
 
 use std::io::{self, Read};
-use std::net::UdpSocket;
+use std::net::{SocketAddr, UdpSocket};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
+
+use socket2::{Domain, Socket, Type};
 
 use crate::vessel::Address;
 use crate::vessel::address::{connect, is_timeout, open_serial, resolve};
@@ -37,6 +39,14 @@ impl Read for Datagrams {
     }
 }
 
+/// A chart plotter on the same computer may listen on the port too.
+fn bind_shared(address: SocketAddr) -> io::Result<UdpSocket> {
+    let socket = Socket::new(Domain::for_address(address), Type::DGRAM, None)?;
+    socket.set_reuse_address(true)?;
+    socket.bind(&address.into())?;
+    Ok(socket.into())
+}
+
 fn open(address: &Address) -> io::Result<Stream> {
     Ok(match address {
         Address::Standard => Box::new(io::stdin()),
@@ -49,7 +59,7 @@ fn open(address: &Address) -> io::Result<Stream> {
             Box::new(stream)
         }
         Address::Udp(socket) => {
-            let socket = UdpSocket::bind(resolve(socket)?)?;
+            let socket = bind_shared(resolve(socket)?)?;
             socket.set_read_timeout(Some(POLL))?;
             Box::new(Datagrams(socket))
         }
@@ -100,5 +110,19 @@ fn pump(address: &Address, mut stream: Stream, reconnect: bool, chunks: &SyncSen
                 };
             }
         }
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_udp_port_is_shared_with_a_plotter() {
+        let plotter = Socket::new(Domain::IPV4, Type::DGRAM, None).unwrap();
+        plotter.set_reuse_address(true).unwrap();
+        plotter.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
+        let port = plotter.local_addr().unwrap().as_socket().unwrap();
+        assert!(open(&Address::Udp(port.to_string())).is_ok());
     }
 }

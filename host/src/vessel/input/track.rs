@@ -45,7 +45,7 @@ pub(super) struct Track {
 
 impl Fix {
     /// `share` may exceed 1.
-    fn towards(self, next: Self, share: f64) -> Self {
+    pub(super) fn towards(self, next: Self, share: f64) -> Self {
         let [east, north] = self.step(next);
         Self {
             time: self.time + ((next.time - self.time) as f64 * share).round() as i64,
@@ -57,9 +57,20 @@ impl Fix {
         [(next.place[0] - self.place[0] + 180.0).rem_euclid(360.0) - 180.0, next.place[1] - self.place[1]]
     }
 
-    fn leads_to(self, next: Self) -> bool {
-        let ([east, north], interval) = (self.step(next), next.time - self.time);
-        let metres = DEGREE * north.hypot(east * self.place[1].to_radians().cos());
+    /// The metres in a degree of longitude and of latitude.
+    pub(super) fn scale(self) -> [f64; 2] {
+        [DEGREE * self.place[1].to_radians().cos(), DEGREE]
+    }
+
+    /// East and north.
+    pub(super) fn metres_to(self, next: Self) -> [f64; 2] {
+        let (step, scale) = (self.step(next), self.scale());
+        [step[0] * scale[0], step[1] * scale[1]]
+    }
+
+    pub(super) fn leads_to(self, next: Self) -> bool {
+        let ([east, north], interval) = (self.metres_to(next), next.time - self.time);
+        let metres = east.hypot(north);
         (1..=LONGEST_GAP).contains(&interval) && metres <= FASTEST * (interval as f64 / 1000.0).max(0.5)
     }
 }
@@ -115,6 +126,11 @@ impl Track {
         if self.last.is_none() || self.waiting.len() as f64 > most {
             self.end();
         }
+    }
+
+    /// Forgets the depths that wait for a fix, and counts them.
+    pub(super) fn withdraw(&mut self) -> usize {
+        self.waiting.drain(..).filter(|(depth, _)| depth.is_finite()).count()
     }
 
     /// No fix follows. The depths up to when it was due are placed by dead reckoning.
