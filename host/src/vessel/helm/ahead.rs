@@ -56,9 +56,7 @@ impl Ahead {
         let place = |on: f64, right: f64| [x + on * east + right * north, y + on * north - right * east];
         let half_width = |on: f64| HALF_WIDTH[0] + HALF_WIDTH[1] * on;
         let length = (SECONDS * vessel.speed.unwrap_or(USUAL_SPEED)).clamp(LENGTHS[0], LENGTHS[1]);
-        let here = vessel.mark.expected.map_or(vessel.mark.depth, |[depth, _]| depth);
-        let shallow = here - (CLEARLY[0] * here).max(CLEARLY[1]);
-        let step = |index: usize| {
+        let step = |index: usize, shallow: f32| {
             let (from, half) = (STEP * index as f64, half_width(STEP * (index + 1) as f64));
             let around = Bounds::around([place(from, 0.0)]).grown(STEP + half);
             let touches =
@@ -82,8 +80,10 @@ impl Ahead {
             }
             step
         };
-        let count = (length / STEP).round();
-        let steps = (0..count as usize).map(step).collect();
+        // Like against like, or a wide margin would pass for a shoal.
+        let here = step(0, f32::NAN).depth.unwrap_or(vessel.mark.depth);
+        let (shallow, count) = (here - (CLEARLY[0] * here).max(CLEARLY[1]), (length / STEP).round());
+        let steps = (0..count as usize).map(|index| step(index, shallow)).collect();
         Some(Self { step: STEP, half_widths: [0.0, STEP * count].map(half_width), steps })
     }
 }

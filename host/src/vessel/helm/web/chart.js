@@ -36,8 +36,10 @@ function channels(colour) {
  */
 function scaleOf(depths, pen) {
   const [low, high] = [0.01, 0.99].map((share) => depths[Math.floor(share * depths.length)] ?? 0);
-  const step = Math.max(roundStep(high - low, MOST_CLASSES - 1) || 0, FINEST_CLASS);
-  const [least, ramp] = [Math.floor(low / step) * step, pen.colour("ramp").split(" ").map(channels)];
+  // All that dries is one class.
+  const wet = high > 0 ? Math.max(low, -Number.EPSILON) : low;
+  const step = Math.max(roundStep(high - wet, MOST_CLASSES - 1) || 0, FINEST_CLASS);
+  const [least, ramp] = [Math.floor(wet / step) * step, pen.colour("ramp").split(" ").map(channels)];
   const length = Math.max(Math.floor((high - least) / step) + 1, 2);
   const colours = Array.from({ length }, (_, index) => {
     const along = (index / (length - 1)) * (ramp.length - 1);
