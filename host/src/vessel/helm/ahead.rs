@@ -49,16 +49,44 @@ enum Shoal {
     Limit,
 }
 
+/// The steps along the course.
+pub(super) struct Lane {
+    start: [f64; 2],
+    towards: [f64; 2],
+    steps: usize,
+}
+
+fn half_width(step: usize) -> f64 {
+    HALF_WIDTH[0] + HALF_WIDTH[1] * STEP * step as f64
+}
+
+impl Lane {
+    pub(super) fn of(vessel: &Vessel) -> Option<Self> {
+        let length = (SECONDS * vessel.speed.unwrap_or(USUAL_SPEED)).clamp(LENGTHS[0], LENGTHS[1]);
+        let towards = Azimuth::from_degrees(vessel.course?).unit();
+        Some(Self { start: vessel.mark.position, towards, steps: (length / STEP).round() as usize })
+    }
+
+    fn place(&self, on: f64, right: f64) -> [f64; 2] {
+        let ([x, y], [east, north]) = (self.start, self.towards);
+        [x + on * east + right * north, y + on * north - right * east]
+    }
+
+    fn around(&self, step: usize) -> Bounds {
+        Bounds::around([self.place(STEP * step as f64, 0.0)]).grown(STEP + half_width(step + 1))
+    }
+
+    pub(super) fn cover(&self) -> Vec<Bounds> {
+        (0..self.steps).map(|step| self.around(step)).collect()
+    }
+}
+
 impl Ahead {
     /// `None` without a course.
     pub(super) fn of(vessel: &Vessel, sheets: &[Arc<Sheet>]) -> Option<Self> {
-        let ([east, north], [x, y]) = (Azimuth::from_degrees(vessel.course?).unit(), vessel.mark.position);
-        let place = |on: f64, right: f64| [x + on * east + right * north, y + on * north - right * east];
-        let half_width = |on: f64| HALF_WIDTH[0] + HALF_WIDTH[1] * on;
-        let length = (SECONDS * vessel.speed.unwrap_or(USUAL_SPEED)).clamp(LENGTHS[0], LENGTHS[1]);
+        let lane = &Lane::of(vessel)?;
         let step = |index: usize, shallow: f32| {
-            let (from, half) = (STEP * index as f64, half_width(STEP * (index + 1) as f64));
-            let around = Bounds::around([place(from, 0.0)]).grown(STEP + half);
+            let (from, half, around) = (STEP * index as f64, half_width(index + 1), lane.around(index));
             let touches =
                 |sheet: &&Arc<Sheet>| sheet.shallowest.grid.bounds().intersection(&around).is_some();
             let near: Vec<_> = sheets.iter().filter(touches).collect();
@@ -70,7 +98,7 @@ impl Ahead {
             };
             let mut step = Step::default();
             for point in
-                spread(from, STEP).flat_map(|on| spread(-half, 2.0 * half).map(move |it| place(on, it)))
+                spread(from, STEP).flat_map(|on| spread(-half, 2.0 * half).map(move |it| lane.place(on, it)))
             {
                 let known = near.iter().filter_map(|it| Some((it.shallowest.at(point)?, it.limit.at(point))));
                 match known.min_by(|one, other| one.0.total_cmp(&other.0)) {
@@ -82,9 +110,9 @@ impl Ahead {
         };
         // Like against like, or a wide margin would pass for a shoal.
         let here = step(0, f32::NAN).depth.unwrap_or(vessel.mark.depth);
-        let (shallow, count) = (here - (CLEARLY[0] * here).max(CLEARLY[1]), (length / STEP).round());
-        let steps = (0..count as usize).map(|index| step(index, shallow)).collect();
-        Some(Self { step: STEP, half_widths: [0.0, STEP * count].map(half_width), steps })
+        let shallow = here - (CLEARLY[0] * here).max(CLEARLY[1]);
+        let steps = (0..lane.steps).map(|index| step(index, shallow)).collect();
+        Some(Self { step: STEP, half_widths: [0, lane.steps].map(half_width), steps })
     }
 }
 

@@ -19,7 +19,7 @@ use super::chart::Chart;
 use super::{Alarm, Options, Ping, Status};
 use crate::survey::{Azimuth, Limits, Projection};
 use crate::{Progress, Result};
-use ahead::Ahead;
+use ahead::{Ahead, Lane};
 use board::{Board, Shared};
 use server::Server;
 use sheets::Sheets;
@@ -77,7 +77,8 @@ impl Helm {
             (board.view.metres_per_unit, board.zones) = (frame.metres_per_unit, Arc::new(zones));
         }
         let north = self.projection.iter().flatten().find_map(|projection| north(projection, here));
-        let sheets = self.sheets.follow(here, chart, limits)?.then(|| self.sheets.held.clone());
+        let lane = Lane::of(&vessel).map_or(Vec::new(), |lane| lane.cover());
+        let sheets = self.sheets.follow(here, &lane, chart, limits)?.then(|| self.sheets.held.clone());
         let mut board = self.board.lock();
         board.sail(vessel, marks);
         board.view.north = north;

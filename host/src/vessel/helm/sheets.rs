@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::swath::distance;
 use crate::Result;
 use crate::page::{Keep, MAP_CELLS, merged};
-use crate::survey::{Grid, Limits, Raster};
+use crate::survey::{Bounds, Grid, Limits, Raster};
 use crate::vessel::chart::Chart;
 
 /// In metres: sheets are made within the first, and kept within the second, so that a turn makes none again.
@@ -19,6 +19,9 @@ const FINEST: f64 = 3.0;
 const MOST_SHEETS: usize = 200;
 /// After so long, the next sheet waits until the watch has had so many times as long for its own work.
 const BUDGET: (Duration, u32) = (Duration::from_millis(50), 3);
+/// Sheets are made on the watch's thread, and one survey's tracks take seconds to krige. While a sheet takes so
+/// long, only those on the course are made, whose areas the watch would soon need itself.
+const SLOW: Duration = Duration::from_millis(500);
 
 pub(super) struct Sheet {
     pub(super) area: usize,
@@ -46,11 +49,18 @@ pub(super) struct Sheets {
     wanted: Vec<usize>,
     chosen_at: Option<[f64; 2]>,
     resting_until: Option<Instant>,
+    slow: bool,
 }
 
 impl Sheets {
-    /// Whether those held may have changed.
-    pub(super) fn follow(&mut self, here: [f64; 2], chart: &mut Chart, limits: &Limits) -> Result<bool> {
+    /// Whether those held may have changed. `lane` covers the water ahead.
+    pub(super) fn follow(
+        &mut self,
+        here: [f64; 2],
+        lane: &[Bounds],
+        chart: &mut Chart,
+        limits: &Limits,
+    ) -> Result<bool> {
         if self.resting_until.is_some_and(|until| Instant::now() < until) {
             return Ok(false);
         }
@@ -58,15 +68,30 @@ impl Sheets {
         if moved {
             self.choose(here, &chart.header().areas);
         }
-        let (changed, start) = (moved || !self.wanted.is_empty(), Instant::now());
-        while let Some(area) = self.wanted.pop_if(|_| start.elapsed() < BUDGET.0) {
+        let (before, start) = (self.held.len(), Instant::now());
+        while start.elapsed() < BUDGET.0
+            && let Some(area) = self.next(lane, &chart.header().areas)
+        {
             let fine = chart.shallowest(area)?;
             let block = (FINEST / fine.grid.cell).max((fine.grid.nodes() as f64 / MAP_CELLS).sqrt());
             let shallowest = merged(&fine, block.ceil() as usize, Keep::Least).into_owned();
             self.held.push(Arc::new(Sheet { area, limit: limits.on(shallowest.grid), shallowest }));
         }
         self.resting_until = Some(Instant::now() + start.elapsed() * BUDGET.1);
-        Ok(changed)
+        let made = self.held.len() > before;
+        if made {
+            self.slow = start.elapsed() > SLOW;
+        }
+        Ok(moved || made)
+    }
+
+    fn next(&mut self, lane: &[Bounds], areas: &[(String, Grid)]) -> Option<usize> {
+        let ahead =
+            |&area: &usize| lane.iter().any(|part| part.intersection(&areas[area].1.bounds()).is_some());
+        match self.wanted.iter().rposition(ahead) {
+            Some(place) => Some(self.wanted.remove(place)),
+            None => self.wanted.pop_if(|_| !self.slow),
+        }
     }
 
     fn choose(&mut self, here: [f64; 2], areas: &[(String, Grid)]) {

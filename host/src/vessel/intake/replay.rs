@@ -72,7 +72,7 @@ impl Replay {
         let (latest, due) = self.clock.get_or_insert((time, now));
         let step = time - *latest;
         // The beams of a swath may come out of order; further back, another recording begins.
-        if step > 0 || step < -LONGEST_GAP {
+        if !(-LONGEST_GAP..=0).contains(&step) {
             let from = if now > *due + MOST_LATE { now } else { *due };
             *due = from + Duration::from_secs_f64(step.clamp(0, LONGEST_GAP) as f64 / 1000.0 / self.speed);
             (*latest, self.advanced) = (time, true);

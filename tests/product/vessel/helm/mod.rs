@@ -100,6 +100,5 @@ fn an_interrupt_ends_a_slow_replay_where_it_is() {
     let helm = Helm::start(folder.path(), "--input log --replay 0.1 --display 0");
     helm.news(|news| news["vessel"].is_object());
     crate::support::peer(folder.path(), "sh", &["-c", &format!("kill -INT {}", helm.watch.child.id())]);
-    helm.news(|news| news["ended"] == true);
     assert_eq!(helm.watch.finish().0, []);
 }

@@ -12,7 +12,7 @@ import { depth, element, whereabouts, write } from "./words.js";
 /** @type {Record<import("./state.js").Kind, { title: string, tone: Tone }>} */
 export const KINDS = {
   unexpected: { title: "Unexpected", tone: "danger" },
-  limit: { title: "Under limit", tone: "danger" },
+  limit: { title: "Too shallow", tone: "danger" },
   "no-data": { title: "No data", tone: "caution" },
   offset: { title: "All depths off", tone: "caution" },
   shoaling: { title: "Predicted shoaling", tone: "quiet" },

@@ -29,7 +29,7 @@ function channels(colour) {
 }
 
 /**
- * Round classes over all but the extremes. What is under the limit needs none.
+ * Round classes over all but the extremes. What is shallower than the limit needs none.
  * @param {number[]} depths Sorted.
  * @param {Pen} pen
  * @returns {Scale}
@@ -77,7 +77,8 @@ function classify(pen) {
     const swatches = scale.colours.map((colour, index) => {
       const swatch = document.createElement("span");
       swatch.style.borderColor = `rgb(${colour})`;
-      swatch.textContent = index ? spell(scale.least + index * scale.step) : "\u00a0";
+      const from = scale.least + index * scale.step;
+      swatch.textContent = index && (Number.isInteger(from) || scale.colours.length < 3) ? spell(from) : "\u00a0";
       return swatch;
     });
     element("classes").replaceChildren(...swatches);

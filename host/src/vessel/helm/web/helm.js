@@ -76,7 +76,8 @@ function outlook() {
   const from = ({ on }) => (on ? `from ${range(on)}` : "from here");
   const [figure, caveat] = [`${depth(least.depth)}\u00a0m`, unknown ? `Unknown ${from(unknown)}.` : ""];
   if (shoal) {
-    const [tone, what] = shoal.shoal === "limit" ? ["danger", "Under the limit"] : ["caution", "Much shallower than here"];
+    const [tone, what] =
+      shoal.shoal === "limit" ? ["danger", "Shallower than the limit"] : ["caution", "Much shallower than here"];
     const when = vessel.speed && shoal.on ? ` in ${duration(shoal.on / vessel.speed)}` : "";
     return [tone, "Shoal predicted ahead", figure, from(shoal), `${what}${when}. ${caveat}`];
   }

@@ -95,7 +95,8 @@ export function drawTrace(reach) {
 
   const middle = width / 2;
   pen.stroke([[[middle, 0], [middle, foot]]], "ink", 1.5);
-  pen.fill([[[middle - 0.8 * rem, 0], [middle + rem, 0], [middle + 0.5 * rem, 0.55 * rem], [middle - 0.7 * rem, 0.55 * rem]]], "ink");
+  const hull = [[-0.8, 0], [1, 0], [0.5, 0.55], [-0.7, 0.55]];
+  pen.fill([hull.map(([on, down]) => [middle + on * rem, down * rem])], "ink");
   pen.context.clearRect(0, foot + 1, width, height);
   for (const metres of ticks) pen.label(spell(metres), [0.4 * rem, pixel(0, metres)[1]], "left");
   const y = height - 0.55 * rem;

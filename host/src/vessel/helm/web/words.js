@@ -62,7 +62,7 @@ export function bearing(degrees) {
 export function whereabouts({ position, course }, place) {
   const [east, north] = [place[0] - position[0], place[1] - position[1]];
   const degrees = Math.atan2(east, north) / DEGREE;
-  const sides = [" ahead", " to stbd", " astern", " to port"];
+  const sides = [" ahead", " stbd", " astern", " port"];
   const side = course === null ? "" : sides[Math.round((degrees - course + 720) / 90) % 4];
   return `${range(Math.hypot(east, north))} ${bearing(degrees)}${side}`;
 }
