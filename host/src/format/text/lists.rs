@@ -50,6 +50,10 @@ pub(in crate::format) fn points(
 
 /// Whether a line is a header of soundings that are not x, y and depth in that order, in metres and positive down.
 pub(crate) fn foreign_header(line: &[u8]) -> bool {
+    // The noise of a port that has just been opened may hold an x, a y and a z too.
+    if line.iter().any(|byte| byte.is_ascii_control() && *byte != b'\t') {
+        return false;
+    }
     let line = fields::comment(line).unwrap_or(line);
     let found = SEPARATORS.iter().find_map(|&separator| {
         let mut fields = Vec::new();

@@ -99,7 +99,7 @@ impl Columns {
         let is_free = |at: &usize| !date.contains(at) && !time.contains(at);
         // Words under "Tide" say high or low.
         let may_be_level =
-            |&at: &usize| is_free(&at) && (mostly(at, &is_value) || cells(at).next().is_none());
+            |&at: &usize| is_free(&at) && (cells(at).any(is_value) || cells(at).next().is_none());
         let column = |at: usize, meaning| LevelColumn {
             at,
             source: source(name(at)),

@@ -61,7 +61,9 @@ pub(super) fn meaning(name: &str) -> Option<Meaning> {
         Some(Role::WaterLevel) => Some(Meaning::Water),
         _ if begins(name, WATER) => Some(Meaning::Water),
         Some(Role::Z) => Some(Meaning::Height),
-        _ => (has(name, VALUE) || source(name).is_some()).then_some(Meaning::Value),
+        // As "Verified (ft)", and not NOAA's flag "O or I (for verified)".
+        _ => (has(name, VALUE) || words(name).first().and_then(|word| source(word)).is_some())
+            .then_some(Meaning::Value),
     }
 }
 
