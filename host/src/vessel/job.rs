@@ -194,7 +194,7 @@ fn check_outputs(mut inputs: Vec<PathBuf>, input: &Address, options: &Options) -
     inputs.extend(input.recording().map(Path::to_owned));
     inputs.extend(options.design.iter().flat_map(Design::files));
     if let Some(WaterLevel::Series(path)) = &options.water_level {
-        inputs.push(path.clone());
+        inputs.push(Tide::file(path).0.to_owned());
     }
     let alr = match &options.alr {
         Some(Address::File(path)) => Some(path),

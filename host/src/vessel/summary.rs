@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::Kind;
+use crate::page::words::{count, plain};
 
 /// The counts of a finished watch. It displays as a few lines.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -71,7 +72,8 @@ impl fmt::Display for Summary {
         let alarms: Vec<_> = self.alarms.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
         write!(f, "\nalarms: {}", if alarms.is_empty() { "none".into() } else { alarms.join(", ") })?;
         if self.nodes > 0 {
-            write!(f, "\nchange: {} nodes and {} grid lines analysed", self.nodes, self.lines)?;
+            let (nodes, lines) = (count(self.nodes, "node"), count(self.lines, "grid line"));
+            write!(f, "\nchange: {} and {} analysed", plain(&nodes), plain(&lines))?;
             self.found.iter().try_for_each(|line| write!(f, "\n  {line}"))?;
         }
         self.out.iter().try_for_each(|out| write!(f, "\nsaved in {}", out.display()))

@@ -126,3 +126,18 @@ fn stripes_that_earlier_surveys_had_are_no_change_in_the_new_one() {
         );
     }
 }
+
+#[test]
+fn a_series_of_days_is_told_by_the_day_and_not_carried_on_for_a_year() {
+    let survey = |day: u32| {
+        let mut random = ChaCha8Rng::seed_from_u64(day.into());
+        lattice([24, 12], 5.0, |_| 12.0 - 0.1 * f64::from(day) + 0.02 * normal(&mut random))
+    };
+    let folder = tempfile::tempdir().unwrap();
+    for day in (10..26).step_by(3) {
+        std::fs::write(folder.path().join(format!("2020-03-{day}.xyz")), survey(day)).unwrap();
+    }
+    shoalwatch(folder.path(), "analyse . --crs local --cell 5 --out result").ok();
+    let said = watch_against(folder.path(), "result", &survey(28), "--date 2020-03-28").ok().stderr;
+    assert!(said.contains("by up to 0.10 m a day") && !said.contains("shallowest likely"), "{said}");
+}

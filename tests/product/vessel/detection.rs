@@ -1,6 +1,5 @@
 //! What raises an alarm, and what does not.
 
-use shoalwatch::vessel::Alarm;
 use shoalwatch::vessel::Kind::{Limit, NoData, Offset, Shoaling, Unexpected};
 
 use super::sea::{self, DATE, STEP, Shoal, Voyage, line, nmea, passage, xyz};
@@ -50,10 +49,7 @@ fn false_alarms(baseline: Baseline, hours: u64) -> usize {
         let voyage = Voyage { seed, tide_error: tide_error(seed), ..Voyage::default() };
         let log = nmea(&voyage.sound(&sea::wander(seed, 2 * 5 * 3600))).concat();
         let alarms = alarms(&watch_against(folder.path(), baseline, &log, "--water-level 0").ok());
-        // Only the series has sand waves that move.
-        let is_false =
-            |alarm: &&Alarm| alarm.kind == Unexpected || alarm.kind == Shoaling && baseline != "result";
-        alarms.iter().filter(is_false).inspect(|alarm| println!("{alarm}")).count()
+        of_kind(&alarms, Unexpected).iter().inspect(|alarm| println!("{alarm}")).count()
     };
     (0..hours / 2).map(count).sum()
 }

@@ -64,7 +64,8 @@ fn a_vessel_that_swings_on_the_spot_needs_a_heading() {
     };
     let (soundings, _) =
         saved(&log(20, antenna, |time| sentence(&format!("HEHDT,{},T", heading(time)))), "--antenna -20,0");
-    assert!(soundings.len() == 100 && miss(&soundings, |_| [100.0; 2]) < 0.15);
+    // The first heading alone shows no turn.
+    assert!(soundings.len() == 100 && miss(&soundings[5..], |_| [100.0; 2]) < 0.15);
 
     let (soundings, run) =
         saved(&log(60, |time| eastwards(time.min(10.0)), |_| String::new()), "--antenna -20,0");

@@ -20,8 +20,11 @@ fn a_bag_is_enough_and_its_stated_uncertainty_hides_no_shoal() {
     std::fs::write(here.join("office.csv"), text).unwrap();
     shoalwatch(here, "grid office.csv --crs EPSG:32631 --cell 4 --out office.bag").ok();
     let log = passage(&Voyage::over(&[shoal])).concat();
-    let alarms = alarms(&watch_against(here, "office.bag@2020-01-01", &log, "--uncertainty 0.7").ok());
-    assert!(kinds(&alarms) == [Unexpected] && shoal.is_at(&alarms[0]), "{alarms:?}");
+    // After thirty years its margins are far wider than the shoal is high.
+    for baseline in ["office.bag@2020-01-01", "office.bag@1991-01-01", "office.bag"] {
+        let alarms = alarms(&watch_against(here, baseline, &log, "--uncertainty 0.7").ok());
+        assert!(kinds(&alarms) == [Unexpected] && shoal.is_at(&alarms[0]), "{baseline}: {alarms:?}");
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The baseline on the day of the survey, cut into tiles.
 
 mod lookup;
-mod source;
+mod start;
 mod tile;
 
 use std::cell::OnceCell;
@@ -13,11 +13,12 @@ use shoalwatch_core::monitor::{Sounding, TileId};
 pub(super) use tile::Tile;
 
 use super::{Ping, date_of, now};
+use crate::dynamics::method::model_of_one;
+use crate::dynamics::plan::Lone;
 use crate::dynamics::predict::{AreaModel, History, Prediction};
-use crate::run::Header;
+use crate::run::{Baseline, Header};
 use crate::survey::{Grid, Raster};
-use crate::{Date, Result};
-use source::Source;
+use crate::{Date, Error, Result};
 use tile::{MARGIN, Node, Window};
 
 /// How many areas and tiles are kept in memory.
@@ -33,6 +34,13 @@ pub(super) struct Chart {
     /// The one last used comes last.
     areas: Vec<(usize, Rc<Area>)>,
     tiles: HashMap<TileId, Option<Tile>>,
+}
+
+/// What the bed is known from.
+enum Source {
+    Analysis(Box<Baseline>),
+    Survey(Box<Lone>),
+    Nothing,
 }
 
 pub(super) struct Area {
@@ -91,6 +99,18 @@ impl Chart {
         };
         let areas = &self.header().areas;
         (0..areas.len()).filter(|&area| meets(&areas[area].1)).collect()
+    }
+
+    fn model(&mut self, area: usize) -> Result<AreaModel> {
+        match &mut self.source {
+            Source::Analysis(baseline) => baseline.area(area),
+            Source::Survey(lone) => model_of_one(
+                lone,
+                self.header.areas[area].1,
+                *self.header.dates.first().unwrap_or(&self.date),
+            ),
+            Source::Nothing => Err(Error::failed("there is no baseline")),
+        }
     }
 
     pub(super) fn area(&mut self, index: usize) -> Result<Rc<Area>> {

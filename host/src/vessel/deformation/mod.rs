@@ -62,9 +62,9 @@ impl Analyst {
         self.dates()[self.dates().len() - 1]
     }
 
-    /// Of the node with this key, in the baseline's CRS.
+    /// Of the node with this key, in working metres.
     pub(super) fn place(header: &Header, [row, column]: [i32; 2]) -> [f64; 2] {
-        header.frame.to_crs(header.grid.position(row as usize * header.grid.columns + column as usize))
+        header.grid.position(row as usize * header.grid.columns + column as usize)
     }
 
     /// Gives the tiles that have had soundings since the last time.

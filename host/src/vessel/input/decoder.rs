@@ -117,15 +117,15 @@ impl Decoder {
             }
             Ok(_) if self.projection.as_ref().is_some_and(|projection| projection.doubt.unknown) => {
                 return Err(Error::input(format!(
-                    "NMEA gives positions on WGS 84, but no datum shift to {} is known; run analyse again with --crs as a \
-                     PROJ string with +towgs84=X,Y,Z, or give lines of x y depth",
+                    "NMEA gives positions on WGS 84, but no datum shift to {} is known; give the baseline's surveys \
+                     --crs as a PROJ string with +towgs84=X,Y,Z, or give lines of x y depth",
                     self.frame.label()
                 )));
             }
             Ok(_) if self.projection.is_none() => {
                 return Err(Error::input(
                     "NMEA gives latitude and longitude, but the baseline has no CRS; run analyse again with --crs, \
-                     or give lines of x y depth",
+                     give --crs here if it is one survey, or give lines of x y depth",
                 ));
             }
             Ok(sentence) => {

@@ -205,7 +205,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
         let date = date_of(ping.time);
         self.wake = Some(ping.position);
         if let Some(&last) = self.chart.header().dates.last() {
-            let years = date.years_since(last);
+            let years = date.years_since(last).max(0.0);
             self.progress.note(&if date.day() < last.day() {
                 format!("the date, {}, is before the baseline's last survey of {last}; if it is wrong, give --date", date.day())
             } else {

@@ -38,6 +38,8 @@ pub(super) struct Register {
     origin: Origin,
     threshold: f64,
     allowed_offset: f64,
+    /// One survey foretells no rise, however wide its margins are.
+    foretells: bool,
     entries: Vec<Entry>,
 }
 
@@ -45,13 +47,13 @@ impl Register {
     /// It takes only alarms without a position until it is placed.
     pub(super) fn new(threshold: f64) -> Self {
         let (frame, (projection, origin, allowed_offset, entries)) = (Frame::local(), Default::default());
-        Self { frame, projection, origin, threshold, allowed_offset, entries }
+        Self { frame, projection, origin, threshold, allowed_offset, foretells: false, entries }
     }
 
     pub(super) fn place(&mut self, header: &Header, allowed_offset: f64) {
         self.projection = header.frame.projection(header.grid.bounds().centre());
         (self.frame, self.origin) = (header.frame.clone(), Origin::of(&header.grid));
-        self.allowed_offset = allowed_offset;
+        (self.allowed_offset, self.foretells) = (allowed_offset, header.dates.len() > 1);
     }
 
     pub(super) fn has_degrees(&self) -> bool {
@@ -155,8 +157,9 @@ impl Register {
 
     fn describe(&self, shoal: &Shoal) -> Alarm {
         let (kind, over) = match shoal.concern {
-            Concern::Shoaling => (Kind::Shoaling, "the last survey"),
             Concern::Limit => (Kind::Limit, "the limit"),
+            _ if !self.foretells => (Kind::Unexpected, "the last survey"),
+            Concern::Shoaling => (Kind::Shoaling, "the last survey"),
             _ => (Kind::Unexpected, "the prediction"),
         };
         let (depth, rise, length) = (shoal.least.depth, shoal.rise, shoal.extent.length());

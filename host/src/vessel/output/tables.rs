@@ -21,7 +21,7 @@ pub(in crate::vessel) fn write_tables(folder: &Folder, header: &Header, analyst:
 
     let mut nodes = analyst.nodes.iter().map(|(&key, node)| {
         let ([x, y], Outlook { depth, u95 }) =
-            (Analyst::place(header, key).map(Cell::Coordinate), node.outlook);
+            (header.frame.to_crs(Analyst::place(header, key)).map(Cell::Coordinate), node.outlook);
         let place = [area(node.area as usize), x, y, (node.soundings as usize).into()];
         let ahead = row![predicted_for, depth, u95, depth - u95];
         [&place[..], &pair(node.measured, 1.0), &changes(node.changes), &ahead].concat()

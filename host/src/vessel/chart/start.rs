@@ -1,11 +1,9 @@
-//! What the bed is known from: an analysis, one survey, or nothing.
+//! Starts a chart from an analysis, one survey, or nothing.
 
 use std::path::PathBuf;
 
-use super::Chart;
-use crate::dynamics::method::model_of_one;
+use super::{Chart, Source};
 use crate::dynamics::plan::Lone;
-use crate::dynamics::predict::AreaModel;
 use crate::format::{listed, read_series};
 use crate::run::{Baseline, Header, baseline};
 use crate::survey::{Bounds, Frame, Grid, Series};
@@ -16,12 +14,6 @@ use crate::{Date, Error, Input, Progress, Result};
 const UNDATED_AGE: f64 = 5.0;
 /// In metres. Without a baseline the cells hold nothing, so any will do.
 const BARE_CELL: f64 = 10.0;
-
-pub(super) enum Source {
-    Analysis(Box<Baseline>),
-    Survey(Box<Lone>),
-    Nothing,
-}
 
 impl Chart {
     /// With the files that it is read from; `None` if `input` names none, and the limits are all that is checked.
@@ -100,18 +92,6 @@ impl Chart {
         self.date = date;
         if self.header.dates.is_empty() && !self.is_bare() {
             self.header.dates.push(date.plus_years(-UNDATED_AGE));
-        }
-    }
-
-    pub(super) fn model(&mut self, area: usize) -> Result<AreaModel> {
-        match &mut self.source {
-            Source::Analysis(baseline) => baseline.area(area),
-            Source::Survey(lone) => model_of_one(
-                lone,
-                self.header.areas[area].1,
-                *self.header.dates.first().unwrap_or(&self.date),
-            ),
-            Source::Nothing => Err(Error::failed("there is no baseline")),
         }
     }
 }
