@@ -13,16 +13,18 @@ else
       /usr/bin/cargo "$1" --release --locked -Zbuild-std=core "${@:2}"
   }
 fi
+elf=target/$target/release/shoalwatch-firmware
+
+# A device that was flashed with a release must work with every later host. Both builds share their dependencies.
+released=../target/82ab7cb
+mkdir -p "$released/firmware-example/${elf%/*}"
+git -C .. archive 82ab7cb | tar x -C "$released"
+firmware build --manifest-path "$released/firmware-example/Cargo.toml" --target-dir target
+cp "$elf" "$released/firmware-example/$elf"
+
 firmware build
 firmware clippy -- -D warnings
 
-flash=$(size "target/$target/release/shoalwatch-firmware" | awk 'NR == 2 { print $1 + $2 }')
+flash=$(size "$elf" | awk 'NR == 2 { print $1 + $2 }')
 echo "firmware: $flash bytes of flash"
 [ "$flash" -le $((128 * 1024)) ]
-
-# A device that was flashed with a release must work with every later host.
-released=82ab7cb
-mkdir -p "../target/$released"
-git -C .. archive "$released" | tar x -C "../target/$released"
-cd "../target/$released/firmware-example"
-firmware build
