@@ -99,9 +99,10 @@ impl<'a> Sheet<'a> {
         let first = lines.iter().position(|line| shape(line) == usual).unwrap_or(0);
 
         let width = lines[first].fields.len();
+        // A row whose level is missing has no number either.
+        let has_date = |line: &Line| line.fields.iter().any(|field| is_date(&to_string(field)));
         let above = || {
-            let wordy =
-                (0..first).rev().filter(|&at| lines[at].numbers.is_empty() && dated(&lines[at]).is_none());
+            let wordy = (0..first).rev().filter(|&at| lines[at].numbers.is_empty() && !has_date(&lines[at]));
             wordy.map(|at| (at, aligned(names(&lines[at].fields, separator), &lines[first], separator)))
         };
         let is_plain = |at: usize| !lines[at].commented && separator != b' ';

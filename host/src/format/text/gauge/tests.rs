@@ -178,6 +178,7 @@ fn water_levels_in_every_form() {
         "Date Time, Water Level, Sigma\n2020-02-18 10:20,1.25,0.1\n2020-02-18 10:25,-9999,0\n2020-02-18 10:30,-0.5,0.1\n",
         "Date,Time (GMT),Water level\n,,cm\n2020-02-18,10:10,n/a\n2020-02-18,10:20,125\n2020-02-18,10:30,-50\n",
         "Tijd UTC+1;Waterstand\n2020-02-18T11:20;1,25\n2020-02-18T11:30;-0,5\n",
+        "GROOTHEID_CODE;Datum;Tijd UTC;Waarde (cm)\nWATHTE;18-02-2020;10:10:00;\nWATHTE;18-02-2020;10:20:00;125\nWATHTE;18-02-2020;10:30:00;-50\n",
         "date,time,level\n2020-02-18,1020,1.25\n2020-02-18,1030,-0.5\nEnd of data\n",
         "year,month,day,hour,minute,level\n2020,2,18,10,20,1.25\n2020,2,18,10,30,-0.5\n",
         "time level\n2020-02-18 11:20 AM CET 125 cm\n2020-02-18 11:30 AM CET -50 cm\n",
