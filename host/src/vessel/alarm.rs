@@ -134,6 +134,7 @@ pub(super) enum Missing {
     WaterLevel,
     Neighbours,
     Reference,
+    Movement,
     Limit,
 }
 
@@ -147,6 +148,7 @@ impl Missing {
             Self::Input => "no soundings are coming in",
             Self::WaterLevel => "no water level for this time",
             Self::Reference => "it is not known what the depths count from",
+            Self::Movement => "the depth stays the same where the bed does not; the sounder may be frozen",
             Self::Limit => "no limit holds here",
             Self::Neighbours => "the soundings lie too far apart to show a shoal",
         }

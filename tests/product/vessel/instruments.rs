@@ -109,3 +109,36 @@ fn the_first_ping_takes_the_draught_as_the_keels_too() {
         assert_eq!(Vec::from_iter(soundings.iter().map(|sounding| sounding[2])), vec![10.0; 6 - late]);
     }
 }
+
+#[test]
+fn a_coarse_sounder_that_freezes_is_found_out_by_the_baseline() {
+    let track = sea::line(100.0, 900);
+    for frozen in [0..0, 0..900, 300..600] {
+        let depth =
+            |ping: usize| sea::bed_now(track[if frozen.contains(&ping) { frozen.start } else { ping }]);
+        let sounding = |ping: usize| {
+            [CORNER[0] + track[ping][0], CORNER[1] + track[ping][1], (10.0 * depth(ping)).round() / 10.0]
+        };
+        let (_, run) = saved(&sea::nmea(&Vec::from_iter((0..900).map(sounding))).concat(), "");
+        assert_eq!(run.stdout.matches("may be frozen").count(), frozen.len().min(1), "{frozen:?}");
+    }
+}
+
+#[test]
+fn sentences_that_disagree_are_named() {
+    let fixes = log(20, eastwards, |_| String::new());
+    for (bodies, word) in [
+        (&["SDDBT,65.6,f,20.0,M,,F", "SDDBS,,f,20.5,M,,F"][..], None),
+        (&["SDDBT,20.0,f,20.0,M,,F"], Some("feet and metres")),
+        (&["SDDBT,,f,20.0,M,,F", "SDDBS,,f,22.0,M,,F"], Some("deeper than --draught")),
+        (&["SDDPT,20.0,2.0"], Some("deeper than --draught")),
+        (&["YXXDR,D,20.0,M,ECHO"], Some("XDR")),
+    ] {
+        let ping = String::from_iter(bodies.iter().map(|body| sentence(body)));
+        let log = String::from_iter(
+            fixes.lines().filter(|it| it.contains("RMC")).map(|fix| format!("{fix}\n{ping}")),
+        );
+        let said = saved(&log, "--draught 0.5").1.stderr;
+        assert!(word.map_or(!said.contains("warning"), |word| said.contains(word)), "{bodies:?}: {said}");
+    }
+}

@@ -1,4 +1,4 @@
-//! The predicted bed at any place, for the helm.
+//! The predicted bed at any place.
 
 use shoalwatch_core::monitor::TileId;
 
@@ -6,7 +6,16 @@ use super::Chart;
 use crate::Result;
 use crate::survey::{Grid, Raster, Z95};
 
+/// In metres: a sounder that gives only feet shows such a difference.
+const PLAIN: f32 = 0.5;
+
 impl Chart {
+    /// Whether the bed at two places plainly differs in depth.
+    pub(in crate::vessel) fn differs(&mut self, one: [f64; 2], other: [f64; 2]) -> Result<bool> {
+        let both = self.expected(one)?.zip(self.expected(other)?);
+        Ok(both.is_some_and(|([one, margin], [other, more])| (one - other).abs() > PLAIN + margin.max(more)))
+    }
+
     /// The predicted depth and its margin at 95 %; `None` where there is no baseline.
     pub(in crate::vessel) fn expected(&mut self, position: [f64; 2]) -> Result<Option<[f32; 2]>> {
         let lattice = self.header().grid;

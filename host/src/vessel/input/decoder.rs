@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::frozen::Run;
 use super::navigator::{Heard, Navigator};
 use super::nmea::{self, Content, Sentence, Skip};
 use super::spacing::Spacing;
@@ -32,6 +33,7 @@ pub(in crate::vessel) struct Decoder {
     line: Vec<u8>,
     empty_rows: u32,
     spacing: Spacing,
+    run: Run,
     /// What has been said to be missing, and the good soundings since it last was.
     blind: Vec<(Missing, u32)>,
     last: Option<Ping>,
@@ -60,6 +62,7 @@ impl Decoder {
             line: Vec::new(),
             empty_rows: 0,
             spacing: Spacing::default(),
+            run: Run::default(),
             blind: Vec::new(),
             last: None,
             tally: Tally::default(),
@@ -135,6 +138,7 @@ impl Decoder {
             }
             Err(Skip::Checksum) => self.tally.skip("with a bad checksum"),
             Err(Skip::Malformed) => self.tally.skip("unreadable"),
+            Err(Skip::Unnamed) => self.tally.skip("XDR that names no depth in metres as XDHI, DEPTH or XDLO"),
             Err(Skip::Other) => self.tally.skip("other sentences"),
         }
         Ok(())
@@ -189,7 +193,11 @@ impl Decoder {
                 |[longitude, latitude]: [f64; 2]| self.projection.as_ref()?.forward(longitude, latitude);
             match heard {
                 Heard::Sounding(fix, depth) => match project(fix.place) {
-                    Some(position) => self.sounding(fix.time, position, depth),
+                    Some(position) => {
+                        self.sounding(fix.time, position, depth);
+                        let since = self.run.follow(position, depth);
+                        self.items.extend(since.map(|since| Item::Repeated(since, fix.time, position)));
+                    }
                     None => {
                         self.tally.skip("depths far outside the baseline's CRS");
                         self.blind(Missing::Baseline, Some(fix.time), None);

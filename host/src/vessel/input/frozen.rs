@@ -44,6 +44,25 @@ impl Repeats {
     }
 }
 
+/// Equal depths that [`Repeats`] has let pass: the sounder is coarse, or has never given another.
+#[derive(Debug, Default)]
+pub(super) struct Run {
+    depth: f64,
+    start: [f64; 2],
+    count: u32,
+}
+
+impl Run {
+    /// Where the run began, if it is a long one.
+    pub(super) fn follow(&mut self, position: [f64; 2], depth: f64) -> Option<[f64; 2]> {
+        if depth != self.depth {
+            *self = Self { depth, start: position, count: 0 };
+        }
+        self.count = self.count.saturating_add(1);
+        (self.count >= LEARNT.0).then_some(self.start)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -26,6 +26,8 @@ pub(super) enum Item {
     Ping(Ping),
     /// Since when and, if known, where.
     Blind(Missing, i64, Option<[f64; 2]>),
+    /// The sounder has given one depth from the first place, up to this time and place. Only the baseline can tell if it is frozen.
+    Repeated([f64; 2], i64, [f64; 2]),
 }
 
 /// What became of the lines.

@@ -96,6 +96,9 @@ impl Navigator {
         if *checksums && !sentence.checked {
             return tally.skip("without their checksum");
         }
+        tally.note(sentence.is_torn.then_some(
+            "warning: a depth sentence's feet and metres disagree, and the metres are used; check the sounder's unit",
+        ));
         // A plotter or a logger may have another date, and dates that alternate would break the survey at each.
         let talker = sentence.talker;
         let trusted = self.calendar.is_none_or(|calendar| calendar == talker)

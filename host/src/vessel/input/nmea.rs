@@ -9,6 +9,8 @@ pub(crate) struct Sentence {
     pub(crate) talker: [u8; 2],
     /// Whether it had a checksum.
     pub(crate) checked: bool,
+    /// Whether it gives one depth in feet and another in metres.
+    pub(crate) is_torn: bool,
     /// Milliseconds since midnight, UTC.
     pub(crate) time: Option<i64>,
     /// Year, month and day.
@@ -60,6 +62,8 @@ pub(crate) enum Sounder {
 pub(crate) enum Skip {
     Checksum,
     Malformed,
+    /// XDR, with a displacement that may or may not be the depth.
+    Unnamed,
     /// A sentence about something else.
     Other,
 }
@@ -132,7 +136,9 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
                     .chunks(4)
                     .find(|it| [it[0], it[2]] == ["D", "M"] && it[3].eq_ignore_ascii_case(name))
             };
-            let depth = ["XDHI", "DEPTH", "XDLO"].into_iter().find_map(named).ok_or(Skip::Other)?;
+            let depth = ["XDHI", "DEPTH", "XDLO"].into_iter().find_map(named);
+            let is_displacement = fields[1..].chunks(4).any(|it| it[0] == "D");
+            let depth = depth.ok_or(if is_displacement { Skip::Unnamed } else { Skip::Other })?;
             Content::Depth(Sounder::Measured, number(depth[1])?.filter(is_range))
         }
         b"DBS" if count > 2 => Content::Depth(Sounder::BelowSurface, range(&fields)?),
@@ -152,7 +158,8 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
         }
         _ => return Err(Skip::Other),
     };
-    Ok(Sentence { talker: [first, second], checked: sum.is_some(), time, date, content })
+    let is_torn = kind.starts_with(b"DB") && is_torn(&fields);
+    Ok(Sentence { talker: [first, second], checked: sum.is_some(), is_torn, time, date, content })
 }
 
 /// An empty field is no value.
@@ -172,6 +179,12 @@ fn is_range(metres: &f64) -> bool {
 fn range(fields: &[&str]) -> Parsed<Option<f64>> {
     let [feet, metres, fathoms] = [number(fields[1])?, number(fields[3])?, number(fields[5])?];
     Ok(metres.or(feet.map(|feet| feet * 0.3048)).or(fathoms.map(|fathoms| fathoms * 1.8288)).filter(is_range))
+}
+
+/// By more than rounding to whole feet, and than one ping may differ from the next.
+fn is_torn(fields: &[&str]) -> bool {
+    let [feet, metres] = [1, 3].map(|at| number(fields[at]).ok().flatten().filter(is_range));
+    feet.zip(metres).is_some_and(|(feet, metres)| (feet * 0.3048 - metres).abs() > 0.5 + 0.05 * metres)
 }
 
 /// A number with the letter of its side, or with none if it is 0.
@@ -282,7 +295,7 @@ mod tests {
         assert_eq!(content("$GPDTM,EUR,,0.0,N,0.0,E,0.0,W84"), Ok(Content::Datum(None)));
         let both = "$SDXDR,D,12.9,M,XDLO,C,14.2,C,WTHI,D,12.5,M,XDHI";
         assert_eq!(content(both), Ok(Content::Depth(Sounder::Measured, Some(12.5))));
-        assert_eq!(content("$IIXDR,D,0.4,M,HEAVE"), Err(Skip::Other));
+        assert_eq!(content("$IIXDR,D,0.4,M,HEAVE"), Err(Skip::Unnamed));
     }
 
     #[test]

@@ -13,6 +13,7 @@ const ABSENCE: u32 = 12;
 const PAIRS: [usize; 2] = [15, 5];
 /// In metres: two that differ by more do not count from the same level.
 const APART: f64 = 0.3;
+const TOO_DEEP: &str = "warning: DBS or DPT puts the transducer deeper than --draught, and is believed; if it is wrong, all depths read too deep";
 
 /// What a range counts from; the one that says most comes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +50,8 @@ struct Source {
     gaps: VecDeque<f64>,
     /// What is added to its range, if that comes from the sentence before it; NaN if nothing shows that.
     inherited: Option<f64>,
+    /// Its own offset and its range, when it was last believed.
+    said: Option<[f64; 2]>,
     is_refuted: bool,
     repeats: Repeats,
 }
@@ -96,6 +99,16 @@ impl Datum {
 }
 
 impl Source {
+    /// Whether its offset has made a step that its range does not make up for. Nothing says which offset is right.
+    fn has_stepped(&mut self, offset: f64, range: f64) -> bool {
+        let has_stepped = self.said.is_some_and(|[before, last]| {
+            (offset - before).abs() > APART && (range + offset - last - before).abs() >= (range - last).abs()
+        });
+        // While it lasts, the bed goes on changing under the old offset.
+        self.said = Some([self.said.filter(|_| has_stepped).map_or(offset, |[before, _]| before), range]);
+        has_stepped
+    }
+
     fn gap(&self) -> Option<f64> {
         median(self.gaps.iter().copied()).filter(|_| self.gaps.len() >= PAIRS[1])
     }
@@ -137,6 +150,13 @@ impl Sounders {
         if correction.is_nan() || self.is_open(datum) {
             return Reading::Unknown;
         }
+        if !self.is_early() && self.sources[at].has_stepped(offset, range) {
+            tally.note(Some("warning: the offset in DPT has changed, so it is not known which is right; set it back, or start again"));
+            return Reading::Unknown;
+        }
+        let is_deeper =
+            datum == Datum::UpToSurface && self.draught.is_some_and(|draught| offset > draught + APART);
+        tally.note(is_deeper.then_some(TOO_DEEP));
         if self.sources[at].repeats.is_frozen(range) {
             tally.note(Some(
                 "warning: the sounder repeats one depth, which is taken as frozen and so as no bottom",
@@ -160,8 +180,8 @@ impl Sounders {
 
     fn source(&mut self, talker: [u8; 2], datum: Datum) -> usize {
         self.sources.iter().position(|it| (it.talker, it.datum) == (talker, datum)).unwrap_or_else(|| {
-            let (gaps, repeats) = Default::default();
-            self.sources.push(Source { talker, datum, gaps, inherited: None, is_refuted: false, repeats });
+            let (gaps, inherited, said, repeats) = Default::default();
+            self.sources.push(Source { talker, datum, gaps, inherited, said, is_refuted: false, repeats });
             self.sources.len() - 1
         })
     }
@@ -186,6 +206,8 @@ impl Sounders {
             && old.datum == Datum::Surface
             && new.datum.is_at_transducer()
             && gap.is_some_and(|gap| gap < -APART);
+        let is_deeper = gap.zip(self.draught).is_some_and(|(gap, draught)| gap > draught + APART);
+        tally.note((is_same && old.datum == Datum::Surface && is_deeper).then_some(TOO_DEEP));
         // Later on, the draught has its meaning.
         let is_better =
             new.datum < old.datum && !new.is_refuted && (self.is_early() || !new.datum.needs_draught());
@@ -296,6 +318,14 @@ mod tests {
         for (before, after) in cases {
             assert!(error(before, after).abs() < 0.02, "{before:?}, then {after:?}");
         }
+    }
+
+    #[test]
+    fn a_new_offset_is_believed_only_if_the_depth_goes_on() {
+        let first: Said = (b"SD", WithOffset(0.5), 0.5);
+        assert!(error(&[first], &[(b"SD", WithOffset(2.0), 0.5)]).is_nan());
+        assert!(error(&[first], &[(b"SD", WithOffset(2.0), 2.0)]).abs() < 1e-9);
+        assert!(error(&[first], &[(b"SD", WithOffset(5.0), 0.5), first]).abs() < 1e-9);
     }
 
     #[test]

@@ -46,6 +46,8 @@ pub(super) struct Lookout<'a, 'b> {
     /// What that core checked, and had no baseline for.
     caught_up: [u64; 2],
     knows_dredgings: bool,
+    /// Where the sounder was last found to have frozen.
+    frozen: Option<[f64; 2]>,
     alarms: &'a RefCell<Alarms<'b>>,
     folder: Option<&'a Folder>,
     progress: &'a dyn Progress,
@@ -93,6 +95,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
             backlog: None,
             caught_up: [0; 2],
             knows_dredgings,
+            frozen: None,
             alarms,
             folder,
             progress,
@@ -142,13 +145,27 @@ impl<'a, 'b> Lookout<'a, 'b> {
                 Item::Ping(ping) => pings.push(ping),
                 Item::Blind(missing, time, position) => {
                     self.keep_up(std::mem::take(&mut pings))?;
-                    self.session.pause()?;
-                    self.tell(false);
-                    self.alarms.borrow_mut().blind(missing, time, position);
+                    self.go_blind(missing, time, position)?;
+                }
+                Item::Repeated(since, time, position) => {
+                    self.keep_up(std::mem::take(&mut pings))?;
+                    if self.frozen == Some(since) {
+                        self.alarms.borrow_mut().status.blind = Some(Missing::Movement.words());
+                    } else if self.chart.differs(since, position)? {
+                        self.frozen = Some(since);
+                        self.go_blind(Missing::Movement, time, Some(position))?;
+                    }
                 }
             }
         }
         self.keep_up(pings)
+    }
+
+    fn go_blind(&mut self, missing: Missing, time: i64, position: Option<[f64; 2]>) -> Result<()> {
+        self.session.pause()?;
+        self.tell(false);
+        self.alarms.borrow_mut().blind(missing, time, position);
+        Ok(())
     }
 
     fn keep_up(&mut self, pings: Vec<Ping>) -> Result<()> {
