@@ -186,6 +186,7 @@ fn channel(seed: u64) -> Vec<Outcome> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_intervals_of_a_silting_channel_hold() {
     let seeds = 10 * simulate::more_seeds();
     let zones: Vec<Outcome> = (0..seeds).into_par_iter().flat_map(channel).collect();

@@ -65,7 +65,7 @@ fn four_hours_of_spikes_and_tide_error_raise_nothing() {
 }
 
 #[test]
-#[ignore = "needs most of a minute"]
+#[ignore = "slow"]
 fn finds_500_shoals_with_no_false_alarm_in_ten_days() {
     let figures = BASELINES.map(|(name, baseline)| {
         let (found, wrong) = (found_in_time(baseline, 50), false_alarms(baseline, 240));

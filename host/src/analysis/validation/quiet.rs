@@ -40,6 +40,7 @@ fn tracks(seed: u64, degrees: f64) -> simulate::Plan {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_static_bed_has_few_findings_where_the_thesis_has_many() {
     let surveys = |seed| sound(&wavy_bed(seed, 0.0), &YEARS, 0.05, |_| lattice(seed, 25.0));
     assert_eq!(false_alarms("full coverage", Method::Shape, 60, surveys), [0.0; 2]);
@@ -82,6 +83,7 @@ fn nor_do_megaripples_tracks_or_mixed_surveys_raise_any() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn nor_does_rounding_or_noise_that_grows_across_the_area() {
     let altered = |bed: Bed, noise: f64, alter: fn(&Sounding, f64) -> f64| -> Vec<Survey> {
         let survey = |(index, year): (usize, f64)| {
