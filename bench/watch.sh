@@ -25,11 +25,11 @@ for saved in 144000 "${SAVED:-30000000}"; do
   awk -v total="$saved" 'NR == 1 { print; next } { row[rows++] = $0 } END { for (i = 0; i < total; i++) print row[i % rows] }' once/survey.csv >cut/survey.csv
   start=$EPOCHREALTIME
   coproc WATCH { exec "$SHOALWATCH" watch result --input - --out cut 2>/dev/null; }
-  seq 100 | sed 's/$/ 0 10/' >&"${WATCH[1]}"
+  printf '%d 0 10\n' {1..100} >&"${WATCH[1]}"
   grep -m1 -q '"x":1.0,' <&"${WATCH[0]}"
-  echo "| | $saved | $(awk "BEGIN { printf \"%.2f\", $EPOCHREALTIME - $start }") | $(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$WATCH_PID/status") |"
+  echo "| After a kill | $saved | $(awk "BEGIN { printf \"%.2f\", $EPOCHREALTIME - $start }") | $(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$WATCH_PID/status") |"
   kill -KILL "$WATCH_PID"
-  wait || true
+  wait 2>/dev/null || true
 done
 
 cd "$ROOT"
