@@ -1,6 +1,7 @@
 //! Runs the command as a user would, and reads what it wrote.
 
 pub mod chromium;
+pub mod kmall;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
