@@ -26,6 +26,7 @@ mod lookout;
 mod options;
 mod output;
 mod summary;
+mod swath;
 mod thinning;
 
 pub use address::Address;

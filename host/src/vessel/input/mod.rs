@@ -20,10 +20,12 @@ pub(super) use tide::Tide;
 
 use super::Ping;
 use super::alarm::Missing;
+use super::swath::Swath;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) enum Item {
     Ping(Ping),
+    Swath(Swath),
     /// Since when and, if known, where.
     Blind(Missing, i64, Option<[f64; 2]>),
     /// The sounder has given one depth from the first place, up to this time and place. Only the baseline can tell if it is frozen.

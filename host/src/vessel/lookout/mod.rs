@@ -143,6 +143,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
         for item in items {
             match *item {
                 Item::Ping(ping) => pings.push(ping),
+                Item::Swath(ref swath) => pings.extend(&swath.beams),
                 Item::Blind(missing, time, position) => {
                     self.keep_up(std::mem::take(&mut pings))?;
                     self.go_blind(missing, time, position)?;

@@ -91,8 +91,10 @@ impl SurveyLog {
     pub(in crate::vessel) fn record(&mut self, items: &[Item], pause: bool, progress: &dyn Progress) {
         if self.failure.is_none() {
             for item in items {
-                if let Item::Ping(ping) = item {
-                    self.add(*ping);
+                match item {
+                    Item::Ping(ping) => self.add(*ping),
+                    Item::Swath(swath) => swath.beams.iter().for_each(|beam| self.add(*beam)),
+                    _ => {}
                 }
             }
             if pause {
