@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::List;
 use crate::monitor::{
-    BedNode, Dredgings, Event, Finding, LineTest, NodeTest, Setup, Sounding, Status, Sums, TileId, Verdict,
+    BedNode, Dredgings, Event, Finding, LineTest, NodeTest, Ping, Setup, Sounding, Status, Sums, SwathErrors,
+    TileId, Verdict,
 };
 
 /// From the host.
@@ -57,6 +58,19 @@ pub enum Command<'a> {
     Limit(Option<f32>),
     /// Holds for the tests that follow in its message. The first release's devices cannot read it.
     Dredgings(Dredgings),
+    /// Ends a multibeam's last ping and begins the next; at most once in a message. The first release's devices cannot
+    /// read it, nor the four that follow.
+    Ping(Ping),
+    /// Tests beams of that ping, in the sonar's order. Each is the step from the one before, in centimetres east and
+    /// south and millimetres down; the first steps from the nadir at depth 0.
+    #[serde(borrow)]
+    Beams(List<'a, [i32; 3]>),
+    /// Asks for [`Report::SwathErrors`].
+    GetSwathErrors,
+    /// Asks for a [`Report::State`] with what is remembered of swaths. It must end its message.
+    GetSwathState,
+    /// The rest of the message is such a state to go on from.
+    PutSwathState,
 }
 
 impl Command<'_> {
@@ -89,6 +103,8 @@ pub enum Report {
     Verdict(Option<Verdict>),
     /// The message was given up. It replaces all other reports.
     Fault(Fault),
+    /// The roll and refraction that the swaths show.
+    SwathErrors(SwathErrors),
 }
 
 /// Why a device gave up on a message.
@@ -101,7 +117,7 @@ pub enum Fault {
     /// It, or its answer, is too long.
     #[error("the message or its answer is too long")]
     TooLong,
-    /// A sounding came before [`Command::Begin`].
+    /// A sounding came before [`Command::Begin`], or a beam before its [`Command::Ping`].
     #[error("no watch has begun")]
     NotBegun,
     /// It names a slot or a cell that does not exist.

@@ -2,15 +2,17 @@
 
 use heapless::Vec;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use super::{Command, Fault, Report};
-use crate::monitor::{Dredgings, Setup, Sounding, Tile, Tracker};
+use super::{Command, Fault, List, Report};
+use crate::monitor::{Bed, Dredgings, Event, Ping, Setup, Sounding, Swath, Tile, Tracker};
 
 /// The monitor, with room for `TILES` tiles.
 #[derive(Debug)]
 pub(super) struct Service<const TILES: usize> {
     setup: Option<Setup>,
     tracker: Tracker,
+    swath: Swath,
     /// Empty until a watch begins, so that a new device takes no stack to make.
     tiles: Vec<Tile, TILES>,
     /// The slot of the last sounding, which the next is nearly always in too.
@@ -31,11 +33,15 @@ impl Answer<'_> {
             Err(_) => self.overflowed = true,
         }
     }
+
+    fn tell(&mut self, event: Event) {
+        self.write(&Report::Event(event));
+    }
 }
 
 impl<const TILES: usize> Service<TILES> {
     pub(super) const fn new() -> Self {
-        Self { setup: None, tracker: Tracker::NEW, tiles: Vec::new(), latest: 0 }
+        Self { setup: None, tracker: Tracker::NEW, swath: Swath::NEW, tiles: Vec::new(), latest: 0 }
     }
 
     pub(super) fn end(&mut self) {
@@ -57,10 +63,11 @@ impl<const TILES: usize> Service<TILES> {
         let mut dug = Dredgings::default();
         while !message.is_empty() {
             let (command, rest) = postcard::take_from_bytes(message).map_err(|_| Fault::Unreadable)?;
-            if matches!(command, Command::PutState) {
-                return self.restore(rest);
+            match command {
+                Command::PutState => return restore(&mut self.tracker, rest),
+                Command::PutSwathState => return restore(&mut self.swath, rest),
+                _ => self.obey(&command, &mut dug, answer)?,
             }
-            self.obey(&command, &mut dug, answer)?;
             message = rest;
         }
         Ok(())
@@ -89,16 +96,24 @@ impl<const TILES: usize> Service<TILES> {
                 cells.for_each(|(&sums, index)| answer.write(&Report::Sums(index, sums)));
             }
             Command::Sounding(sounding) => self.sound(*sounding, answer)?,
+            Command::Ping(ping) => self.ping(*ping, answer)?,
+            Command::Beams(steps) => self.beams(steps)?,
             Command::Pause => {
                 let setup = self.setup.ok_or(Fault::NotBegun)?;
-                self.tracker.pause(&setup, &mut |event| answer.write(&Report::Event(event)));
+                self.swath.pause(&mut self.tracker, &setup, &mut |event| answer.tell(event));
+                self.tracker.pause(&setup, &mut |event| answer.tell(event));
             }
             Command::GetStatus => answer.write(&Report::Status(self.tracker.status())),
             Command::GetState => {
                 answer.write(&Report::State);
                 answer.write(&self.tracker);
             }
-            Command::PutState => {}
+            Command::GetSwathErrors => answer.write(&Report::SwathErrors(self.swath.errors())),
+            Command::GetSwathState => {
+                answer.write(&Report::State);
+                answer.write(&self.swath);
+            }
+            Command::PutState | Command::PutSwathState => {}
             Command::Limit(limit) => self.setup.as_mut().ok_or(Fault::NotBegun)?.limit = *limit,
             Command::Dredgings(dredgings) => *dug = *dredgings,
             Command::TestNode(test) => {
@@ -118,14 +133,9 @@ impl<const TILES: usize> Service<TILES> {
     fn begin(&mut self, setup: Setup) {
         self.setup = Some(setup);
         self.tracker = Tracker::NEW;
+        self.swath = Swath::NEW;
         self.tiles.clear();
         self.tiles.extend(core::iter::repeat_n(Tile::EMPTY, TILES));
-    }
-
-    #[inline(never)]
-    fn restore(&mut self, state: &[u8]) -> Result<(), Fault> {
-        self.tracker = postcard::from_bytes(state).map_err(|_| Fault::Unreadable)?;
-        Ok(())
     }
 
     fn tile(&mut self, slot: u16) -> Result<&mut Tile, Fault> {
@@ -137,17 +147,60 @@ impl<const TILES: usize> Service<TILES> {
         if !sounding.depth.is_finite() {
             return Err(Fault::Unreadable);
         }
-        let cell = setup.lattice.cell(sounding.position);
+        // A single beam goes on where a swath has stopped.
+        self.swath.pause(&mut self.tracker, &setup, &mut |event| answer.tell(event));
+        self.against_baseline(&setup, sounding.position, |service, bed| {
+            service.tracker.add(&setup, sounding, bed, &mut |event| answer.tell(event))
+        });
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn ping(&mut self, ping: Ping, answer: &mut Answer) -> Result<(), Fault> {
+        let setup = self.setup.ok_or(Fault::NotBegun)?;
+        if !(ping.height > 0.0 && (ping.height + ping.starboard[0] + ping.starboard[1]).is_finite()) {
+            return Err(Fault::Unreadable);
+        }
+        self.swath.begin(ping, &mut self.tracker, &setup, &mut |event| answer.tell(event));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn beams(&mut self, steps: &List<[i32; 3]>) -> Result<(), Fault> {
+        let (setup, ping) = self.setup.zip(self.swath.ping()).ok_or(Fault::NotBegun)?;
+        let mut beam = [ping.nadir[0], ping.nadir[1], 0];
+        for step in steps.iter() {
+            beam = [0, 1, 2].map(|axis| beam[axis].wrapping_add(step[axis]));
+            let sounding =
+                Sounding { time: ping.time, position: [beam[0], beam[1]], depth: 1e-3 * beam[2] as f32 };
+            self.against_baseline(&setup, sounding.position, |service, bed| {
+                service.swath.add(&setup, sounding, bed, &mut service.tracker)
+            });
+        }
+        Ok(())
+    }
+
+    /// Runs a test with the baseline at a position, and adds the rise that it gives to the node's sums.
+    fn against_baseline(
+        &mut self,
+        setup: &Setup,
+        position: [i32; 2],
+        test: impl FnOnce(&mut Self, Option<Bed>) -> Option<f32>,
+    ) {
+        let cell = setup.lattice.cell(position);
         let holds = |tile: &Tile| tile.id == Some(cell.tile);
         if !self.tiles.get(self.latest).is_some_and(holds) {
             self.latest = self.tiles.iter().position(holds).unwrap_or(TILES);
         }
-        let tile = self.tiles.get_mut(self.latest);
-        let bed = tile.as_ref().and_then(|tile| tile.bed(setup.lattice, sounding.position));
-        let rise = self.tracker.add(&setup, sounding, bed, &mut |event| answer.write(&Report::Event(event)));
-        if let (Some(tile), Some(rise)) = (tile, rise) {
+        let bed = self.tiles.get(self.latest).and_then(|tile| tile.bed(setup.lattice, position));
+        if let (Some(rise), Some(tile)) = (test(self, bed), self.tiles.get_mut(self.latest)) {
             tile.sums[usize::from(cell.index)].add(rise);
         }
-        Ok(())
     }
+}
+
+#[inline(never)]
+fn restore<T: DeserializeOwned>(place: &mut T, state: &[u8]) -> Result<(), Fault> {
+    *place = postcard::from_bytes(state).map_err(|_| Fault::Unreadable)?;
+    Ok(())
 }

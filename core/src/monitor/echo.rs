@@ -45,6 +45,9 @@ pub(super) struct Echo {
     shallow: u8,
     /// Shallow enough to prove one.
     proving: u8,
+    /// In centimetres: it is held against the baseline as if it were so much deeper. That takes out a swath's tilt, and
+    /// lets a cell be judged by its mean but reported by its least depth.
+    sunk: i16,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -73,7 +76,17 @@ impl Test {
 impl Echo {
     pub(super) fn new(Sounding { time, position, depth }: Sounding, limit: Option<f32>) -> Self {
         let (limit, [expected, last, sigma]) = (limit.unwrap_or(f32::NAN), [f32::NAN; 3]);
-        Self { time, position, depth, limit, expected, last, sigma, shallow: 0, proving: 0 }
+        Self { time, position, depth, limit, expected, last, sigma, shallow: 0, proving: 0, sunk: 0 }
+    }
+
+    /// Has it judged as if it were so many metres deeper.
+    pub(super) fn sunk_by(self, metres: f32) -> Self {
+        Self { sunk: libm::roundf(100.0 * metres) as i16, ..self }
+    }
+
+    /// The depth that it is held against the baseline with.
+    pub(super) fn level(&self) -> f32 {
+        self.depth + 0.01 * f32::from(self.sunk)
     }
 
     pub(super) fn sounding(&self) -> Sounding {
@@ -99,12 +112,11 @@ impl Echo {
 
     /// The height over what `test` compares with.
     pub(super) fn rise(&self, test: Test) -> f32 {
-        let reference = match test {
-            Test::Prediction | Test::Opening => self.expected,
-            Test::LastSurvey => self.last,
-            Test::Limit => self.limit,
-        };
-        reference - self.depth
+        match test {
+            Test::Prediction | Test::Opening => self.expected - self.level(),
+            Test::LastSurvey => self.last - self.level(),
+            Test::Limit => self.limit - self.depth,
+        }
     }
 }
 

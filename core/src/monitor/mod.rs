@@ -17,6 +17,7 @@ mod level;
 mod patch;
 mod scatter;
 mod shoals;
+mod swath;
 mod sweep;
 mod tile;
 mod tracker;
@@ -28,7 +29,8 @@ pub use dredgings::Dredgings;
 pub use extent::Extent;
 pub use tile::{BedNode, Cell, Lattice, Sums, TileId};
 
-pub(crate) use tile::Tile;
+pub(crate) use swath::Swath;
+pub(crate) use tile::{Bed, Tile};
 pub(crate) use tracker::Tracker;
 
 /// What a watch looks out for.
@@ -53,6 +55,39 @@ pub struct Sounding {
     pub position: [i32; 2],
     /// The depth.
     pub depth: f32,
+}
+
+/// One ping of a multibeam, without its beams.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Ping {
+    /// As that of a [`Sounding`].
+    pub time: i64,
+    /// The position below the sonar.
+    pub nadir: [i32; 2],
+    /// A unit vector, `[east, south]`.
+    pub starboard: [f32; 2],
+    /// Of the sonar over the bed. It gives each beam its angle.
+    pub height: f32,
+}
+
+/// An error that grows towards the edges of a swath.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum SwathError {
+    /// Its size is in radians, and positive if starboard reads too shallow.
+    Roll,
+    /// Its size is how much too shallow a beam at 45° reads against the nadir, over the sonar's height.
+    Refraction,
+}
+
+/// The size of each [`SwathError`], once it is known.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SwathErrors {
+    /// See [`SwathError::Roll`].
+    pub roll: Option<f32>,
+    /// See [`SwathError::Refraction`].
+    pub refraction: Option<f32>,
 }
 
 /// Why a stretch of the bed is reported.
@@ -104,6 +139,18 @@ pub enum Event {
     NoBaseline {
         /// The first sounding that could not be checked.
         at: Sounding,
+    },
+    /// The edges of a swath are off by more than the whole survey may be. Said again when that has doubled, and only
+    /// to a host that sends a [`Ping`].
+    Swath {
+        /// Where that became clear.
+        at: Sounding,
+        /// Which error it is.
+        error: SwathError,
+        /// In that error's unit.
+        size: f32,
+        /// How much too shallow it makes the outermost beams to starboard.
+        rise: f32,
     },
 }
 

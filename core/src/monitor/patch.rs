@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::echo::{Echo, MAJORITY, Test};
+use super::swath::Object;
 use super::{Concern, Extent, Shoal, Sounding};
 
 /// The standard deviations that prove a shoal. A day at 8 knots crosses some 30,000 independent bits of bed.
@@ -35,6 +36,8 @@ pub(super) struct Patch {
     proven: bool,
     /// Some of its soundings agree with each other. A ragged patch is more likely fish, unless it is wide.
     pub(super) smooth: bool,
+    /// A swath's beams have proved it, so it needs no width.
+    solid: bool,
     /// Soundings since the last that belonged to it.
     quiet: u32,
     pub(super) told: bool,
@@ -54,10 +57,21 @@ impl Patch {
             times: [echo.time; 2],
             proven: false,
             smooth: false,
+            solid: false,
             quiet: 0,
             told: false,
             eclipsed: false,
         }
+    }
+
+    /// `level` is the offset, if that is known.
+    pub(super) fn of_object(object: &Object, level: Option<f32>, now: i64) -> Self {
+        let Object { test, extent, least, height } = *object;
+        let (peak, zero) = match test {
+            Test::Limit => (height, 0.0),
+            _ => (least.rise(test), level.unwrap_or(least.rise(test) - height)),
+        };
+        Self { extent, peak, solid: true, times: [least.time, now], ..Self::new(test, &least, zero, zero) }
     }
 
     /// Takes in a majority of shallow soundings.
@@ -82,6 +96,7 @@ impl Patch {
         self.times[0] = self.times[0].min(other.times[0]);
         self.proven |= other.proven;
         self.smooth |= other.smooth;
+        self.solid |= other.solid;
         self.told |= other.told;
         self.eclipsed |= other.eclipsed;
     }
@@ -101,7 +116,7 @@ impl Patch {
         let width = (WIDTH_PER_HEIGHT * (self.peak - self.foot)).clamp(WIDTHS.0, WIDTHS.1);
         let length = self.extent.length();
         let enough = length >= WIDTHS.1 || self.smooth && (length >= width || self.duration() >= LINGERING);
-        self.told || self.proven && enough
+        self.told || self.solid || self.proven && enough
     }
 
     fn duration(&self) -> u64 {
@@ -117,7 +132,7 @@ impl Patch {
     pub(super) fn is_left(&mut self, sounding: &Sounding, beams: u32) -> bool {
         let quiet = self.quiet;
         self.quiet = quiet.saturating_add(1);
-        quiet >= 2 && sounding.time.abs_diff(self.times[1]) >= LEFT.1
+        quiet >= 2 + 2 * beams && sounding.time.abs_diff(self.times[1]) >= LEFT.1
             || quiet >= (3 * beams).max(4) && self.extent.gap(&Extent::at(sounding.position)) >= LEFT.0
     }
 

@@ -40,7 +40,29 @@ impl Shoals {
         }
         patch.grow(&witnesses, sounding.time);
         patch.smooth |= smooth;
-        if self.0.is_full() {
+        self.keep(patch, tell);
+    }
+
+    /// Takes in what a swath's beams have proved, with the patches that it touches.
+    pub(super) fn adopt(&mut self, mut patch: Patch, tell: Tell) {
+        let (test, extent) = (patch.test, patch.extent);
+        let joins = |other: &Patch| other.test == test && other.extent.gap(&extent) <= REACH.0;
+        while let Some(index) = self.0.iter().position(joins) {
+            patch.absorb(&self.0.remove(index));
+        }
+        self.keep(patch, tell);
+    }
+
+    fn keep(&mut self, patch: Patch, tell: Tell) {
+        let opening = |patch: &Patch| patch.test == Test::Opening;
+        if self.0.is_full()
+            && let Some((first, last)) = self.0.iter().position(opening).zip(self.0.iter().rposition(opening))
+            && first < last
+        {
+            // A wrong tide breaks a swath into many of these, and they must wait for the offset.
+            let other = self.0.remove(last);
+            self.0[first].absorb(&other);
+        } else if self.0.is_full() {
             // The one that has gone longest without growing.
             close(&self.0.remove(0), tell);
         }

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::echo::{Echo, Echoes, Test};
 use super::level::Level;
-use super::patch::PROOF;
+use super::patch::{PROOF, Patch};
 use super::scatter::Scatter;
 use super::shoals::{Shoals, Tell};
+use super::swath::Object;
 use super::sweep::Sweep;
 use super::tile::Bed;
 use super::{Event, Setup, Sounding, Status};
@@ -69,6 +70,47 @@ impl Tracker {
         bed: Option<Bed>,
         tell: Tell,
     ) -> Option<f32> {
+        self.count(bed.is_some());
+        self.test(setup, Echo::new(sounding, setup.limit), 0.0, bed, tell)
+    }
+
+    /// Tests a cell of a swath, whose `least` depth is judged as if it were at `level`. Its beams have met the limit.
+    pub(super) fn add_cell(
+        &mut self,
+        setup: &Setup,
+        least: Sounding,
+        [level, heave]: [f32; 2],
+        bed: Option<Bed>,
+        tell: Tell,
+    ) {
+        let echo = Echo::new(least, None).sunk_by(level + heave - least.depth);
+        self.test(&Setup { limit: None, ..*setup }, echo, heave, bed, tell);
+    }
+
+    pub(super) fn adopt(&mut self, object: &Object, now: i64, tell: Tell) {
+        self.shoals.adopt(Patch::of_object(object, self.level.rise(), now), tell);
+    }
+
+    pub(super) fn count(&mut self, covered: bool) {
+        let count = &mut self.counts[usize::from(!covered)];
+        *count = count.saturating_add(1);
+    }
+
+    /// How much too shallow the soundings are, as far as that is known yet.
+    pub(super) fn level(&self) -> Option<f32> {
+        self.level.rise()
+    }
+
+    /// `heave` has been taken off its rise, but counts for the offset.
+    fn test(
+        &mut self,
+        setup: &Setup,
+        mut echo: Echo,
+        heave: f32,
+        bed: Option<Bed>,
+        tell: Tell,
+    ) -> Option<f32> {
+        let sounding = echo.sounding();
         let elapsed = self.latest().map_or(0, |latest| latest.time.abs_diff(sounding.time));
         if elapsed > LONG_BREAK {
             self.pause(setup, tell);
@@ -83,7 +125,6 @@ impl Tracker {
         self.sweep.add(sounding.position);
         self.note_cover(sounding, bed.is_some(), tell);
 
-        let mut echo = Echo::new(sounding, setup.limit);
         let offset = self.level.rise();
         let (mut outlying, mut here) = (false, [f32::MAX; 2]);
         if let Some(bed) = bed {
@@ -97,7 +138,7 @@ impl Tracker {
             if let (Some(one), Some(two)) = (one, two) {
                 let median = rise.min(one).max(rise.max(one).min(two));
                 here = [median, rise.max(one).max(two)];
-                self.level.add(sounding.position, median, bed.variance, self.sweep.beams());
+                self.level.add(sounding.position, median + heave, bed.variance, self.sweep.beams());
             }
         }
         if setup.limit.is_some_and(|limit| sounding.depth < limit) {
@@ -163,8 +204,6 @@ impl Tracker {
     }
 
     fn note_cover(&mut self, sounding: Sounding, covered: bool, tell: Tell) {
-        let count = &mut self.counts[usize::from(!covered)];
-        *count = count.saturating_add(1);
         if covered {
             self.uncovered = None;
             self.blind = self.blind.saturating_sub(1);
@@ -189,8 +228,8 @@ impl Tracker {
         {
             // One that the offset alone explains, so that depth and prediction show it.
             let typical = |echo: &&Echo| (echo.rise(Test::Prediction) - rise).abs() < echo.sigma;
-            let at = self.echoes.newest_first().find(typical).unwrap_or(latest).sounding();
-            tell(Event::Offset { at, rise });
+            let at = self.echoes.newest_first().find(typical).unwrap_or(latest);
+            tell(Event::Offset { at: Sounding { depth: at.level(), ..at.sounding() }, rise });
             self.offset_told[usize::from(rise > 0.0)] = rise.abs();
         }
     }
