@@ -30,6 +30,7 @@ mod layer;
 mod lidar;
 mod lines;
 mod listing;
+pub(crate) mod log;
 mod meaning;
 mod names;
 mod netcdf;

@@ -11,13 +11,14 @@ use shoalwatch_core::monitor::{Lattice, Setup};
 
 use super::chart::Chart;
 use super::device::{Link, Outage, Session, Wire};
-use super::input::{Decoder, Tide, source};
+use super::input::{Decoder, source};
 use super::intake::Intake;
 use super::locating::{locate, put_back};
 use super::lookout::Lookout;
 use super::output::{Alarms, Folder, SurveyLog};
 use super::{Address, Listener, Options, Summary, WaterLevel};
 use crate::format::Unsurveyed;
+use crate::format::log::Tide;
 use crate::run::{Header, ResultDir, check_file};
 use crate::survey::{Limits, WATER_LEVEL_SIGMA, Z95};
 use crate::{Date, Design, Error, Input, Progress, Result};
@@ -61,7 +62,8 @@ pub fn watch_against(
 ) -> Result<Summary> {
     options.check()?;
     let (chart, files) = Chart::open(baseline, options, progress)?.unzip();
-    let (tide, live) = (Tide::new(options, progress)?, input.recording().is_none());
+    let tide = Tide::new(options.water_level.as_ref(), options.tide_zone.as_deref(), progress)?;
+    let live = input.recording().is_none();
     let inputs = check_outputs(files.unwrap_or_default(), input, options)?;
     let wire = Wire::open(options.device.as_ref())?;
     let chunks = source::read(input, options.reconnect)?;

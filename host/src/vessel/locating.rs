@@ -5,11 +5,11 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::alarm::Missing;
-use super::input::nmea::{self, Content, Sentence};
 use super::input::{Chunk, xyz};
 use super::output::Alarms;
 use super::{Options, now};
 use crate::format::First;
+use crate::format::log::{LONGEST_LINE, Log, Settings, Tally};
 use crate::{Error, Result};
 
 /// How often the status is shown.
@@ -18,8 +18,6 @@ const TICK: Duration = Duration::from_millis(250);
 const PATIENCE: Duration = Duration::from_secs(5);
 /// What comes before the first position holds no sounding, so only so many chunks of it are kept.
 const KEPT: usize = 1024;
-/// More than any line has.
-const LONGEST: usize = 4096;
 
 /// Waits for the first position, and gives the chunks that it took for that. `None` if the stream ends without one.
 pub(super) fn locate(
@@ -28,6 +26,12 @@ pub(super) fn locate(
     alarms: &mut Alarms,
 ) -> (Option<First>, VecDeque<Chunk>) {
     let (mut taken, mut text, start) = (VecDeque::new(), Vec::new(), Instant::now());
+    let mut log = Log::new(&Settings::default());
+    let mut position = |line: &[u8]| {
+        let is_log = log.line(line, start, &mut Tally::default());
+        let row = || xyz::parse(line.trim_ascii()).filter(|_| !is_log).map(|row| First::Row(row.position));
+        log.position().map(First::Fix).or_else(row)
+    };
     while !options.stop.load(std::sync::atomic::Ordering::Relaxed) {
         match chunks.recv_timeout(TICK) {
             Ok(chunk) => {
@@ -41,10 +45,10 @@ pub(super) fn locate(
             Err(RecvTimeoutError::Disconnected) => return (position(&text), taken),
         }
         let whole = memchr::memrchr2(b'\n', b'\r', &text).unwrap_or(0);
-        if let Some(first) = text[..whole].split(|byte| b"\n\r".contains(byte)).find_map(position) {
+        if let Some(first) = text[..whole].split(|byte| b"\n\r".contains(byte)).find_map(&mut position) {
             return (Some(first), taken);
         }
-        text.drain(..whole.max(text.len().saturating_sub(LONGEST)));
+        text.drain(..whole.max(text.len().saturating_sub(LONGEST_LINE)));
         taken.drain(..taken.len().saturating_sub(KEPT));
         if start.elapsed() > PATIENCE && alarms.status.blind.is_none() {
             alarms.blind(Missing::Fix, now(), None);
@@ -63,11 +67,4 @@ pub(super) fn put_back(taken: VecDeque<Chunk>, chunks: Receiver<Chunk>) -> Resul
     let forward = move || taken.into_iter().chain(chunks).try_for_each(|chunk| sender.send(chunk)).ok();
     std::thread::Builder::new().spawn(forward).map_err(Error::failed)?;
     Ok(whole)
-}
-
-fn position(line: &[u8]) -> Option<First> {
-    match nmea::parse(line) {
-        Ok(Sentence { content: Content::Fix(fix), .. }) => fix.map(First::Fix),
-        _ => xyz::parse(line.trim_ascii()).map(|row| First::Row(row.position)),
-    }
 }

@@ -29,11 +29,15 @@ mod summary;
 mod swath;
 mod thinning;
 
+use crate::format::log::{DAY, now};
+
 pub use address::Address;
 pub use alarm::{Alarm, Kind, Listener, Status};
 pub use job::{watch, watch_against};
-pub use options::{Options, WaterLevel};
+pub use options::Options;
 pub use summary::Summary;
+
+pub use crate::format::log::WaterLevel;
 
 // `input` turns bytes into pings and logs them, on a thread of its own so that a dead link stops no logging.
 // `device` speaks to the core, in this process or behind a port. `output` tells and saves what comes back.
@@ -45,13 +49,6 @@ struct Ping {
     time: i64,
     position: [f64; 2],
     depth: f64,
-}
-
-const DAY: i64 = 86_400_000;
-
-/// In milliseconds since 1970.
-fn now() -> i64 {
-    std::time::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64)
 }
 
 fn date_of(time: i64) -> crate::Date {

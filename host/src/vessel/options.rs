@@ -1,11 +1,11 @@
 //! What a watch can be told.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Address;
+use crate::format::log::WaterLevel;
 use crate::{Date, Design, Error, Result};
 
 /// How to watch. Lengths are metres.
@@ -73,24 +73,6 @@ impl Default for Options {
             reconnect: false,
             stop: Arc::default(),
         }
-    }
-}
-
-/// The water's height above chart datum. Written as a number or as a file's name.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum WaterLevel {
-    /// In metres.
-    Constant(f64),
-    /// A table of times in UTC and levels.
-    Series(PathBuf),
-}
-
-impl FromStr for WaterLevel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Ok(text.parse().map_or_else(|_| Self::Series(text.into()), Self::Constant))
     }
 }
 

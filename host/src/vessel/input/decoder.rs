@@ -2,18 +2,16 @@
 
 use std::time::Instant;
 
-use super::frozen::Run;
-use super::navigator::{Heard, Navigator};
-use super::nmea::{self, Content, Sentence, Skip};
 use super::spacing::Spacing;
-use super::{Item, Tally, Tide, xyz};
+use super::{Item, xyz};
+use crate::format::log::{Heard, LONGEST_LINE, Lack, Log, Run, Settings, Sounding, Tally, Tide};
 use crate::survey::{Frame, Projection};
 use crate::vessel::alarm::Missing;
 use crate::vessel::{Options, Ping, now};
 use crate::{Date, Error, Result, format};
 
-/// Anything longer is no sentence and no row.
-const LONGEST_LINE: usize = 1024;
+/// Anything longer is no row.
+const LONGEST_ROW: usize = 1024;
 /// So many rows without a bottom are blindness.
 const EMPTY_ROWS: u32 = 25;
 /// So many good soundings end a blindness; one that comes back sooner is not said again.
@@ -27,8 +25,10 @@ pub(in crate::vessel) struct Decoder {
     /// The time of rows that have none; `None` for the moment at which they arrive.
     row_time: Option<i64>,
     date_given: bool,
-    navigator: Navigator,
-    is_nmea: bool,
+    log: Log,
+    /// What is added to a log's own clock, if it gives no time of day.
+    log_start: Option<i64>,
+    live: bool,
     had_row: bool,
     line: Vec<u8>,
     empty_rows: u32,
@@ -49,6 +49,7 @@ impl Decoder {
         options: &Options,
         (surveyed, live): (Date, bool),
     ) -> Self {
+        let Options { draught, date, antenna, latency, .. } = *options;
         Self {
             frame: frame.clone(),
             projection,
@@ -56,8 +57,9 @@ impl Decoder {
             draught: options.draught.unwrap_or(0.0),
             row_time: options.date.map(|date| date.seconds() * 1000).or((!live).then(now)),
             date_given: options.date.is_some(),
-            navigator: Navigator::new(options, surveyed),
-            is_nmea: false,
+            log: Log::new(&Settings { draught, date, antenna, latency, surveyed: Some(surveyed), is_survey: false }),
+            log_start: None,
+            live,
             had_row: false,
             line: Vec::new(),
             empty_rows: 0,
@@ -90,58 +92,40 @@ impl Decoder {
 
     fn read(&mut self, line: &[u8], arrival: Instant, row_time: i64) -> Result<()> {
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii();
-        match line.first() {
-            None => {}
-            _ if !self.tally.understood && line.len() <= LONGEST_LINE && format::foreign_header(line) => {
+        let may_be_row = self.log.kind().is_none() && line.len() <= LONGEST_ROW && !line.contains(&b'$');
+        let row = may_be_row.then(|| xyz::parse(line)).flatten();
+        match row {
+            _ if line.is_empty() => {}
+            None if self.log.line(line, arrival, &mut self.tally) => return self.gather(),
+            _ if !self.tally.understood && line.len() <= LONGEST_ROW && format::foreign_header(line) => {
                 return Err(Error::input(format!(
                     "the input is headed \"{:.80}\"; give lines of x y depth, in that order, in the baseline's CRS, \
                      with depths in metres, positive down",
                     String::from_utf8_lossy(line)
                 )));
             }
-            Some(b'#') => self.tally.skip("comments"),
-            _ if line.len() > LONGEST_LINE => self.tally.skip("unreadable"),
-            Some(b'!' | b'\\') => self.sentence(line, arrival)?,
-            _ if memchr::memchr(b'$', line).is_some() => self.sentence(line, arrival)?,
-            _ => match xyz::parse(line).filter(|_| !self.is_nmea) {
-                Some(_) if self.navigator.moves_soundings() => self.refuse_row()?,
-                Some(row) => self.row(&row, row_time),
-                None => self.tally.skip("unreadable"),
-            },
+            Some(_) if self.log.moves_soundings() => self.refuse_row()?,
+            Some(row) => self.row(&row, row_time),
+            None if line[0] == b'#' => self.tally.skip("comments"),
+            None => self.tally.skip("unreadable"),
         }
         Ok(())
     }
 
-    fn sentence(&mut self, line: &[u8], arrival: Instant) -> Result<()> {
-        match nmea::parse(line) {
-            // A compass alone makes no stream of soundings.
-            Ok(Sentence { content: Content::Heading(..), .. }) if !self.is_nmea => {
-                self.tally.skip("other sentences")
-            }
-            Ok(_) if self.projection.as_ref().is_some_and(|projection| projection.doubt.unknown) => {
-                return Err(Error::input(format!(
-                    "NMEA gives positions on WGS 84, but no datum shift to {} is known; give the baseline's surveys \
-                     --crs as a PROJ string with +towgs84=X,Y,Z, or give lines of x y depth",
-                    self.frame.label()
-                )));
-            }
-            Ok(_) if self.projection.is_none() => {
-                return Err(Error::input(
-                    "NMEA gives latitude and longitude, but the baseline has no CRS; run analyse again with --crs, \
-                     give --crs here if it is one survey, or give lines of x y depth",
-                ));
-            }
-            Ok(sentence) => {
-                (self.is_nmea, self.tally.understood) = (true, true);
-                self.navigator.sentence(&sentence, arrival, &mut self.tally);
-                self.gather();
-            }
-            Err(Skip::Checksum) => self.tally.skip("with a bad checksum"),
-            Err(Skip::Malformed) => self.tally.skip("unreadable"),
-            Err(Skip::Unnamed) => self.tally.skip("XDR that names no depth in metres as XDHI, DEPTH or XDLO"),
-            Err(Skip::Other) => self.tally.skip("other sentences"),
+    /// Refuses latitudes and longitudes, which `source` gives, if they cannot be brought to the baseline.
+    fn check_projection(&self, source: &str) -> Result<()> {
+        match &self.projection {
+            Some(projection) if projection.doubt.unknown => Err(Error::input(format!(
+                "{source} gives positions on WGS 84, but no datum shift to {} is known; give the baseline's surveys \
+                 --crs as a PROJ string with +towgs84=X,Y,Z, or give lines of x y depth",
+                self.frame.label()
+            ))),
+            Some(_) => Ok(()),
+            None => Err(Error::input(format!(
+                "{source} gives latitude and longitude, but the baseline has no CRS; run analyse again with --crs, \
+                 give --crs here if it is one survey, or give lines of x y depth",
+            ))),
         }
-        Ok(())
     }
 
     /// One row may be the tail of the sentence at which a stream was joined.
@@ -187,28 +171,51 @@ impl Decoder {
         self.sounding(time, position, depth + self.draught);
     }
 
-    fn gather(&mut self) {
-        for heard in self.navigator.take(&mut self.tally) {
-            let project =
-                |[longitude, latitude]: [f64; 2]| self.projection.as_ref()?.forward(longitude, latitude);
+    fn gather(&mut self) -> Result<()> {
+        if let Some(kind) = self.log.kind() {
+            self.check_projection(kind.name())?;
+        }
+        for heard in self.log.take(&mut self.tally) {
             match heard {
-                Heard::Sounding(fix, depth) => match project(fix.place) {
-                    Some(position) => {
-                        self.sounding(fix.time, position, depth);
-                        let since = self.run.follow(position, depth);
-                        self.items.extend(since.map(|since| Item::Repeated(since, fix.time, position)));
-                    }
-                    None => {
-                        self.tally.skip("depths far outside the baseline's CRS");
-                        self.blind(Missing::Baseline, Some(fix.time), None);
-                    }
-                },
-                Heard::Blind(missing, fix) => {
-                    let position = fix.and_then(|fix| project(fix.place));
-                    self.blind(missing, fix.map(|fix| fix.time), position);
+                Heard::Sounding(sounding) => self.logged(&sounding),
+                Heard::Blind(lack, time, place) => {
+                    let missing = match lack {
+                        Lack::Bottom => Missing::Bottom,
+                        Lack::Fix => Missing::Fix,
+                        Lack::Reference => Missing::Reference,
+                    };
+                    self.blind(missing, time, place.and_then(|place| self.project(place)));
                 }
             }
         }
+        Ok(())
+    }
+
+    fn project(&self, [longitude, latitude]: [f64; 2]) -> Option<[f64; 2]> {
+        self.projection.as_ref()?.forward(longitude, latitude)
+    }
+
+    fn logged(&mut self, sounding: &Sounding) {
+        let by_the_clock = self.live && !self.date_given;
+        let time = sounding.time.unwrap_or_else(|| {
+            self.tally.note(Some(match by_the_clock {
+                true => "the stream gives no time, so this computer's is taken",
+                false => "warning: the recording gives no time of day, so its times are made up and no file of water levels applies; give --water-level in metres",
+            }));
+            let start = self.row_time.unwrap_or_else(now) - sounding.elapsed;
+            if by_the_clock { now() } else { *self.log_start.get_or_insert(start) + sounding.elapsed }
+        });
+        let Some(position) = self.project(sounding.place) else {
+            self.tally.skip("depths far outside the baseline's CRS");
+            return self.blind(Missing::Baseline, Some(time), None);
+        };
+        if sounding.time.is_none() && !by_the_clock && matches!(self.tide, Tide::Series(..)) {
+            self.tally.skip("depths without a water level");
+            return self.blind(Missing::WaterLevel, Some(time), Some(position));
+        }
+        self.sounding(time, position, sounding.depth);
+        let since = self.run.follow(position, sounding.depth);
+        self.items.extend(since.map(|since| Item::Repeated(since, time, position)));
     }
 
     /// `depth` is below the surface.
@@ -245,17 +252,18 @@ impl Decoder {
     }
 
     /// No sounding has come for a while. That is said unless its cause has been.
-    pub(crate) fn silence(&mut self) {
-        self.flush();
+    pub(crate) fn silence(&mut self) -> Result<()> {
+        self.flush()?;
         if !self.blind.iter().any(|&(_, good)| good == 0) {
             self.blind(Missing::Input, self.last.map(|ping| ping.time), self.last.map(|ping| ping.position));
         }
+        Ok(())
     }
 
     /// Gives up waiting for the next fix.
-    pub(crate) fn flush(&mut self) {
-        self.navigator.pause(&mut self.tally);
-        self.gather();
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.log.pause(&mut self.tally);
+        self.gather()
     }
 
     /// A line that a broken connection cut short would give a wrong depth.
@@ -292,7 +300,7 @@ mod tests {
             Instant::now(),
         );
         chunks.iter().for_each(|chunk| decoder.bytes(chunk, now).unwrap());
-        decoder.flush();
+        decoder.flush().unwrap();
         decoder.items
     }
 

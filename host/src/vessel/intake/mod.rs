@@ -6,8 +6,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use super::address::Address;
-use super::input::{Chunk, Decoder, Item, Tally};
+use super::input::{Chunk, Decoder, Item};
 use super::output::SurveyLog;
+use crate::format::log::Tally;
 use crate::{Error, Progress, Result};
 use replay::Replay;
 
@@ -62,7 +63,7 @@ impl Intake<'_> {
                     self.decoder.bytes(b"\n", Instant::now())?;
                     // A server that hangs up leaves the watch blind.
                     if matches!(self.address, Address::Tcp(_)) {
-                        self.decoder.silence();
+                        self.decoder.silence()?;
                     }
                     true
                 }
@@ -73,7 +74,7 @@ impl Intake<'_> {
             } else if self.decoder.tally.soundings > before {
                 heard = Instant::now();
             } else if live && heard.elapsed() > SILENCE {
-                self.decoder.silence();
+                self.decoder.silence()?;
                 heard = Instant::now();
             }
             self.decoder.tally.notes[notes..].iter().for_each(|note| self.progress.note(note));
@@ -100,7 +101,7 @@ impl Intake<'_> {
     }
 
     fn end(&mut self, live: bool) -> Result<()> {
-        self.decoder.flush();
+        self.decoder.flush()?;
         let tally = &self.decoder.tally;
         if !tally.understood && (!live || !tally.skipped.is_empty()) {
             return Err(Error::input(format!(
@@ -110,7 +111,7 @@ impl Intake<'_> {
             )));
         }
         if tally.soundings == 0 {
-            self.decoder.silence();
+            self.decoder.silence()?;
         }
         Ok(())
     }

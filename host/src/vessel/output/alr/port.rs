@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::vessel::Address;
 use crate::vessel::address::{connect, open_serial, resolve};
-use crate::vessel::input::nmea::checksum;
+use crate::format::log::checksum;
 
 /// That of NMEA 0183.
 const BAUD: u32 = 4800;

@@ -46,7 +46,7 @@ impl Repeats {
 
 /// Equal depths that [`Repeats`] has let pass: the sounder is coarse, or has never given another.
 #[derive(Debug, Default)]
-pub(super) struct Run {
+pub(crate) struct Run {
     depth: f64,
     start: [f64; 2],
     count: u32,
@@ -54,7 +54,7 @@ pub(super) struct Run {
 
 impl Run {
     /// Where the run began, if it is a long one.
-    pub(super) fn follow(&mut self, position: [f64; 2], depth: f64) -> Option<[f64; 2]> {
+    pub(crate) fn follow(&mut self, position: [f64; 2], depth: f64) -> Option<[f64; 2]> {
         if depth != self.depth {
             *self = Self { depth, start: position, count: 0 };
         }

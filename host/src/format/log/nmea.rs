@@ -1,81 +1,26 @@
-//! One line of NMEA 0183. This file needs nothing but `std`, so that a fuzzer can include it.
+//! One line of NMEA 0183.
+
+use super::message::{Compass, Content, DAY, Message, Parsed, Skip, Sounder, is_place, is_range};
 
 /// In metres: no transducer hangs this far from the waterline or the keel.
 const MOST_OFFSET: f64 = 100.0;
 
-/// What a sentence says, of the little that a watch needs.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Sentence {
-    pub(crate) talker: [u8; 2],
+    pub(crate) message: Message,
     /// Whether it had a checksum.
     pub(crate) checked: bool,
     /// Whether it gives one depth in feet and another in metres.
     pub(crate) is_torn: bool,
-    /// Milliseconds since midnight, UTC.
-    pub(crate) time: Option<i64>,
-    /// Year, month and day.
-    pub(crate) date: Option<(i16, i8, i8)>,
-    pub(crate) content: Content,
 }
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Content {
-    /// `[longitude, latitude]`, unless the receiver has no fix.
-    Fix(Option<[f64; 2]>),
-    /// A position that a simulator made up.
-    Simulated,
-    /// DTM: what the fixes exceed WGS 84 by, in degrees, if it says.
-    Datum(Option<[f64; 2]>),
-    Clock,
-    /// The range in metres, unless the sounder has no bottom.
-    Depth(Sounder, Option<f64>),
-    /// In degrees from true north.
-    Heading(Compass, f64),
-}
-
-/// A heading sentence; the most trusted comes first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Compass {
-    /// HDT or THS.
-    True,
-    /// HDG, with its deviation and variation.
-    Magnetic,
-    /// VHW, from the speed log.
-    Repeated,
-}
-
-/// A depth sentence, and so what its range counts from.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Sounder {
-    /// DPT, with its offset: up to the surface if positive, down to the keel if negative.
-    WithOffset(f64),
-    BelowSurface,
-    BelowTransducer,
-    BelowKeel,
-    /// XDR, below the transducer.
-    Measured,
-    /// DPT, with an offset that is no number.
-    Garbled,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Skip {
-    Checksum,
-    Malformed,
-    /// XDR, with a displacement that may or may not be the depth.
-    Unnamed,
-    /// A sentence about something else.
-    Other,
-}
-
-type Parsed<T> = Result<T, Skip>;
 
 pub(crate) fn checksum(body: &[u8]) -> u8 {
     body.iter().fold(0, |sum, byte| sum ^ byte)
 }
 
-/// Whatever precedes the last `$` is ignored: a tag block, a logger's time, or half a sentence.
-pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
+/// What stands between the last `$` and the checksum, and whether there is one. What precedes is ignored: a tag block,
+/// a logger's time, or half a sentence.
+pub(crate) fn body(line: &[u8]) -> Parsed<(&str, bool)> {
     let start = line.iter().rposition(|&byte| byte == b'$').ok_or(Skip::Other)?;
     let text = std::str::from_utf8(&line[start + 1..]).map_err(|_| Skip::Malformed)?.trim_end();
     let (body, sum) = text.split_once('*').map_or((text, None), |(body, sum)| (body, Some(sum)));
@@ -83,6 +28,11 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
     if sum.is_some_and(|sum| stated(sum) != Some(checksum(body.as_bytes()))) {
         return Err(Skip::Checksum);
     }
+    Ok((body, sum.is_some()))
+}
+
+pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
+    let (body, checked) = body(line)?;
     let mut fields = [""; 21];
     let count = fields.iter_mut().zip(body.split(',')).map(|(place, field)| *place = field.trim()).count();
     let &[first, second, ref kind @ ..] = fields[0].as_bytes() else { return Err(Skip::Malformed) };
@@ -126,7 +76,7 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
                 number(fields[2]).ok().map(|it| it.unwrap_or(0.0)).filter(|it| it.abs() <= MOST_OFFSET);
             // Without a checksum, the line may be at fault and not the sounder.
             let sounder =
-                offset.map(Sounder::WithOffset).or(sum.map(|_| Sounder::Garbled)).ok_or(Skip::Malformed)?;
+                offset.map(Sounder::WithOffset).or(checked.then_some(Sounder::Garbled)).ok_or(Skip::Malformed)?;
             Content::Depth(sounder, number(fields[1])?.filter(is_range))
         }
         b"XDR" => {
@@ -159,7 +109,8 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
         _ => return Err(Skip::Other),
     };
     let is_torn = kind.starts_with(b"DB") && is_torn(&fields);
-    Ok(Sentence { talker: [first, second], checked: sum.is_some(), is_torn, time, date, content })
+    let message = Message { talker: [first, second], stamp: None, time, date, content };
+    Ok(Sentence { message, checked, is_torn })
 }
 
 /// An empty field is no value.
@@ -168,11 +119,6 @@ fn number(field: &str) -> Parsed<Option<f64>> {
         return Ok(None);
     }
     field.parse().ok().filter(|value: &f64| value.is_finite()).map(Some).ok_or(Skip::Malformed)
-}
-
-/// Sounders that have lost the bottom also say 0, or all nines.
-fn is_range(metres: &f64) -> bool {
-    *metres > 0.0 && *metres < 12_000.0 && ![999.9, 999.99, 9999.0, 9999.9, 9999.99].contains(metres)
 }
 
 /// Metres if they are given, else feet, else fathoms.
@@ -223,17 +169,19 @@ fn clock(field: &str) -> Parsed<Option<i64>> {
 }
 
 /// `ddmmyy`, from 1980 to 2079.
-fn short_date(field: &str) -> Option<(i16, i8, i8)> {
+fn short_date(field: &str) -> Option<i64> {
     long_date(field.get(4..).filter(|year| year.len() == 2)?, field.get(2..4)?, field.get(..2)?)
 }
 
-fn long_date(year: &str, month: &str, day: &str) -> Option<(i16, i8, i8)> {
+/// In days since 1970.
+fn long_date(year: &str, month: &str, day: &str) -> Option<i64> {
     let year = match year.parse().ok()? {
         year @ 0..80 => 2000 + year,
         year @ 80..100 => 1900 + year,
         year => year,
     };
-    Some((year, month.parse().ok()?, day.parse().ok()?))
+    let date = jiff::civil::Date::new(year, month.parse().ok()?, day.parse().ok()?).ok()?;
+    Some(jiff::tz::Offset::UTC.to_timestamp(date.into()).ok()?.as_millisecond() / DAY)
 }
 
 fn fix(fields: &[&str], valid: bool) -> Parsed<Content> {
@@ -242,7 +190,7 @@ fn fix(fields: &[&str], valid: bool) -> Parsed<Content> {
     }
     let latitude = angle(fields[0], fields[1], ["N", "S"], 90.0)?;
     let longitude = angle(fields[2], fields[3], ["E", "W"], 180.0)?;
-    Ok(Content::Fix(longitude.zip(latitude).map(<[f64; 2]>::from).filter(|&place| place != [0.0; 2])))
+    Ok(Content::Fix(longitude.zip(latitude).map(<[f64; 2]>::from).filter(is_place)))
 }
 
 /// `dddmm.mmmm` and its hemisphere.
@@ -263,7 +211,7 @@ mod tests {
     use super::*;
 
     fn content(line: &str) -> Parsed<Content> {
-        parse(line.as_bytes()).map(|sentence| sentence.content)
+        parse(line.as_bytes()).map(|sentence| sentence.message.content)
     }
 
     #[test]
@@ -280,8 +228,8 @@ mod tests {
     #[test]
     fn reads_a_fix_behind_a_tag_block() {
         let line = br"\s:x,c:1438489697*13\$GNRMC,235959.25,A,3330.00,S,07045.00,W,5.2,77.3,311299,,";
-        let sentence = parse(line).unwrap();
-        assert_eq!((sentence.time, sentence.date), (Some(86_399_250), Some((1999, 12, 31))));
+        let sentence = parse(line).unwrap().message;
+        assert_eq!((sentence.time, sentence.date), (Some(86_399_250), Some(10_956)));
         assert_eq!(sentence.content, Content::Fix(Some([-70.75, -33.5])));
     }
 

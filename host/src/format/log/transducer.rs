@@ -1,11 +1,10 @@
 //! Moves each sounding from the antenna and the moment of its arrival to the transducer and the moment of its ping.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
-use super::Tally;
-use super::nmea::Compass;
-use super::track::{Fix, Track};
+use super::heard::{Depth, Tally};
+use super::message::{Compass, Talker};
+use super::track::{Arrival, Fix, Track};
 
 /// In milliseconds: an older heading no longer holds, and its compass has stopped.
 const STALE: i64 = 3000;
@@ -13,7 +12,7 @@ const STALE: i64 = 3000;
 /// That is half a knot; below it a vessel swings and drifts.
 const RUN: (f64, i64) = (5.0, 20_000);
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Transducer {
     /// Metres forward and to starboard of it.
     antenna: Option<[f64; 2]>,
@@ -22,12 +21,12 @@ pub(super) struct Transducer {
     /// The latest, on one unbroken track.
     fixes: VecDeque<Fix>,
     /// The sentence that is listened to, and the time of the fix before its last heading.
-    compass: Option<((Compass, [u8; 2]), i64)>,
+    compass: Option<((Compass, Talker), i64)>,
     /// Headings carry no time either, and get theirs as depths do.
-    untimed: Track,
+    untimed: Track<f64>,
     headings: VecDeque<(i64, f64)>,
     /// The times of pings, and their depths.
-    waiting: VecDeque<(i64, f64)>,
+    waiting: VecDeque<(i64, Depth)>,
 }
 
 /// The two items around a time, else the two nearest; and the share of the way from the first to the second.
@@ -42,24 +41,26 @@ impl Transducer {
     pub(super) fn new(antenna: Option<[f64; 2]>, latency: Option<f64>) -> Option<Self> {
         let (antenna, latency) =
             (antenna.filter(|&it| it != [0.0; 2]), (latency.unwrap_or(0.0) * 1000.0).round() as i64);
-        (antenna.is_some() || latency != 0).then(|| Self { antenna, latency, ..Self::default() })
+        let ((fixes, compass, headings, waiting), untimed) = (Default::default(), Track::new(false));
+        let transducer = Self { antenna, latency, fixes, compass, untimed, headings, waiting };
+        (antenna.is_some() || latency != 0).then_some(transducer)
     }
 
     /// Whether it is used.
-    pub(super) fn heading(&mut self, source: (Compass, [u8; 2]), degrees: f64, arrival: Instant) -> bool {
+    pub(super) fn heading(&mut self, source: (Compass, Talker), degrees: f64, arrival: Arrival) -> bool {
         let now = self.fixes.back().map_or(0, |fix| fix.time);
-        let is_best = |(chosen, heard): ((Compass, [u8; 2]), i64)| {
+        let is_best = |(chosen, heard): ((Compass, Talker), i64)| {
             source == chosen || source.0 < chosen.0 || (now - heard).abs() > STALE
         };
         let is_used = self.antenna.is_some() && self.compass.is_none_or(is_best);
         if is_used {
             self.compass = Some((source, now));
-            self.untimed.depth(degrees, arrival);
+            self.untimed.depth(Some(degrees), arrival);
         }
         is_used
     }
 
-    pub(super) fn fix(&mut self, fix: Fix, arrival: Instant) {
+    pub(super) fn fix(&mut self, fix: Fix, arrival: Arrival) {
         self.untimed.fix(fix, arrival);
     }
 
@@ -69,13 +70,12 @@ impl Transducer {
     }
 
     /// Takes what the antenna's track has placed, and gives it back what can be moved by now.
-    pub(super) fn follow(&mut self, track: &mut Track, tally: &mut Tally) {
+    pub(super) fn follow(&mut self, track: &mut Track<Depth>, tally: &mut Tally) {
         let (last, known) = (track.last(), self.fixes.back().copied());
         if last == known && track.placed.is_empty() {
             return;
         }
-        let pings = track.placed.drain(..).filter(|(_, depth)| depth.is_finite());
-        self.waiting.extend(pings.map(|(fix, depth)| (fix.time - self.latency, depth)));
+        self.waiting.extend(track.placed.drain(..).map(|(fix, depth)| (fix.time - self.latency, depth)));
         let has_ended =
             last.is_none_or(|last| known.is_some_and(|known| known != last && !known.leads_to(last)));
         if last.is_none() {

@@ -1,8 +1,8 @@
 //! The water level at the moment of a ping.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use crate::vessel::{Options, WaterLevel};
 use crate::{Error, Progress, Result, format};
 
 /// How far beyond the ends of a series its end values hold, in milliseconds.
@@ -16,17 +16,35 @@ const DOUBLE_TIDE: i64 = 4 * LONGEST_GAP;
 /// Steps of a cosine that straight lines follow to 0.1 % of its range.
 const STEPS: i64 = 40;
 
+/// The water's height above chart datum. Written as a number or as a file's name.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum WaterLevel {
+    /// In metres.
+    Constant(f64),
+    /// A table of times in UTC and levels.
+    Series(PathBuf),
+}
+
+impl FromStr for WaterLevel {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(text.parse().map_or_else(|_| Self::Series(text.into()), Self::Constant))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::vessel) struct Level {
+pub(crate) struct Level {
     time: i64,
-    pub(super) metres: f64,
-    pub(super) is_predicted: bool,
+    pub(crate) metres: f64,
+    pub(crate) is_predicted: bool,
     /// Whether it is a high or a low water, if its file says that it is either.
     is_high: Option<bool>,
 }
 
 #[derive(Debug, Clone)]
-pub(in crate::vessel) enum Tide {
+pub(crate) enum Tide {
     Constant(f64),
     /// In order of time, with the longest gap that is interpolated across.
     Series(Vec<Level>, i64),
@@ -40,10 +58,11 @@ impl Level {
 }
 
 impl Tide {
-    pub(in crate::vessel) fn new(options: &Options, progress: &dyn Progress) -> Result<Self> {
-        let (path, station) = match &options.water_level {
+    /// `zone` is that of a file which does not give its own. No `level` gives 0, which the caller must say.
+    pub(crate) fn new(level: Option<&WaterLevel>, zone: Option<&str>, progress: &dyn Progress) -> Result<Self> {
+        let (path, station) = match level {
             Some(WaterLevel::Series(path)) => Self::file(path),
-            _ if options.tide_zone.is_some() => {
+            _ if zone.is_some() => {
                 return Err(Error::input(
                     "--tide-zone is for a file of water levels; give one, or leave it out",
                 ));
@@ -51,7 +70,7 @@ impl Tide {
             Some(WaterLevel::Constant(level)) => return Ok(Self::Constant(*level)),
             None => return Ok(Self::Constant(0.0)),
         };
-        let levels = format::read_water_levels(path, station, options.tide_zone.as_deref(), progress)?;
+        let levels = format::read_water_levels(path, station, zone, progress)?;
         let level = |format::WaterLevel { date, metres, is_predicted, is_high }| Level {
             time: date.seconds() * 1000,
             metres,
@@ -73,7 +92,7 @@ impl Tide {
     }
 
     /// The two parts of `FILE@STATION`, unless a file has that very name.
-    pub(in crate::vessel) fn file(path: &Path) -> (&Path, Option<&str>) {
+    pub(crate) fn file(path: &Path) -> (&Path, Option<&str>) {
         let parts = path.to_str().and_then(|text| text.rsplit_once('@')).filter(|_| !path.exists());
         parts.map_or((path, None), |(file, station)| (file.as_ref(), Some(station)))
     }
@@ -83,7 +102,8 @@ impl Tide {
         Self::Series(levels, longest_gap)
     }
 
-    pub(super) fn at(&self, time: i64) -> Option<Level> {
+    /// At a time in milliseconds since 1970, unless the series has no level for it.
+    pub(crate) fn at(&self, time: i64) -> Option<Level> {
         let (levels, longest_gap) = match *self {
             Self::Constant(metres) => {
                 return Some(Level { time, metres, is_predicted: false, is_high: None });

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::Tally;
 use super::frozen::Repeats;
-use super::nmea::Sounder;
+use super::heard::{Depth, Reference, Tally};
+use super::message::{Sounder, Talker};
 use crate::stats::median;
 
 /// After so many depths from others, the sentence that was listened to is taken to have stopped.
@@ -32,8 +32,7 @@ enum Datum {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Reading {
-    /// Below the surface.
-    Depth(f64),
+    Depth(Depth),
     NoBottom,
     /// Of a sentence that is not listened to.
     Repeat,
@@ -44,7 +43,7 @@ pub(super) enum Reading {
 /// One sentence of one talker.
 #[derive(Debug)]
 struct Source {
-    talker: [u8; 2],
+    talker: Talker,
     datum: Datum,
     /// What the latest depths that were used exceeded its ranges by.
     gaps: VecDeque<f64>,
@@ -61,6 +60,10 @@ struct Source {
 #[derive(Debug, Default)]
 pub(super) struct Sounders {
     draught: Option<f64>,
+    /// Whether, without a draught, an offset to the keel is left off.
+    as_measured: bool,
+    /// What the last depth counted from.
+    from: Reference,
     sources: Vec<Source>,
     chosen: Option<usize>,
     passed_over: u32,
@@ -115,13 +118,13 @@ impl Source {
 }
 
 impl Sounders {
-    pub(super) fn new(draught: Option<f64>) -> Self {
-        Self { draught, ..Self::default() }
+    pub(super) fn new(draught: Option<f64>, as_measured: bool) -> Self {
+        Self { draught, as_measured, ..Self::default() }
     }
 
     pub(super) fn read(
         &mut self,
-        talker: [u8; 2],
+        talker: Talker,
         sounder: Sounder,
         range: Option<f64>,
         tally: &mut Tally,
@@ -142,7 +145,7 @@ impl Sounders {
             };
         };
         self.count += 1;
-        let (own, note) = self.correction(datum, offset);
+        let (own, from, note) = self.correction(datum, offset);
         if !self.choose(at, range, own, tally) {
             return Reading::Repeat;
         }
@@ -163,9 +166,12 @@ impl Sounders {
             ));
             return Reading::NoBottom;
         }
-        tally.note(note.filter(|_| self.sources[at].inherited.is_none()));
+        if self.sources[at].inherited.is_none() {
+            tally.note(note);
+            self.from = from;
+        }
         self.last = Some([range + correction, correction]);
-        Reading::Depth(range + correction)
+        Reading::Depth(Depth { metres: range + correction, from: self.from })
     }
 
     /// Whether a garbled DPT leaves open what the draught means to this sentence.
@@ -178,7 +184,7 @@ impl Sounders {
         self.count <= ABSENCE.into()
     }
 
-    fn source(&mut self, talker: [u8; 2], datum: Datum) -> usize {
+    fn source(&mut self, talker: Talker, datum: Datum) -> usize {
         self.sources.iter().position(|it| (it.talker, it.datum) == (talker, datum)).unwrap_or_else(|| {
             let (gaps, inherited, said, repeats) = Default::default();
             self.sources.push(Source { talker, datum, gaps, inherited, said, is_refuted: false, repeats });
@@ -237,27 +243,36 @@ impl Sounders {
         true
     }
 
-    /// What to add to the range for the depth below the surface, and what the user should know of that.
-    fn correction(&self, datum: Datum, offset: f64) -> (f64, Option<&'static str>) {
+    /// What to add to the range, what the sum then counts from, and what the user should know of that.
+    fn correction(&self, datum: Datum, offset: f64) -> (f64, Reference, Option<&'static str>) {
         let (from_surface, from_keel) =
             (!datum.needs_draught(), matches!(datum, Datum::DownToKeel | Datum::Keel));
         match self.draught {
-            None if from_surface => (offset, None),
+            None if from_surface => (offset, Reference::WaterLine, None),
             Some(_) if from_surface => (
                 offset,
+                Reference::WaterLine,
                 Some("the sounder gives the depth below the surface, so --draught is not added again"),
             ),
             Some(draught) if from_keel => (
                 offset + draught,
+                Reference::WaterLine,
                 Some("the sounder gives the depth below the keel, so --draught is taken as the keel's"),
             ),
-            Some(draught) => (draught, None),
+            Some(draught) => (draught, Reference::WaterLine, None),
+            None if self.as_measured && datum == Datum::DownToKeel => (
+                0.0,
+                Reference::Transducer,
+                Some("depths are below the transducer and so read too shallow; the sounder has an offset to the keel, so give the keel's depth as --draught"),
+            ),
             None if from_keel => (
                 offset,
+                Reference::Keel,
                 Some("depths are below the keel and so read too shallow; give the keel's depth as --draught"),
             ),
             None => (
                 0.0,
+                Reference::Transducer,
                 Some("depths are below the transducer and so read too shallow; give its depth as --draught"),
             ),
         }
@@ -274,12 +289,12 @@ mod tests {
 
     /// Forty pings of each of two sets of sentences, with a draught of 2 m: the last depth's error, or NaN if blind.
     fn error(first: &[Said], then: &[Said]) -> f64 {
-        let (mut sounders, mut tally, mut last) = (Sounders::new(Some(2.0)), Tally::default(), f64::MAX);
+        let (mut sounders, mut tally, mut last) = (Sounders::new(Some(2.0), false), Tally::default(), f64::MAX);
         for ping in 0..80 {
             let depth = 10.0 + 0.01 * f64::from(ping % 3);
             for &(talker, sounder, less) in if ping < 40 { first } else { then } {
                 match sounders.read(*talker, sounder, Some(depth - less), &mut tally) {
-                    Reading::Depth(read) => last = read - depth,
+                    Reading::Depth(read) => last = read.metres - depth,
                     Reading::Unknown => last = f64::NAN,
                     _ => {}
                 }
