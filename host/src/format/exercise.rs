@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::context::Context;
 use super::layer::Layer;
 use super::names::Name;
-use super::{Input, ascii, crs, dates, file_dates, geotiff, hdf, project, read_series, text, vector};
+use super::{Input, ascii, crs, dates, file_dates, geotiff, hdf, project, read_series, sonar, text, vector};
 use crate::survey::{Calibration, Crs, Frame, Sounding};
 use crate::{Result, Silent};
 
@@ -66,6 +66,7 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
                 assert_eq!(date.to_string().parse().ok(), Some(date));
             }
         }
+        "kmall" | "all" | "gsf" => sonar::exercise(parser, bytes),
         "file" => {
             let file = tempfile::NamedTempFile::new().expect("a temporary file");
             std::fs::write(&file, bytes).expect("room for it");

@@ -1,6 +1,8 @@
 //! Runs the command as a user would, and reads what it wrote.
 
+pub mod all;
 pub mod chromium;
+pub mod gsf;
 pub mod kmall;
 
 use std::collections::BTreeMap;

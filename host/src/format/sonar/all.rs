@@ -82,7 +82,7 @@ pub(super) fn start(bytes: &[u8], around: Around) -> Start {
     } else if let Some(record) = ordered(bytes, LENGTH) {
         with_length(record, around)
     } else {
-        ordered(bytes, 0).map_or(Start::Nothing, without_length)
+        ordered(bytes, 0).map_or(Start::Nothing, |datagram| without_length(datagram, around))
     }
 }
 
@@ -105,16 +105,20 @@ fn with_length(record: Fields, around: Around) -> Start {
     if !needed || is_intact(datagram) { Start::Whole(end) } else { Start::Damaged(end) }
 }
 
-/// Packets that were saved as they came end where the end mark has the right checksum after it.
-fn without_length(datagram: Fields) -> Start {
+/// Packets that were saved as they came end where the end mark has the right checksum and another packet after it.
+/// The checksum alone would fit somewhere in one damaged record of 256.
+fn without_length(datagram: Fields, around: Around) -> Start {
     let mut sum = 0u16;
     for (at, &byte) in datagram.bytes.iter().enumerate().take(LONGEST_PACKET).skip(1) {
         if byte == END_MARK && at >= HEADER && datagram.u16(at + 1) == Some(sum) {
-            return Start::Whole(at + CLOSE);
+            let next = &datagram.bytes[at + CLOSE..];
+            if ordered(next, 0).is_some() || around.ended && next.len() < HEADER {
+                return Start::Whole(at + CLOSE);
+            }
         }
         sum = sum.wrapping_add(byte.into());
     }
-    if datagram.bytes.len() < LONGEST_PACKET + CLOSE { Start::Begun } else { Start::Nothing }
+    if datagram.bytes.len() < LONGEST_PACKET + CLOSE + HEADER { Start::Begun } else { Start::Nothing }
 }
 
 #[derive(Default)]

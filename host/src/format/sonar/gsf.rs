@@ -14,6 +14,8 @@ const LAST_KIND: u32 = 12;
 const CHECKSUM: u32 = 1 << 31;
 /// Size and identifier.
 const FRAME: usize = 8;
+/// With a checksum and a time, which show that a record begins.
+const EVIDENCE: usize = FRAME + 12;
 /// Eight times what the reference library allows.
 const LONGEST: usize = 1 << 22;
 /// Seconds from 1970 to 1980, before which no record was made.
@@ -71,7 +73,7 @@ pub(super) fn begins(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn start(bytes: &[u8], around: Around) -> Start {
-    if bytes.len() < FRAME + 12 && !(around.ended && bytes.len() >= FRAME) {
+    if bytes.len() < EVIDENCE && !(around.ended && bytes.len() >= FRAME) {
         return Start::Unclear;
     }
     let Some(Frame { kind, lead, length }) = frame(bytes).filter(|_| around.in_step || is_evident(bytes))
@@ -79,7 +81,7 @@ pub(super) fn start(bytes: &[u8], around: Around) -> Start {
         return Start::Nothing;
     };
     let Some((record, next)) = bytes.split_at_checked(length) else { return Start::Begun };
-    if next.len() < FRAME && !around.ended {
+    if next.len() < EVIDENCE && !around.ended {
         return Start::Begun;
     }
     // Only the next record bears a size out. Without one, this may be cut short with others written after it.

@@ -15,6 +15,8 @@
 //! Depths are metres below the water line, with the tide still in them. Memory is bounded whatever the bytes are.
 
 mod all;
+#[cfg(any(test, fuzzing))]
+mod exercise;
 mod fan;
 mod fields;
 mod fixes;
@@ -27,6 +29,8 @@ mod reader;
 mod recent;
 mod stream;
 
+#[cfg(any(test, fuzzing))]
+pub(super) use exercise::exercise;
 pub(crate) use fan::{Beam, Fan};
 pub(crate) use harvest::Lack;
 pub(crate) use reader::Sonar;
