@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::Method;
 use super::options::Options;
+use crate::format::log::{Tide, WaterLevel};
 use crate::format::{self, vector_files};
 use crate::run::Earlier;
 use crate::survey::Series;
@@ -29,6 +30,9 @@ struct StoredInput {
     units: Option<String>,
     uncertainty: Option<String>,
     columns: Option<String>,
+    water_level: Option<String>,
+    tide_zone: Option<String>,
+    draught: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -136,6 +140,19 @@ impl Sequel {
             }
             uncertainty => uncertainty,
         };
+        let water_level = match parsed(stored.water_level)? {
+            Some(WaterLevel::Series(name)) if input.water_level.is_none() => {
+                let moved = earlier.path(&name);
+                // A station may follow the file's name.
+                if !Tide::file(&moved).0.exists() {
+                    still_there(&earlier, "water-level", &name)?;
+                }
+                Some(WaterLevel::Series(moved))
+            }
+            level => level,
+        };
+        // The zone was that of the earlier file.
+        let tide_zone = stored.tide_zone.filter(|_| input.water_level.is_none());
         let input = Input {
             surveys: earlier.surveys(&stored.surveys, &more, progress)?,
             crs: flags.pick("crs", &input.crs, crs),
@@ -143,6 +160,9 @@ impl Sequel {
             units: flags.pick("units", &input.units, parsed(stored.units)?),
             uncertainty: flags.pick("uncertainty", &input.uncertainty, uncertainty),
             columns: flags.pick("columns", &input.columns, stored.columns),
+            water_level: flags.pick("water-level", &input.water_level, water_level),
+            tide_zone: flags.pick("tide-zone", &input.tide_zone, tide_zone),
+            draught: flags.pick("draught", &input.draught, stored.draught),
         };
         let result = earlier.result.display();
         let with =

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use shoalwatch::{Input, Positive, Uncertainty, Unit, archive};
 
-use super::input::ReadingArgs;
+use super::input::{ReadingArgs, WaterArgs};
 use super::terminal::Terminal;
 
 /// Measure the bias and error of an old survey against a modern one
@@ -13,7 +13,8 @@ use super::terminal::Terminal;
   shoalwatch calibrate 1938.xyz --units fathom --reference multibeam.tif --out calibration
   shoalwatch grid 1937.xyz --units fathom --uncertainty calibration/calibration.json --out 1937.tif
 
-The archive's uncertainty is what is measured, so --uncertainty is that of the reference.")]
+The archive's uncertainty is what is measured, so --uncertainty is that of the reference.
+--water-level and --draught hold for both; a project file gives each its own.")]
 pub(super) struct Args {
     /// The old survey: a file, a folder or a project file
     archive: PathBuf,
@@ -25,6 +26,8 @@ pub(super) struct Args {
     out: PathBuf,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten)]
+    water: WaterArgs,
     /// If its file states none [default: --crs]
     #[arg(long, value_name = "CRS", help_heading = REFERENCE)]
     reference_crs: Option<String>,
@@ -45,12 +48,13 @@ pub(super) struct Args {
 const REFERENCE: &str = "Where the reference differs";
 
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
-    let mut reference = Input::new([args.reference]);
+    let mut reference = args.water.clone().applied(Input::new([args.reference]));
     reference.crs = args.reference_crs;
     reference.positive = args.reference_positive;
     reference.units = args.reference_units;
     reference.uncertainty = args.reference_uncertainty;
     reference.columns = args.reference_columns;
-    let (input, options) = (args.reading.input(vec![args.archive]), archive::Options::new(reference));
+    let (input, options) =
+        (args.water.applied(args.reading.input(vec![args.archive])), archive::Options::new(reference));
     Ok(terminal.print(archive::run(&input, &options, &args.out, terminal)?)?)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use shoalwatch::compare::{self, Options};
 
-use super::input::ReadingArgs;
+use super::input::{ReadingArgs, WaterArgs};
 use super::terminal::Terminal;
 
 /// Show what changed between two surveys: the difference, its patches, and volumes by zone
@@ -31,6 +31,8 @@ pub(super) struct Args {
     stable: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten)]
+    water: WaterArgs,
 }
 
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
@@ -38,6 +40,6 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     options.cell = args.cell;
     options.zones = args.zones;
     options.stable = args.stable;
-    let input = args.reading.input(vec![args.before, args.after]);
+    let input = args.water.applied(args.reading.input(vec![args.before, args.after]));
     Ok(terminal.print(&compare::run(&input, &options, &args.out, terminal)?)?)
 }

@@ -33,6 +33,10 @@ fn describe(survey: &SurveyInfo) -> String {
     let uncertainty = survey
         .u95_mean_m
         .map_or("not stated; jobs estimate it".to_owned(), |u95| format!("{u95:.2} m on average, at 95 %"));
+    let below = match survey.depths_below.as_str() {
+        "datum" => String::new(),
+        level => format!(", below the {level}"),
+    };
     [
         survey.files.join(", "),
         format!("  format       {}", survey.format),
@@ -42,7 +46,7 @@ fn describe(survey: &SurveyInfo) -> String {
         format!("  x            {west:.2} to {east:.2}"),
         format!("  y            {south:.2} to {north:.2}"),
         format!(
-            "  depth        {:.2} to {:.2} m, mean {:.2} m (positive down)",
+            "  depth        {:.2} to {:.2} m, mean {:.2} m (positive down{below})",
             survey.depth_min_m, survey.depth_max_m, survey.depth_mean_m
         ),
         format!("  uncertainty  {uncertainty}"),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use shoalwatch::vessel::WaterLevel;
 use shoalwatch::{Input, Positive, Uncertainty, Unit};
 
 #[derive(clap::Args)]
@@ -11,11 +12,13 @@ pub(super) struct InputArgs {
     surveys: Vec<PathBuf>,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten)]
+    water: WaterArgs,
 }
 
 impl InputArgs {
     pub(super) fn into_input(self) -> Input {
-        self.reading.input(self.surveys)
+        self.water.applied(self.reading.input(self.surveys))
     }
 }
 
@@ -38,6 +41,29 @@ pub(super) struct ReadingArgs {
     /// Of text files, as y,x,-,depth or x=East,y=North,depth=4 [default: from the header, else x,y,z]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = HEADING)]
     columns: Option<String>,
+}
+
+/// What sonar files and vessel logs leave unsaid. `watch` has these flags for its source.
+#[derive(clap::Args, Clone)]
+#[group(skip)]
+pub(super) struct WaterArgs {
+    /// For sonar files and vessel logs, the water's height above chart datum: metres, or a file of times and levels
+    #[arg(long, value_name = "M|FILE", allow_negative_numbers = true, help_heading = HEADING)]
+    water_level: Option<WaterLevel>,
+    /// The time zone of the water levels, as Europe/Amsterdam or +01:00 [default: the file's own, else UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = HEADING)]
+    tide_zone: Option<String>,
+    /// For vessel logs, the depth of the transducer, or of the keel for depths below the keel
+    #[arg(long, alias = "draft", value_name = "M", allow_negative_numbers = true, help_heading = HEADING)]
+    draught: Option<f64>,
+}
+
+impl WaterArgs {
+    pub(super) fn applied(self, mut input: Input) -> Input {
+        (input.water_level, input.tide_zone, input.draught) =
+            (self.water_level, self.tide_zone, self.draught);
+        input
+    }
 }
 
 const HEADING: &str = "Reading surveys";

@@ -7,7 +7,7 @@ use super::part::Part;
 use super::sources::{Sources, listed};
 use super::spacing;
 use crate::stats::median;
-use crate::survey::{Bounds, square_of};
+use crate::survey::{Below, Bounds, square_of};
 use crate::{Error, Result};
 
 /// About so many soundings of a date are looked at.
@@ -29,6 +29,8 @@ const MOST_SOURCES: usize = 8;
 pub(super) enum Purpose {
     /// A series, which has one survey for a date.
     Series,
+    /// The same, only to be described.
+    Showing,
     /// The sources of a grid, each with its own resolution, errors and level.
     Sources,
     /// Two surveys, as the user names them.
@@ -116,6 +118,8 @@ fn of_one_date(parts: Vec<Part>, purpose: Purpose, notes: &mut Vec<String>) -> R
         let names = listed(&Vec::from_iter(parts.iter().map(|part| part.name.clone())), 4);
         notes.push(if parts.iter().any(|part| part.meaning.vague) {
             format!("warning: {names} have no full date, and are taken as tiles of one survey, as they cover different ground; if they are not, date each as FILE@2019-05-14")
+        } else if parts.iter().all(|part| part.layer.stated.below.is_some() && part.layer.stated.date.is_some()) {
+            format!("{names} are of one campaign and are one survey; a date for each, as FILE@2019-05-14T10:00, keeps them apart")
         } else {
             format!("{names} have one date and are one survey")
         });
@@ -132,9 +136,12 @@ fn joins(
 ) -> Result<bool> {
     let Overlap { share, gap, depth } = overlap;
     let (name, other) = (&part.name, &others[0]);
+    // With the tide in them, lines cannot agree.
+    let gap =
+        if purpose == Purpose::Showing && part.layer.stated.below > Some(Below::Datum) { 0.0 } else { gap };
     let shared = if part.meaning.date.is_none() { SWATHS } else { SEAM };
     if share > shared && (part.meaning.vague || others.iter().any(|other| other.meaning.vague)) {
-        if purpose == Purpose::Series {
+        if purpose != Purpose::Sources {
             notes.push(format!(
                 "warning: {} and {name} cover the same ground and have no full date, so they are not merged; date each as FILE@2019-05-14",
                 other.name

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Input, read_series};
+use super::input::Input;
+use super::series::read_as_recorded;
 use crate::survey::{Bounds, Series, Survey, Z95};
 use crate::{Progress, Result};
 
@@ -40,15 +41,18 @@ pub struct SurveyInfo {
     pub u95_mean_m: Option<f64>,
     /// What was assumed or passed over.
     pub assumptions: Vec<String>,
+    /// What the depths count from: `datum`; of a sonar's file or a vessel's log without a water level, `water line`; of
+    /// a log that also needs a draught, `transducer` or `keel`.
+    pub depths_below: String,
 }
 
-/// Reads surveys and describes each, oldest first.
+/// Reads surveys and describes each, oldest first. Unlike the jobs, it needs no water level.
 ///
 /// # Errors
 ///
 /// If a file cannot be read, or its CRS, sign, unit or date is in doubt.
 pub fn info(input: &Input, progress: &dyn Progress) -> Result<Vec<SurveyInfo>> {
-    let series = read_series(input, progress)?;
+    let series = read_as_recorded(input, progress)?;
     series.surveys.iter().map(|survey| describe(survey, &series)).collect()
 }
 
@@ -95,5 +99,6 @@ fn describe(survey: &Survey, series: &Series) -> Result<SurveyInfo> {
         depth_max_m: tidy(most),
         u95_mean_m: (stated > 0).then(|| tidy(Z95 * sigmas / stated as f64)),
         assumptions: series.assumptions.iter().chain(&survey.assumptions).cloned().collect(),
+        depths_below: survey.below.to_string(),
     })
 }

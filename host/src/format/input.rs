@@ -32,6 +32,15 @@ pub struct Input {
     pub uncertainty: Option<Uncertainty>,
     /// The columns of text files, as `y,x,-,depth` or `x=East,y=North,depth=4`.
     pub columns: Option<String>,
+    /// For sonar files and vessel logs. Jobs need it, unless a file proves that it is reduced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub water_level: Option<WaterLevel>,
+    /// The time zone of a file of water levels that does not give its own: `Europe/Amsterdam`, or `+01:00`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tide_zone: Option<String>,
+    /// For vessel logs: the depth of the transducer in metres, or of the keel for depths below the keel.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draught: Option<f64>,
 }
 
 impl Input {
@@ -43,6 +52,33 @@ impl Input {
 
 fn lossy<S: Serializer>(paths: &[PathBuf], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(paths.iter().map(|path| path.to_string_lossy()))
+}
+
+/// The water's height above chart datum. Written as a number or as a file's name.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum WaterLevel {
+    /// In metres.
+    Constant(f64),
+    /// A table of times in UTC and levels.
+    Series(PathBuf),
+}
+
+impl FromStr for WaterLevel {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(text.parse().map_or_else(|_| Self::Series(text.into()), Self::Constant))
+    }
+}
+
+impl Serialize for WaterLevel {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Constant(metres) => serializer.collect_str(metres),
+            Self::Series(path) => serializer.collect_str(&path.display()),
+        }
+    }
 }
 
 /// The direction in which values grow.

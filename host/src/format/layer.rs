@@ -8,7 +8,7 @@ use super::crs;
 use super::input::{Positive, Unit};
 use super::names::{Name, words};
 use crate::Result;
-use crate::survey::{Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
+use crate::survey::{Below, Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
 
 /// The most cells that a GeoTIFF may have; its empty tiles cost nothing.
 pub(super) const MAX_CELLS: u64 = 1 << 36;
@@ -85,6 +85,14 @@ impl Lattice {
     }
 }
 
+/// Why a recording gives no survey.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unfit {
+    Empty,
+    /// It needs a water level.
+    Unreduced,
+}
+
 /// What a file says about its values.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Stated {
@@ -114,6 +122,12 @@ pub(super) struct Stated {
     pub(super) refined: Option<(f64, Bounds)>,
     /// The file has its own mark of no data, so a value such as −999 is real.
     pub(super) marks_no_data: bool,
+    /// Only a sonar's file and a vessel's log have one.
+    pub(super) below: Option<Below>,
+    /// It is a sonar's.
+    pub(super) is_swath: bool,
+    /// Of a recording in a folder, with the refusal that it would get on its own.
+    pub(super) unfit: Option<(Unfit, String)>,
 }
 
 impl Stated {

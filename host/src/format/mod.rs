@@ -3,6 +3,7 @@
 //! Reading goes: `sources` lists the files, and `decode` turns each into layers as they stand. `delivery` keeps those
 //! that hold depths; `placing`, `framing` and `meaning` settle CRS, sign, unit and date; `fill` takes out what is no
 //! sounding; `grouping` says which files are one survey; and `plausible` checks the result. `series` puts these in order.
+//! `sonar` and `log` parse what a vessel records, for `watch` too; `recording` takes the tide out of it and makes layers.
 
 mod ascii;
 mod band;
@@ -39,6 +40,8 @@ mod part;
 mod placing;
 mod plausible;
 mod project;
+mod recorder;
+mod recording;
 mod results;
 mod series;
 mod settings;

@@ -8,6 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::context::Context;
 use super::layer::Layer;
+use super::recorder::is_log;
 use super::results::holds_result;
 use super::sources::{is_stray, is_thinned};
 use crate::Result;
@@ -20,7 +21,7 @@ const MAX_MEMBERS: usize = 10_000;
 const MAX_NESTING: usize = 2;
 
 /// Reads what was unpacked, which may be packed in turn.
-type Decode = fn(&Path, &Context) -> Result<Vec<Layer>>;
+type Decode<'a> = &'a dyn Fn(&Path, &Context) -> Result<Vec<Layer>>;
 
 /// The bytes that an archive may still unpack to.
 struct Allowance(u64);
@@ -107,7 +108,7 @@ pub(super) fn read_zip(file: File, context: &Context, decode: Decode) -> Result<
         let inner =
             Context { path: &path, beside: content, found: true, depth: context.depth + 1, ..*context };
         let beside = |file: &str| members.binary_search_by(|it| it.0.cmp(&name.with_file_name(file))).is_ok();
-        let found = if thinned || is_stray(name) || holds_result(beside) {
+        let found = if thinned || is_stray(name) && !is_log(content, name) || holds_result(beside) {
             Vec::new()
         } else {
             decode(content, &inner)?

@@ -6,7 +6,7 @@ use super::framing::Placement;
 use super::layer::Layer;
 use super::meaning::Meaning;
 use super::plausible;
-use crate::survey::{Bounds, Crs, ErrorModel, InputFile, Pile, Spill, Survey};
+use crate::survey::{Below, Bounds, Crs, ErrorModel, InputFile, Pile, Spill, Survey};
 use crate::{Error, Result};
 
 pub(super) struct Part {
@@ -41,6 +41,7 @@ pub(super) fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<(Survey, Ve
     let cells = first.layer.stated.lattice.filter(|_| parts.len() == 1);
     let grid = cells.and_then(|cells| first.placement.grid(&cells));
     let footprint = parts.iter().map(Part::footprint).try_fold(0.0, |most, side| Some(f64::max(most, side?)));
+    let below = parts.iter().filter_map(|part| part.layer.stated.below).max().unwrap_or(Below::Datum);
     let (several, mut pile) = (parts.len() > 1, Pile::new(spill));
     let (mut files, mut assumptions) = (Vec::<InputFile>::new(), Vec::new());
     let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -76,6 +77,6 @@ pub(super) fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<(Survey, Ve
     (survey.files, survey.date, survey.errors, survey.grid) = (files, date, errors, grid);
     let warnings = plausible::bed(&survey, [least, most])?;
     assumptions.extend(warnings.iter().cloned());
-    (survey.assumptions, survey.origin) = (assumptions, Some(origin));
+    (survey.assumptions, survey.origin, survey.below) = (assumptions, Some(origin), below);
     Ok((survey, warnings))
 }

@@ -6,12 +6,13 @@ use toml::{Table, Value};
 
 use super::dates;
 use super::files::read_small;
-use super::input::Uncertainty;
+use super::input::{Uncertainty, WaterLevel};
 use super::settings::{Settings, given_crs, split_date};
 use crate::{Error, Result};
 
-const VERSION: i64 = 1;
-const KEYS: &str = "file, date, crs, positive, units, uncertainty, columns, offset and vertical_datum";
+/// The second added `water_level`, `tide_zone` and `draught`.
+const VERSIONS: [f64; 2] = [1.0, 2.0];
+const KEYS: &str = "file, date, crs, positive, units, uncertainty, columns, offset, vertical_datum, water_level, tide_zone and draught";
 
 #[derive(Debug)]
 pub(super) struct Project {
@@ -39,9 +40,9 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Project, String> {
     let mut project = Project { defaults: Settings::default(), surveys: Vec::new() };
     let version =
         table.iter().find(|(key, _)| key.eq_ignore_ascii_case("version")).map(|(_, value)| spelt(value));
-    if let Some(version) = version.filter(|version| version.parse() != Ok(VERSION as f64)) {
+    if let Some(version) = version.filter(|version| !version.parse().is_ok_and(|it| VERSIONS.contains(&it))) {
         return Err(format!(
-            "is of version {version}, and this shoalwatch reads version {VERSION}; update shoalwatch"
+            "is of version {version}, and this shoalwatch reads versions 1 and 2; update shoalwatch"
         ));
     }
     for (key, value) in &table {
@@ -112,7 +113,17 @@ fn set(settings: &mut Settings, key: &str, value: &Value, folder: &Path) -> Resu
             settings.offset =
                 Some(offset.ok_or(format!("the offset \"{text}\" is no number of metres, such as -0.3"))?);
         }
+        "water_level" => {
+            let metres = text.replace(',', ".").parse();
+            let file = |_| WaterLevel::Series(folder.join(text.replace('\\', "/")));
+            settings.water_level = Some(metres.map_or_else(file, WaterLevel::Constant));
+        }
+        "tide_zone" => settings.tide_zone = Some(text),
+        "draught" | "draft" => {
+            let refusal = |_| format!("the draught \"{text}\" is no number of metres, such as 1.8");
+            settings.draught = Some(text.replace(',', ".").parse().map_err(refusal)?);
+        }
         _ => return Err(format!("\"{key}\" is no key of a project file; the keys are {KEYS}")),
     }
-    Ok(())
+    settings.check()
 }

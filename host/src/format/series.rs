@@ -16,6 +16,7 @@ use super::layer::Layer;
 use super::listing::hash_file;
 use super::meaning::{Meaning, Open};
 use super::part::{self, Part};
+use super::recording::{self, Reduction, Tides};
 use super::sources::{Source, Sources, listed};
 use super::{delivery, fill, placing, plausible};
 use crate::error::require;
@@ -30,6 +31,11 @@ pub(crate) fn read_series(input: &Input, progress: &dyn Progress) -> Result<Seri
     read(input, Purpose::Series, progress)
 }
 
+/// As [`read_series`], but sonar files and vessel logs that are given no water level stay as they were recorded.
+pub(super) fn read_as_recorded(input: &Input, progress: &dyn Progress) -> Result<Series> {
+    read(input, Purpose::Showing, progress)
+}
+
 /// Reads the sources of a grid; files of one date are one source if they are alike in resolution, errors and level.
 pub(crate) fn read_sources(input: &Input, progress: &dyn Progress) -> Result<Series> {
     read(input, Purpose::Sources, progress)
@@ -42,12 +48,24 @@ pub(crate) fn read_pair(input: &Input, progress: &dyn Progress) -> Result<Series
 }
 
 fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Series> {
-    let Sources { files, others: mut paths, mut passed_over, mut notes } = Sources::list(input)?;
+    let Sources { mut files, others: mut paths, mut passed_over, mut notes } = Sources::list(input)?;
+    let tides = Tides::read(files.iter().map(|source| &source.settings), progress)?;
+    for path in tides.files() {
+        // A gauge's table may have a position, and then looks like soundings.
+        let is_tide =
+            |source: &Source| source.found && source.path.canonicalize().ok() == path.canonicalize().ok();
+        if !files.iter().all(is_tide) {
+            files.retain(|source| !is_tide(source));
+        }
+        paths.push(path);
+    }
+    let reduction = |source: &Source| tides.reduction(&source.settings, purpose == Purpose::Showing);
     let spill = Arc::new(Spill::default());
     progress.stage("Reading surveys", 2 * files.len() as u64);
     let (mut layers, mut hashes) = (Vec::new(), BTreeMap::new());
     for batch in files.chunks(SIDE_BY_SIDE) {
-        let decoded: Vec<_> = batch.par_iter().map(|source| read_file(source, &spill)).collect();
+        let decoded: Vec<_> =
+            batch.par_iter().map(|source| read_file(source, &spill, &reduction(source))).collect();
         for (source, decoded) in batch.iter().zip(decoded) {
             let (found, hash, sides) = decoded?;
             if found.is_empty() {
@@ -62,7 +80,7 @@ fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Seri
     }
     if layers.is_empty() {
         // Read as if it had been named, the first file says what it lacks.
-        read_file(&Source { found: false, ..files[0].clone() }, &spill)?;
+        read_file(&Source { found: false, ..files[0].clone() }, &spill, &reduction(&files[0]))?;
         return Err(Error::in_file(&files[0].path, "holds no soundings; name the survey files"));
     }
     passed_over.retain(|path| !paths.contains(path) || files.iter().any(|source| source.path == *path));
@@ -72,7 +90,9 @@ fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Seri
         notes.push(format!("passed over, as no surveys: {}", listed(&names, 10)));
     }
 
+    recording::keep_usable(&mut layers, &mut notes)?;
     delivery::keep_depths(&mut layers, &mut notes)?;
+    recording::date_by_campaign(&mut layers, purpose == Purpose::Pair, &mut notes)?;
 
     let (frame, mut parts) = settle(layers, &hashes, &mut notes)?;
     parts.sort_by_key(|part| (part.meaning.date.is_none(), part.meaning.date));
@@ -141,13 +161,19 @@ fn settle(
 }
 
 /// A file's layers, its hash and its side files.
-fn read_file(source: &Source, spill: &Arc<Spill>) -> Result<(Vec<Layer>, String, Vec<PathBuf>)> {
+fn read_file(
+    source: &Source,
+    spill: &Arc<Spill>,
+    reduction: &Reduction,
+) -> Result<(Vec<Layer>, String, Vec<PathBuf>)> {
     let path = source.path.as_path();
     let (columns, dated) = (source.settings.columns.as_deref(), source.settings.date.is_some());
     let context = Context { columns, dated, found: source.found, ..Context::new(path, spill) };
-    let mut layers = decode(path, &context)?;
+    let mut layers = decode(path, &context, reduction)?;
     if !layers.is_empty() {
-        layers.retain(|layer| layer.points.len() > 0 || layer.stated.other.is_some());
+        layers.retain(|layer| {
+            layer.points.len() > 0 || layer.stated.other.is_some() || layer.stated.unfit.is_some()
+        });
         if layers.is_empty() {
             return Err(Error::in_file(path, "holds nothing but no-data values; leave it out"));
         }

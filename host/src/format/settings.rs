@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::files::{extension, read_small};
-use super::input::{Positive, Uncertainty, Unit};
+use super::input::{Positive, Uncertainty, Unit, WaterLevel};
 use super::{crs, dates};
 use crate::survey::{Crs, Date};
 use crate::{Error, Result};
@@ -20,6 +20,9 @@ pub(super) struct Settings {
     /// Metres to add to each depth.
     pub(super) offset: Option<f64>,
     pub(super) vertical_datum: Option<String>,
+    pub(super) water_level: Option<WaterLevel>,
+    pub(super) tide_zone: Option<String>,
+    pub(super) draught: Option<f64>,
 }
 
 /// A CRS as a user gives it.
@@ -43,6 +46,22 @@ impl Settings {
             columns: own.columns.or(other.columns),
             offset: own.offset.or(other.offset),
             vertical_datum: own.vertical_datum.or(other.vertical_datum),
+            water_level: own.water_level.or(other.water_level),
+            tide_zone: own.tide_zone.or(other.tide_zone),
+            draught: own.draught.or(other.draught),
+        }
+    }
+
+    /// Refuses a draught that no ship has, and a water level beyond that of the highest lakes.
+    pub(super) fn check(&self) -> Result<(), String> {
+        match (&self.water_level, self.draught) {
+            (Some(WaterLevel::Constant(level)), _) if !(-5000.0..=5000.0).contains(level) => {
+                Err(format!("a water level of {level} is out of range; give -5000 to 5000 metres"))
+            }
+            (_, Some(draught)) if !(0.0..=50.0).contains(&draught) => {
+                Err(format!("a draught of {draught} is out of range; give 0 to 50 metres"))
+            }
+            _ => Ok(()),
         }
     }
 }

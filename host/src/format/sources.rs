@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::files::{extension, unreadable};
-use super::input::Input;
+use super::input::{Input, WaterLevel};
 use super::project;
+use super::recorder::is_log;
 use super::results::is_result;
 use super::settings::{Settings, given_crs, split_date};
 use crate::survey::Date;
@@ -20,6 +21,8 @@ pub(super) struct Source {
     pub(super) settings: Settings,
     /// It merely lies in a folder that was named, so it may be no survey.
     pub(super) found: bool,
+    /// Which of the user's names it came by.
+    pub(super) named: usize,
 }
 
 /// The files of a job, in order of their paths.
@@ -34,7 +37,7 @@ pub(super) struct Sources {
 
 /// Endings of files that lie beside surveys and are none.
 const STRAY: &str = "prj tfw tifw wld xml aux ovr json geojson toml md pdf html htm png jpg jpeg gif kml kmz shp shx dbf cpg gpkg \
-                     doc docx xls xlsx log nmea bak tmp ini db qgz qml lock py sh r";
+                     doc docx xls xlsx log nmea bak tmp ini db qgz qml lock py sh r kmwcd wcd";
 
 /// At most so many names, the last of which counts the rest.
 pub(crate) fn listed(names: &[String], most: usize) -> String {
@@ -54,10 +57,15 @@ impl Sources {
             units: input.units,
             uncertainty: input.uncertainty.clone(),
             columns: input.columns.clone(),
+            water_level: input.water_level.clone(),
+            tide_zone: input.tide_zone.clone(),
+            draught: input.draught,
             ..Settings::default()
         };
+        flags.check().map_err(Error::input)?;
         let mut sources = Self::default();
-        for name in &input.surveys {
+        for (named, name) in input.surveys.iter().enumerate() {
+            let before = sources.files.len();
             let (path, date) = split_date(name)?;
             let own = Settings { date, ..Settings::default() };
             if extension(&path) == "toml" {
@@ -69,9 +77,14 @@ impl Sources {
             } else {
                 sources.add(&path, &own, &flags)?;
             }
+            sources.files[before..].iter_mut().for_each(|file| file.named = named);
         }
         if sources.files.is_empty() {
             return Err(Error::input("no survey is named; give a file, a folder or a project file"));
+        }
+        let is_series = |file: &Source| matches!(file.settings.water_level, Some(WaterLevel::Series(_)));
+        if input.tide_zone.is_some() && !sources.files.iter().any(is_series) {
+            return Err(Error::input("--tide-zone is for a file of water levels; give one, or leave it out"));
         }
         sources.drop_repeats();
         Ok(sources)
@@ -84,6 +97,7 @@ impl Sources {
             own: own.clone(),
             settings: own.or(general),
             found,
+            named: 0,
         };
         if !path.metadata().map_err(failed)?.is_dir() {
             self.files.push(source(path, false));
@@ -113,7 +127,7 @@ impl Sources {
                     "{} is not used unless you name it instead of its folder",
                     entry.display()
                 ));
-            } else if is_stray(entry) || !entry.is_file() {
+            } else if is_stray(entry) && !is_log(entry, entry) || !entry.is_file() {
                 self.passed_over.push(entry.clone());
             } else if let Some(full) = entries.iter().find(|other| is_thinned(entry, other)) {
                 self.notes.push(format!(

@@ -41,6 +41,6 @@ pub(crate) use pile::{Pile, Spill, no_room};
 pub(crate) use projection::Projection;
 pub(crate) use raster::{Grid, Raster};
 pub(crate) use rounding::Rounding;
-pub(crate) use series::{Caveat, InputFile, Series, Survey};
+pub(crate) use series::{Below, Caveat, InputFile, Series, Survey};
 pub(crate) use shoalwatch_core::stats::Z95;
 pub(crate) use zone::{Limits, QUARTERS, Zone, distinct_names};

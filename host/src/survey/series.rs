@@ -1,5 +1,6 @@
 //! Surveys, and series of them in one frame.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -15,6 +16,26 @@ pub(crate) struct InputFile {
     pub(crate) format: &'static str,
     /// BLAKE3 of the content, in hexadecimal.
     pub(crate) hash: String,
+}
+
+/// What depths count from; the later, the less is known of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Below {
+    Datum,
+    WaterLine,
+    Transducer,
+    Keel,
+}
+
+impl fmt::Display for Below {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Datum => "datum",
+            Self::WaterLine => "water line",
+            Self::Transducer => "transducer",
+            Self::Keel => "keel",
+        })
+    }
 }
 
 /// The soundings of one moment. They come back in an order that does not depend on that of files or rows.
@@ -34,6 +55,8 @@ pub(crate) struct Survey {
     pub(crate) assumptions: Vec<String>,
     /// The CRS of the first file, and its extent there.
     pub(crate) origin: Option<(Crs, Bounds)>,
+    /// The datum, but for a recording that lacks its water level or its draught.
+    pub(crate) below: Below,
     tiles: Tiles,
 }
 
@@ -61,6 +84,7 @@ impl Survey {
             count: pile.len(),
             assumptions: Vec::new(),
             origin: None,
+            below: Below::Datum,
             tiles: Tiles::new(pile, footprint)?,
         })
     }

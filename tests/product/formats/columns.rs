@@ -85,8 +85,8 @@ fn an_empty_or_missing_column_is_named() {
     for (header, row, cause) in cases {
         shoalwatch(folder(&[("a.csv", table(header, row))]).path(), "info a.csv").refused(&["a.csv", cause]);
     }
-    let log = "$GPGLL,5200.0,N,00300.0,E,100000,A*00\n$SDDPT,10.0,0.5,*4F\n".repeat(5);
-    shoalwatch(folder(&[("a.txt", log)]).path(), "info a.txt").refused(&["a.txt", "NMEA", "watch"]);
+    let log = "$GPGLL,5200.0,N,00300.0,E,100000,A*00\n$SDDPT,10.0,0.5,*00\n".repeat(5);
+    shoalwatch(folder(&[("a.txt", log)]).path(), "info a.txt").refused(&["a.txt", "NMEA", "checksum"]);
 }
 
 #[test]

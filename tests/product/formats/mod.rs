@@ -10,7 +10,9 @@ mod no_depths;
 mod plausible;
 mod project;
 mod real;
+mod recordings;
 mod samples;
+mod sonar;
 mod text;
 
 use std::path::Path;

@@ -30,7 +30,7 @@ fn every_form_of_the_text() {
 #[test]
 fn mistakes_are_named() {
     for (text, word) in [
-        ("version = 2\n[[survey]]\nfile = 'a.xyz'", "version 2"),
+        ("version = 3\n[[survey]]\nfile = 'a.xyz'", "version 3"),
         ("[[survey]]\nfile = 'a.xyz'\nofset = 1", "ofset"),
         ("[[survey]]\nfile = 'a.xyz'\ndate = '03/04/2019'", "ambiguous"),
         ("[[survey]]\nfile = a.xyz", "line 2"),

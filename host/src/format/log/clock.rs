@@ -103,7 +103,12 @@ impl Clock {
     }
 
     /// Takes a message's time and date, after its stamp, and gives that time on the line.
-    pub(super) fn hear(&mut self, message: &Message, receiver: Option<Talker>, tally: &mut Tally) -> Option<i64> {
+    pub(super) fn hear(
+        &mut self,
+        message: &Message,
+        receiver: Option<Talker>,
+        tally: &mut Tally,
+    ) -> Option<i64> {
         let (of_day, talker) = (message.time?, message.talker);
         // A plotter or a logger may have another date, and dates that alternate would break the survey at each.
         let is_trusted = receiver.is_none_or(|receiver| receiver == talker)
@@ -113,7 +118,8 @@ impl Clock {
         if !is_trusted && (message.stamp.is_some() || message.content == Content::Clock) {
             self.calendar = self.calendar.map(|(calendar, count)| (calendar, count.saturating_add(1)));
             // One that agrees may still move the line on, between the steps of a coarse one.
-            let off = self.latest().zip(self.shift).map(|(latest, shift)| nearest(of_day - shift - latest, 0));
+            let off =
+                self.latest().zip(self.shift).map(|(latest, shift)| nearest(of_day - shift - latest, 0));
             let agrees = message.stamp.is_none() && off.is_some_and(|off| off.abs() <= DRIFT);
             return agrees.then(|| self.tell(of_day, None, false));
         }

@@ -42,4 +42,5 @@ pub(crate) use reader::{LONGEST_LINE, Log};
 #[allow(unused_imports)]
 pub(crate) use signalk::{SUBSCRIPTION, is_hello};
 pub(crate) use tide::Tide;
-pub use tide::WaterLevel;
+
+pub use super::input::WaterLevel;

@@ -108,7 +108,9 @@ impl Navigator {
             }
             (Content::Clock, _) => tally.used += 1,
             (Content::Fix(Some([x, y])), _) => match self.datum {
-                Some([east, north]) => self.fix(talker, time.ok_or(STEPS[0]), [x - east, y - north], arrival, tally),
+                Some([east, north]) => {
+                    self.fix(talker, time.ok_or(STEPS[0]), [x - east, y - north], arrival, tally)
+                }
                 None => {
                     tally.note(Some("warning: DTM names another datum without its offsets, so the fixes are not used; set the receiver to WGS 84"));
                     self.no_fix(message, tally);
@@ -153,13 +155,23 @@ impl Navigator {
     }
 
     /// A fix without a `time` has the step by which it follows the last.
-    fn fix(&mut self, talker: Talker, time: Result<i64, i64>, place: [f64; 2], arrival: Arrival, tally: &mut Tally) {
+    fn fix(
+        &mut self,
+        talker: Talker,
+        time: Result<i64, i64>,
+        place: [f64; 2],
+        arrival: Arrival,
+        tally: &mut Tally,
+    ) {
         // Counted times stand still with their receiver, so only the end of its track shows that it has stopped.
         let has_stopped = time.is_err() && self.track.last().is_none();
-        let time = time.unwrap_or_else(|step| self.clock.count(self.receiver.map(|(_, last)| last.time), step));
+        let time =
+            time.unwrap_or_else(|step| self.clock.count(self.receiver.map(|(_, last)| last.time), step));
         // A second receiver has another antenna, so it only stands in when the first has stopped.
         if self.receiver.is_some_and(|(chosen, last)| {
-            chosen != talker && !has_stopped && ((time - last.time).abs() <= BLIND_AFTER || self.is_other_clock(time))
+            chosen != talker
+                && !has_stopped
+                && ((time - last.time).abs() <= BLIND_AFTER || self.is_other_clock(time))
         }) {
             return tally.skip("from a second receiver");
         }

@@ -75,8 +75,10 @@ pub(crate) fn parse(line: &[u8]) -> Parsed<Sentence> {
             let offset =
                 number(fields[2]).ok().map(|it| it.unwrap_or(0.0)).filter(|it| it.abs() <= MOST_OFFSET);
             // Without a checksum, the line may be at fault and not the sounder.
-            let sounder =
-                offset.map(Sounder::WithOffset).or(checked.then_some(Sounder::Garbled)).ok_or(Skip::Malformed)?;
+            let sounder = offset
+                .map(Sounder::WithOffset)
+                .or(checked.then_some(Sounder::Garbled))
+                .ok_or(Skip::Malformed)?;
             Content::Depth(sounder, number(fields[1])?.filter(is_range))
         }
         b"XDR" => {

@@ -34,7 +34,8 @@ impl Kind {
     fn of(line: &[u8]) -> Option<Self> {
         let is_sentence = |body: &str| {
             let name = body.split_once(',').map_or("", |(name, _)| name);
-            (4..=7).contains(&name.len()) && name.bytes().all(|it| it.is_ascii_uppercase() || it.is_ascii_digit())
+            (4..=7).contains(&name.len())
+                && name.bytes().all(|it| it.is_ascii_uppercase() || it.is_ascii_digit())
         };
         if line.starts_with(b"{") {
             signalk::is_signalk(line).then_some(Self::SignalK)

@@ -263,7 +263,9 @@ impl Sounders {
             None if self.as_measured && datum == Datum::DownToKeel => (
                 0.0,
                 Reference::Transducer,
-                Some("depths are below the transducer and so read too shallow; the sounder has an offset to the keel, so give the keel's depth as --draught"),
+                Some(
+                    "depths are below the transducer and so read too shallow; the sounder has an offset to the keel, so give the keel's depth as --draught",
+                ),
             ),
             None if from_keel => (
                 offset,
@@ -289,7 +291,8 @@ mod tests {
 
     /// Forty pings of each of two sets of sentences, with a draught of 2 m: the last depth's error, or NaN if blind.
     fn error(first: &[Said], then: &[Said]) -> f64 {
-        let (mut sounders, mut tally, mut last) = (Sounders::new(Some(2.0), false), Tally::default(), f64::MAX);
+        let (mut sounders, mut tally, mut last) =
+            (Sounders::new(Some(2.0), false), Tally::default(), f64::MAX);
         for ping in 0..80 {
             let depth = 10.0 + 0.01 * f64::from(ping % 3);
             for &(talker, sounder, less) in if ping < 40 { first } else { then } {

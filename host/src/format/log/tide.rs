@@ -1,8 +1,8 @@
 //! The water level at the moment of a ping.
 
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::Path;
 
+use crate::format::input::WaterLevel;
 use crate::{Error, Progress, Result, format};
 
 /// How far beyond the ends of a series its end values hold, in milliseconds.
@@ -15,24 +15,6 @@ const HALF_TIDE: std::ops::RangeInclusive<i64> = 2 * LONGEST_GAP..=15 * LONGEST_
 const DOUBLE_TIDE: i64 = 4 * LONGEST_GAP;
 /// Steps of a cosine that straight lines follow to 0.1 % of its range.
 const STEPS: i64 = 40;
-
-/// The water's height above chart datum. Written as a number or as a file's name.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum WaterLevel {
-    /// In metres.
-    Constant(f64),
-    /// A table of times in UTC and levels.
-    Series(PathBuf),
-}
-
-impl FromStr for WaterLevel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Ok(text.parse().map_or_else(|_| Self::Series(text.into()), Self::Constant))
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Level {
@@ -59,7 +41,11 @@ impl Level {
 
 impl Tide {
     /// `zone` is that of a file which does not give its own. No `level` gives 0, which the caller must say.
-    pub(crate) fn new(level: Option<&WaterLevel>, zone: Option<&str>, progress: &dyn Progress) -> Result<Self> {
+    pub(crate) fn new(
+        level: Option<&WaterLevel>,
+        zone: Option<&str>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let (path, station) = match level {
             Some(WaterLevel::Series(path)) => Self::file(path),
             _ if zone.is_some() => {

@@ -125,7 +125,8 @@ impl<T: Copy> Track<T> {
             }
             Some((last, _)) => {
                 let is_of_new_track = |stamp: i64| stamp > last.time + REACH || stamp >= fix.time;
-                let kept = self.waiting.extract_if(.., |(_, it)| it.stamp.is_some_and(is_of_new_track)).collect();
+                let kept =
+                    self.waiting.extract_if(.., |(_, it)| it.stamp.is_some_and(is_of_new_track)).collect();
                 self.end();
                 self.waiting = kept;
             }

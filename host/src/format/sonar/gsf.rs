@@ -21,7 +21,7 @@ const LONGEST: usize = 1 << 22;
 /// Seconds from 1970 to 1980, before which no record was made.
 const EARLIEST: i32 = 315_532_800;
 /// A tide that was within so many metres of zero may have come to it; a zero from nowhere is no tide.
-pub(super) const NEAR_ZERO: f64 = 0.025;
+pub(in crate::format) const NEAR_ZERO: f64 = 0.025;
 /// A ping that follows within so many of the shortest intervals has none missing before it.
 const NEXT_PING: f64 = 1.5;
 const REJECTED: &str = "pings marked as rejected";

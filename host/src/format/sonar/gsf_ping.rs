@@ -3,8 +3,8 @@
 use super::fields::Fields;
 use super::harvest::DAMAGED;
 
-pub(super) const COMPRESSED: &str = "pings in compressed GSF";
-pub(super) const UNSCALED: &str = "pings whose scale factors were lost";
+pub(in crate::format) const COMPRESSED: &str = "pings in compressed GSF";
+const UNSCALED: &str = "pings whose scale factors were lost";
 const NO_OFFSETS: &str = "pings without their beams' positions";
 
 /// The header's size from version 03.01 on, and before.

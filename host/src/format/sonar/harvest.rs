@@ -8,9 +8,9 @@ pub(super) const DAMAGED: &str = "damaged records";
 pub(super) const CUT_SHORT: &str = "records cut short";
 pub(super) const DOUBLED: &str = "doubled datagrams";
 pub(super) const INCOMPLETE: &str = "pings with a part missing";
-pub(super) const NO_POSITION: &str = "pings without a position";
-pub(super) const NO_BOTTOM: &str = "pings without a valid beam";
-pub(super) const IMPOSSIBLE: &str = "beams with an impossible depth or position";
+pub(in crate::format) const NO_POSITION: &str = "pings without a position";
+pub(in crate::format) const NO_BOTTOM: &str = "pings without a valid beam";
+const IMPOSSIBLE: &str = "beams with an impossible depth or position";
 
 /// The Challenger Deep has 10,935 m.
 const DEEPEST: f64 = 11_500.0;

@@ -28,9 +28,14 @@ mod parts;
 mod reader;
 mod recent;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 #[cfg(any(test, fuzzing))]
 pub(super) use exercise::exercise;
 pub(crate) use fan::{Beam, Fan};
+pub(super) use gsf::NEAR_ZERO;
+pub(super) use gsf_ping::COMPRESSED;
 pub(crate) use harvest::Lack;
+pub(super) use harvest::{NO_BOTTOM, NO_POSITION};
 pub(crate) use reader::Sonar;

@@ -98,6 +98,11 @@ impl Sonar {
         }
     }
 
+    /// Whether the format has room for a tide.
+    pub(crate) fn may_have_tide(&self) -> bool {
+        matches!(self.format, Format::Gsf(_))
+    }
+
     /// Takes the next bytes of a file or TCP stream.
     pub(crate) fn bytes(&mut self, bytes: &[u8]) {
         self.push(bytes, false);

@@ -53,7 +53,7 @@ impl Layout {
         let records = records(block, sample);
         if content == Content::Soundings && option.is_none() && lacking::is_nmea(&records) {
             return Err(Unfit::Foreign(
-                "is an NMEA log, which is not read as a survey; replay it with `shoalwatch watch RESULT --input FILE --out DIR`, which writes DIR/survey.csv".into(),
+                "seems to be an NMEA log, but its sentences have wrong checksums or cannot be read; log them as the instruments send them".into(),
             ));
         }
         // The right separator sets the most numbers free; the first of equals is the least likely by chance.

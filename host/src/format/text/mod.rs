@@ -104,7 +104,7 @@ pub(super) fn read_soundings(source: impl Read, context: &Context) -> Result<Vec
     let (pick, sure) = order(&runs, context.path)?;
     let runs: Vec<_> =
         runs.into_iter().map(|(reading, count)| (reading.as_ref().and_then(pick), count)).collect();
-    let layers = campaigns::split(layer, &runs, &file_name(context.path))?;
+    let layers = campaigns::split(layer, &runs, &file_name(context.path), campaigns::Rules::TABLE)?;
     if layers.len() > 1 && !sure {
         return Err(context.refuse(
             "its dates are ambiguous: the day or the month may come first; write them as 2019-05-14",

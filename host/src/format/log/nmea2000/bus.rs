@@ -60,8 +60,14 @@ impl Bus {
         }
         let open = self.packets.iter().position(|packet| packet.frame.source == frame.source);
         let packet = match (open.map(|at| self.packets.swap_remove(at)), &frame.data[..]) {
-            (_, &[number, length, ref bytes @ ..]) if number & 0x1F == 0 && usize::from(length) <= LONGEST => {
-                Packet { frame: Frame { data: bytes.into(), ..frame }, length: length.into(), next: number + 1 }
+            (_, &[number, length, ref bytes @ ..])
+                if number & 0x1F == 0 && usize::from(length) <= LONGEST =>
+            {
+                Packet {
+                    frame: Frame { data: bytes.into(), ..frame },
+                    length: length.into(),
+                    next: number + 1,
+                }
             }
             (Some(mut packet), &[number, ref bytes @ ..]) if number == packet.next => {
                 packet.frame.data.extend(bytes);

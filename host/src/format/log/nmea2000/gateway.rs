@@ -170,7 +170,12 @@ mod tests {
 
     #[test]
     fn rows_echoes_and_torn_lines_give_no_frame() {
-        for line in ["1,3,128267,35,255,1,00", "500000 5700000 12.5", "09:00:01.250 R 0DF50B23 00 D", "can0 0DF50B23 [8] 00"] {
+        for line in [
+            "1,3,128267,35,255,1,00",
+            "500000 5700000 12.5",
+            "09:00:01.250 R 0DF50B23 00 D",
+            "can0 0DF50B23 [8] 00",
+        ] {
             assert_eq!(parse(line.as_bytes()), None, "{line}");
         }
         assert_eq!(parse(b"09:00:01.250 T 0DF50B23 00 D2 04 00 00 F4 01 FF"), Some(Err(Skip::Other)));

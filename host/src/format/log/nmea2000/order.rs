@@ -68,7 +68,9 @@ fn makes_sense(pgn: u32, data: &[u8], before: Option<&[u8]>) -> bool {
             (place[0] - last[0]).hypot(place[1] - last[1]) < NEAR
         }),
         // The frames of a fast packet are numbered.
-        (FIX, [number, ..]) => before.and_then(<[u8]>::first).is_some_and(|last| last.wrapping_add(1) == *number),
+        (FIX, [number, ..]) => {
+            before.and_then(<[u8]>::first).is_some_and(|last| last.wrapping_add(1) == *number)
+        }
         _ => false,
     }
 }

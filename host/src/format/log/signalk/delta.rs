@@ -70,7 +70,9 @@ pub(crate) fn is_hello(line: &[u8]) -> bool {
 /// Older servers leave `vessels.` off their own name.
 fn ship(context: &Value) -> Option<String> {
     let context = context.as_str()?;
-    Some(context.strip_prefix("vessels.").unwrap_or(context)).filter(|it| !["self", ""].contains(it)).map(Into::into)
+    Some(context.strip_prefix("vessels.").unwrap_or(context))
+        .filter(|it| !["self", ""].contains(it))
+        .map(Into::into)
 }
 
 fn time(object: &Value) -> Option<i64> {
@@ -89,8 +91,12 @@ fn update(update: &Value, context: Option<&str>) -> Option<Update> {
                 let place = value["longitude"].as_f64().zip(value["latitude"].as_f64());
                 read.position = Some(Content::Position(place.map(Into::into).filter(is_place)));
             }
-            "navigation.gnss.methodQuality" => read.quality = value.as_str().map(quality).map(Content::Quality),
-            "navigation.headingTrue" => read.heading = value.as_f64().and_then(|it| heading(Compass::True, it)),
+            "navigation.gnss.methodQuality" => {
+                read.quality = value.as_str().map(quality).map(Content::Quality)
+            }
+            "navigation.headingTrue" => {
+                read.heading = value.as_f64().and_then(|it| heading(Compass::True, it))
+            }
             "environment.depth.belowSurface" => read.depths[0] = range,
             "environment.depth.belowTransducer" => read.depths[1] = range,
             "environment.depth.belowKeel" => read.depths[2] = range,
@@ -102,8 +108,12 @@ fn update(update: &Value, context: Option<&str>) -> Option<Update> {
     }
     // A time that cannot be read leaves the age unknown.
     let is_timed = time(update).is_some() || update["timestamp"].is_null();
-    (is_of_use && is_timed)
-        .then(|| Update { context: context.map(Into::into), source: source(update), time: time(update), ..read })
+    (is_of_use && is_timed).then(|| Update {
+        context: context.map(Into::into),
+        source: source(update),
+        time: time(update),
+        ..read
+    })
 }
 
 fn source(update: &Value) -> String {

@@ -58,7 +58,9 @@ impl Deltas {
 
     pub(crate) fn pause(&mut self, said: &mut Vec<Parsed<Message>>) {
         if self.own.is_none() && self.held.iter().any(|update| update.context.is_some()) {
-            self.note = Some("warning: Signal K has given no hello and no depth, so it is not known which ship is ours");
+            self.note = Some(
+                "warning: Signal K has given no hello and no depth, so it is not known which ship is ours",
+            );
         }
         if !self.held.is_empty() {
             self.release(said);
@@ -75,7 +77,8 @@ impl Deltas {
 
     fn update(&mut self, update: Update, said: &mut Vec<Parsed<Message>>) {
         // Other ships send no depths, and a station on shore is no ship.
-        let is_ship = update.context.as_ref().is_none_or(|it| !it.split(':').next().is_some_and(|it| it.contains('.')));
+        let is_ship =
+            update.context.as_ref().is_none_or(|it| !it.split(':').next().is_some_and(|it| it.contains('.')));
         if self.own.is_none() && update.has_depth() && is_ship {
             self.own = Some(update.context.clone());
         }
@@ -134,7 +137,8 @@ impl Deltas {
         let talker: Talker = [SERVER, number];
         // A receiver's word on its fixes holds until it gives another.
         said.extend(update.quality.map(|quality| Ok(Message::new(talker, None, quality))));
-        let contents = [update.position, update.heading, self.depth(update, &self.sources[usize::from(number)])];
+        let contents =
+            [update.position, update.heading, self.depth(update, &self.sources[usize::from(number)])];
         if contents == [None; 3] {
             return;
         }

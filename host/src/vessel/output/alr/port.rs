@@ -4,9 +4,9 @@ use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, UdpSocket};
 use std::time::Duration;
 
+use crate::format::log::checksum;
 use crate::vessel::Address;
 use crate::vessel::address::{connect, open_serial, resolve};
-use crate::format::log::checksum;
 
 /// That of NMEA 0183.
 const BAUD: u32 = 4800;
