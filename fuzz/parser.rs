@@ -10,7 +10,6 @@ static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("SHOALWATCH_PARSER").expect("SHOALWATCH_PARSER names a parser"));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
-    "nmea" => vessel::sentence(bytes),
     "rows" => vessel::row(bytes),
     "frames" => vessel::frames(bytes),
     other => shoalwatch::exercise(other, bytes),

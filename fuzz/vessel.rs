@@ -1,10 +1,8 @@
-//! What arrives on board: NMEA sentences, lines of x y depth, and the frames of the link.
+//! What arrives on board: lines of x y depth, and the frames of the link.
 
 use shoalwatch_core::link::{Device, Frame, Kind, Receiver};
 
-// Private to the library, but they need nothing else of it.
-#[path = "../host/src/vessel/input/nmea.rs"]
-mod nmea;
+// Private to the library, but it needs nothing else of it.
 #[path = "../host/src/vessel/input/xyz.rs"]
 mod xyz;
 
@@ -12,17 +10,6 @@ pub fn row(bytes: &[u8]) {
     if let Some(row) = xyz::parse(bytes) {
         assert!(row.position.iter().chain(&row.depth).all(|value| value.is_finite()));
         assert!(row.time.is_none_or(|time| time.abs() < 1 << 49));
-    }
-}
-
-pub fn sentence(bytes: &[u8]) {
-    if let Ok(nmea::Sentence { content, .. }) = nmea::parse(bytes) {
-        match content {
-            nmea::Content::Fix(Some(position)) => assert!(position.iter().all(|angle| angle.abs() <= 180.0)),
-            nmea::Content::Depth(_, Some(depth)) => assert!(depth.is_finite()),
-            nmea::Content::Heading(_, degrees) => assert!((0.0..=360.0).contains(&degrees)),
-            _ => {}
-        }
     }
 }
 

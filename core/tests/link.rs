@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use shoalwatch_core::link::{Command, Damage, Device, Fault, Frame, Kind, List, Receiver, Report};
-use shoalwatch_core::monitor::{BedNode, Event, Lattice, Setup, Sounding, TileId};
+use shoalwatch_core::monitor::{BedNode, Event, Lattice, Ping, Setup, Sounding, SwathError, TileId};
 
 fn setup() -> Setup {
     Setup { lattice: Lattice::new(10.0), threshold: 0.25, limit: Some(19.5), allowed_offset: 0.5 }
@@ -137,6 +137,25 @@ fn dredgings_are_two_masks() {
     assert_eq!(hex(&encode([Command::Dredgings(dredgings)])), "0c800214");
 }
 
+#[test]
+fn golden_swath() {
+    let ping = Ping { time: 1, nadir: [2, -2], starboard: [0.0, 1.0], height: 2.0 };
+    let steps = encode([[0, -1, 20_000], [1, 50, -3]]);
+    let commands = [Command::Ping(ping), Command::Beams(List::new(&steps)), Command::GetSwathErrors];
+    assert_eq!(
+        hex(&encode(commands)),
+        concat!("0d020403000000000000803f00000040", "0e080001c0b802026405", "0f")
+    );
+    assert_eq!(hex(&encode([Command::GetSwathState, Command::PutSwathState])), "1011");
+    assert_eq!(hex(&Bench::watching().ask(&encode(commands))), "080000");
+    assert_eq!(Bench::watching().ask(&encode(&commands[1..])), encode([Report::Fault(Fault::NotBegun)]));
+
+    let at = Sounding { time: 1, position: [2, -2], depth: 9.0 };
+    let event = Event::Swath { at, error: SwathError::Refraction, size: 0.5, rise: 2.0 };
+    let bytes = [vec![1, 3, 2, 4, 3], singles(&[9.0]), vec![1], singles(&[0.5, 2.0])];
+    assert_eq!(encode([Report::Event(event)]), bytes.concat());
+}
+
 fn singles(values: &[f32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
@@ -249,6 +268,27 @@ fn soundings() -> impl Strategy<Value = Vec<Command<'static>>> {
     prop::collection::vec(sounding.prop_map(Command::Sounding), 0..300)
 }
 
+/// A message for each ping: to the east over the tile, with blocks and spikes everywhere; or anything at all.
+fn swaths() -> impl Strategy<Value = Vec<Vec<u8>>> {
+    let tame = (0..20_000i32, prop::collection::vec((1..6usize, prop_oneof![Just(0), 0..3000i32]), 0..60));
+    let wild = (any::<(i64, [i32; 2], [f32; 2], f32)>(), any::<Vec<[i32; 3]>>());
+    let pings = prop::collection::vec((tame, prop::option::weighted(0.03, wild)), 0..60);
+    pings.prop_map(|pings| {
+        let message = |(((time, runs), wild), at): (((i32, Vec<(usize, i32)>), Option<_>), i32)| {
+            let mut ping =
+                Ping { time: time.into(), nadir: [40 * at, 3500], starboard: [0.0, 1.0], height: 12.0 };
+            let rises = Vec::from_iter(runs.into_iter().flat_map(|(beams, rise)| vec![rise; beams]));
+            let mut steps = vec![[0, -3400, 20_000]];
+            steps.extend([&[0], &rises[..]].concat().windows(2).map(|pair| [0, 35, pair[0] - pair[1]]));
+            if let Some(((time, nadir, starboard, height), any)) = wild {
+                (ping, steps) = (Ping { time, nadir, starboard, height }, any);
+            }
+            encode([Command::Ping(ping), Command::Beams(List::new(&encode(steps)))])
+        };
+        pings.into_iter().zip(0..).map(message).collect()
+    })
+}
+
 proptest! {
     #![proptest_config(Config { cases: 100, rng_seed: RngSeed::Fixed(2009), failure_persistence: None, ..Config::default() })]
 
@@ -272,11 +312,28 @@ proptest! {
     }
 
     #[test]
-    fn a_device_outlives_any_bytes_and_any_message(noise in any::<Vec<u8>>(), command in 0..13u8, rest in any::<Vec<u8>>()) {
+    fn a_device_outlives_any_bytes_and_any_message(noise in any::<Vec<u8>>(), command in 0..18u8, rest in any::<Vec<u8>>()) {
         let mut bench = Bench::watching();
         bench.feed(&noise);
         bench.ask(&[&[command], &rest[..]].concat());
         prop_assert_eq!(bench.ask(&encode([Command::Begin(setup())])), encode([Report::Ready { slots: 2 }]));
+    }
+
+    #[test]
+    fn a_swaths_state_always_fits_and_carries_on_exactly(pings in swaths()) {
+        let (mut first, mut second) = (Bench::watching(), Bench::watching());
+        let (before, after) = pings.split_at(pings.len() / 2);
+        before.iter().for_each(|ping| drop(first.ask(ping)));
+        for [get, put] in [[Command::GetState, Command::PutState], [Command::GetSwathState, Command::PutSwathState]] {
+            let state = first.ask(&encode([get]));
+            prop_assert_eq!(&state[..1], encode([Report::State]));
+            prop_assert_eq!(second.ask(&[&encode([put]), &state[1..]].concat()), []);
+        }
+        for message in after.iter().chain([&encode([Command::Pause, Command::GetSwathErrors])]) {
+            let answer = first.ask(message);
+            prop_assert_ne!(&answer, &encode([Report::Fault(Fault::TooLong)]));
+            prop_assert_eq!(answer, second.ask(message));
+        }
     }
 
     #[test]

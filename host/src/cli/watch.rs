@@ -16,6 +16,7 @@ use super::terminal::Terminal;
 #[command(after_help = "Example:
   shoalwatch watch result --input /dev/ttyUSB0@38400 --draught 1.8 --water-level tide.csv --out today
   shoalwatch watch harbour.bag --input udp://0.0.0.0:10110 --water-level 1.2 --display 8080
+  shoalwatch watch result --input udp://224.1.20.40:6020 --water-level tide.csv --out today
   shoalwatch watch --limit 12.5 --input tcp://127.0.0.1:10110 --water-level tide.csv --gpx alarms.gpx
 
 The flags for reading surveys apply to BASELINE only.
@@ -24,7 +25,7 @@ pub(super) struct Args {
     /// The folder that analyse wrote, or one survey in any format; with --limit or --design it may be left out
     #[arg(value_name = "BASELINE")]
     baseline: Option<PathBuf>,
-    /// NMEA 0183 or lines of "x y depth", from a file, -, a serial PORT[@BAUD], tcp://HOST:PORT or udp://HOST:PORT
+    /// NMEA 0183 or 2000, Signal K, .kmall, .all, GSF or lines of "x y depth", from a file, -, a serial PORT[@BAUD], tcp://HOST:PORT, udp://HOST:PORT or ws://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     input: Address,
     /// The water's height above chart datum: metres, or a file of times and levels [default: 0, with a warning]
@@ -54,7 +55,7 @@ pub(super) struct Args {
     /// Run the core behind a serial PORT[@BAUD] or tcp://HOST:PORT [default: in this process]
     #[arg(long, value_name = "PORT")]
     device: Option<Address>,
-    /// Wait for the input's TCP server if it is not up or hangs up, instead of ending the survey
+    /// Wait for the input's server if it is not up or hangs up, instead of ending the survey
     #[arg(long)]
     reconnect: bool,
     /// Play a recorded input at so many times its own speed [default: as fast as it can be read]

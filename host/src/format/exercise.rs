@@ -3,9 +3,11 @@
 use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::context::Context;
 use super::layer::Layer;
+use super::log::{self, Heard, Log, Settings, Tally};
 use super::names::Name;
 use super::{Input, ascii, crs, dates, file_dates, geotiff, hdf, project, read_series, sonar, text, vector};
 use crate::survey::{Calibration, Crs, Frame, Sounding};
@@ -67,6 +69,7 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
             }
         }
         "kmall" | "all" | "gsf" => sonar::exercise(parser, bytes),
+        "nmea" | "nmea2000" | "signalk" => listen(bytes),
         "file" => {
             let file = tempfile::NamedTempFile::new().expect("a temporary file");
             std::fs::write(&file, bytes).expect("room for it");
@@ -76,6 +79,32 @@ pub fn exercise(parser: &str, bytes: &[u8]) {
             }
         }
         _ => panic!("no parser is called {parser}"),
+    }
+}
+
+/// The three kinds of log share a reader, and differ in their samples.
+fn listen(bytes: &[u8]) {
+    log::recognise(bytes);
+    for (is_survey, antenna) in [(true, None), (false, Some([3.0, 1.0]))] {
+        let settings = Settings { is_survey, antenna, ..Settings::default() };
+        let (mut log, mut tally, now) = (Log::new(&settings), Tally::default(), Instant::now());
+        for line in bytes.split(|&byte| byte == b'\n') {
+            log.line(&with_checksum(line), now, &mut tally);
+        }
+        log.pause(&mut tally);
+        for heard in log.take(&mut tally) {
+            if let Heard::Sounding(sounding) = heard {
+                assert!((sounding.depth + sounding.place[0] + sounding.place[1]).is_finite());
+            }
+        }
+    }
+}
+
+/// A sentence that ends in `*` is closed rightly, or its checksum would keep every mutation from the code behind it.
+fn with_checksum(line: &[u8]) -> Vec<u8> {
+    match line {
+        [b'$', body @ .., b'*'] => [line, format!("{:02X}", log::checksum(body)).as_bytes()].concat(),
+        _ => line.into(),
     }
 }
 

@@ -11,8 +11,8 @@ use crate::{Error, Result};
 /// A ship's own network answers sooner.
 const CONNECTING: Duration = Duration::from_secs(2);
 
-/// A file, a port or a socket. Written `-`, `FILE`, `/dev/ttyUSB0`, `COM3@38400`, `tcp://HOST:PORT` or
-/// `udp://HOST:PORT`.
+/// A file, a port or a socket. Written `-`, `FILE`, `/dev/ttyUSB0`, `COM3@38400`, `tcp://HOST:PORT`,
+/// `udp://HOST:PORT` or `ws://HOST:PORT`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Address {
@@ -26,6 +26,8 @@ pub enum Address {
     Tcp(String),
     /// `HOST:PORT` to receive datagrams on, or to send them to.
     Udp(String),
+    /// `HOST:PORT` of a server of Signal K, perhaps with a path. It can only be read.
+    WebSocket(String),
 }
 
 impl FromStr for Address {
@@ -33,14 +35,16 @@ impl FromStr for Address {
 
     fn from_str(text: &str) -> Result<Self> {
         if let Some((scheme, socket)) = text.split_once("://") {
-            let whole = socket.rsplit_once(':').is_some_and(|(host, port)| {
+            let is_whole = |socket: &str| {
+                let (host, port) = socket.rsplit_once(':').unwrap_or_default();
                 !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0)
-            });
+            };
             return match scheme.to_ascii_lowercase().as_str() {
-                "tcp" if whole => Ok(Self::Tcp(socket.into())),
-                "udp" if whole => Ok(Self::Udp(socket.into())),
+                "tcp" if is_whole(socket) => Ok(Self::Tcp(socket.into())),
+                "udp" if is_whole(socket) => Ok(Self::Udp(socket.into())),
+                "ws" if socket.split('/').take(1).all(is_whole) => Ok(Self::WebSocket(socket.into())),
                 _ => Err(Error::input(format!(
-                    "\"{text}\" is no address; write tcp://HOST:PORT or udp://HOST:PORT, as in tcp://127.0.0.1:10110"
+                    "\"{text}\" is no address; write tcp://HOST:PORT, udp://HOST:PORT or ws://HOST:PORT, as in tcp://127.0.0.1:10110"
                 ))),
             };
         }
@@ -66,6 +70,7 @@ impl fmt::Display for Address {
             Self::Serial(port, _) => f.write_str(port),
             Self::Tcp(socket) => write!(f, "tcp://{socket}"),
             Self::Udp(socket) => write!(f, "udp://{socket}"),
+            Self::WebSocket(url) => write!(f, "ws://{url}"),
         }
     }
 }
@@ -79,12 +84,17 @@ impl Address {
         }
     }
 
+    /// Whether it is dialled, and can hang up.
+    pub(super) fn is_server(&self) -> bool {
+        matches!(self, Self::Tcp(_) | Self::WebSocket(_))
+    }
+
     /// For `map_err` on opening it.
     pub(super) fn refused(&self, flag: &'static str) -> impl Fn(io::Error) -> Error {
         move |cause| {
             let cure = match self {
                 Self::Serial(..) => "check the cable, and that no other program has the port",
-                Self::Tcp(_) => "check the address, and that the server runs",
+                Self::Tcp(_) | Self::WebSocket(_) => "check the address, and that the server runs",
                 Self::Udp(_) => "check the address, and that the port is free or shared",
                 _ => "check the name",
             };

@@ -15,7 +15,7 @@ pub enum Kind {
     Shoaling,
     /// Shallower than the limit.
     Limit,
-    /// The whole survey is off by more than the water level's uncertainty.
+    /// The whole survey is off by more than the water level's uncertainty; or a swath's edges are, by roll or refraction.
     Offset,
     /// The watch is blind.
     NoData,
@@ -63,6 +63,13 @@ pub struct Alarm {
     pub ongoing: bool,
     /// The same in words.
     pub message: String,
+}
+
+impl Alarm {
+    /// How far the whole survey may be off, if this says that it is off by more. An error of a swath's edges has none.
+    pub(super) fn allowed_offset(&self) -> Option<f64> {
+        self.u95.filter(|_| self.kind == Kind::Offset)
+    }
 }
 
 impl fmt::Display for Alarm {

@@ -30,6 +30,8 @@ const LEAST_OFFSET: f64 = 0.08;
 /// The bytes of saved soundings that the core hears again before a restarted watch goes on, in this process and behind
 /// a port: 4 km of a single beam, and what 115,200 baud carries in two seconds.
 const TAIL: [u64; 2] = [256_000, 40_000];
+/// The batches that may wait to be checked: of a file, of a live source, and of one whose device can be away for long.
+const WAITING: [usize; 3] = [8, 256, 1 << 16];
 
 /// Tests the soundings of `input` against the baseline in `result`, a folder that `analyse` wrote, until the input
 /// ends or [`Options::stop`] is set.
@@ -75,7 +77,7 @@ pub fn watch_against(
             let (first, taken) = locate(&chunks, options, &mut alarms);
             let first = first.ok_or_else(|| {
                 Error::input(format!(
-                    "{input}: gave no position; give NMEA 0183 with a valid fix, or lines of x y depth"
+                    "{input}: gave no position; give NMEA, Signal K or a sonar's records with a valid fix, or lines of x y depth"
                 ))
             })?;
             let (frame, place) = unsurveyed.frame(first, progress)?;
@@ -102,7 +104,8 @@ pub fn watch_against(
     }
 
     let (alarms, ended) = (RefCell::new(alarms), AtomicBool::new(false));
-    let (sender, items) = sync_channel(if live { 1 << 16 } else { 8 });
+    let (sender, items) =
+        sync_channel(WAITING[usize::from(live) * (1 + usize::from(options.device.is_some()))]);
     let projection = header.frame.projection(header.grid.bounds().centre());
     if let Some(doubt) = projection.as_ref().and_then(|projection| projection.doubt.note()) {
         progress.note(&format!("{doubt} (for NMEA and GPX)"));
@@ -159,6 +162,7 @@ pub fn watch_against(
     Ok(Summary {
         soundings,
         used: tally.used,
+        of_sonar: tally.of_sonar,
         skipped: tally.skipped,
         alarms,
         out: options.out.clone(),

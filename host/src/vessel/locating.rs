@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::alarm::Missing;
-use super::input::{Chunk, xyz};
+use super::input::{Chunk, Sniffer, xyz};
 use super::output::Alarms;
 use super::{Options, now};
 use crate::format::First;
@@ -26,7 +26,8 @@ pub(super) fn locate(
     alarms: &mut Alarms,
 ) -> (Option<First>, VecDeque<Chunk>) {
     let (mut taken, mut text, start) = (VecDeque::new(), Vec::new(), Instant::now());
-    let mut log = Log::new(&Settings::default());
+    let (mut log, mut sniffer) = (Log::new(&Settings::default()), Sniffer::default());
+    let of_sonar = |sniffer: &mut Sniffer| Some(First::Fix(sniffer.sonar.as_mut()?.fans().first()?.place));
     let mut position = |line: &[u8]| {
         let is_log = log.line(line, start, &mut Tally::default());
         let row = || xyz::parse(line.trim_ascii()).filter(|_| !is_log).map(|row| First::Row(row.position));
@@ -36,13 +37,22 @@ pub(super) fn locate(
         match chunks.recv_timeout(TICK) {
             Ok(chunk) => {
                 match &chunk {
-                    Chunk::Bytes(bytes, _) => text.extend(bytes),
+                    Chunk::Bytes(bytes, _) if !sniffer.bytes(bytes) => text.extend(bytes),
+                    Chunk::Packet(bytes, sender, _) if sniffer.packet(bytes, *sender).is_none() => {
+                        text.extend(bytes.iter().chain(b"\n"));
+                    }
                     _ => text.clear(),
                 }
                 taken.push_back(chunk);
             }
             Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => return (position(&text), taken),
+            Err(RecvTimeoutError::Disconnected) => {
+                sniffer.end();
+                return (of_sonar(&mut sniffer).or_else(|| position(&text)), taken);
+            }
+        }
+        if let Some(first) = of_sonar(&mut sniffer) {
+            return (Some(first), taken);
         }
         let whole = memchr::memrchr2(b'\n', b'\r', &text).unwrap_or(0);
         if let Some(first) = text[..whole].split(|byte| b"\n\r".contains(byte)).find_map(&mut position) {

@@ -19,7 +19,7 @@ pub struct Summary {
     pub without_baseline: u64,
     /// Those that a slow link left to a shallower neighbour.
     pub thinned: u64,
-    /// Lines of input that gave a position, a date or a depth.
+    /// Lines of input that gave a position, a date or a depth; of a sonar, its pings.
     pub used: u64,
     /// The other lines, by reason.
     pub skipped: BTreeMap<&'static str, u64>,
@@ -27,6 +27,10 @@ pub struct Summary {
     pub alarms: BTreeMap<Kind, usize>,
     /// How much too shallow the survey read at its end, in metres, if that could be told.
     pub offset_m: Option<f64>,
+    /// Whether the input was a sonar's records.
+    pub(super) of_sonar: bool,
+    /// The roll and the refraction that a multibeam showed at its end.
+    pub(super) swath: Option<[f32; 2]>,
     /// Frames that had to be sent to the device again.
     pub repeats: u64,
     /// How often the device was found reset.
@@ -43,7 +47,8 @@ pub struct Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "input: {} lines used, {} skipped", self.used, self.skipped.values().sum::<u64>())?;
+        let unit = if self.of_sonar { "pings" } else { "lines" };
+        write!(f, "input: {} {unit} used, {} skipped", self.used, self.skipped.values().sum::<u64>())?;
         let reasons: Vec<_> =
             self.skipped.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
         if !reasons.is_empty() {
@@ -61,6 +66,17 @@ impl fmt::Display for Summary {
         if let Some(offset) = self.offset_m {
             let side = if offset < 0.0 { "deeper" } else { "shallower" };
             write!(f, "\noffset: {:.2} m {side} than predicted", offset.abs())?;
+        }
+        if let Some([roll, refraction]) = self.swath {
+            let (side, way) = (
+                if roll < 0.0 { "port" } else { "starboard" },
+                if refraction < 0.0 { "deep" } else { "shallow" },
+            );
+            let (degrees, share) = (roll.abs().to_degrees(), 100.0 * refraction.abs());
+            write!(
+                f,
+                "\nswath: a roll of {degrees:.2}° lifts {side}; at 45° it reads {share:.2} % of the depth too {way}"
+            )?;
         }
         if self.repeats + self.resets > 0 {
             write!(

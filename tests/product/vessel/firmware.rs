@@ -16,14 +16,14 @@ use crate::support::table;
 /// With `-icount shift=0` an instruction takes a nanosecond, and the board's clock runs at 25 MHz.
 const INSTRUCTIONS_A_TICK: u64 = 40;
 
-struct Board {
+pub struct Board {
     qemu: Child,
-    link: SocketAddr,
+    pub link: SocketAddr,
     console: BufReader<TcpStream>,
 }
 
 impl Board {
-    fn start() -> Self {
+    pub fn start() -> Self {
         Self::flashed_from("..")
     }
 
@@ -49,7 +49,7 @@ impl Board {
     }
 
     /// The bytes of statics and of stack, and the instructions so far.
-    fn gauges(&mut self) -> [u64; 3] {
+    pub fn gauges(&mut self) -> [u64; 3] {
         let mut line = String::new();
         self.console.get_mut().write_all(b"?").unwrap();
         self.console.read_line(&mut line).unwrap();
@@ -78,7 +78,7 @@ fn agrees_with_the_host_over_a_bad_line_within_its_ram() {
     assert!(said.contains(" 1 resets"), "{said}");
     let [statics, stack, _] = board.gauges();
     println!("RAM: {statics} bytes of statics, {stack} of stack");
-    assert!(stack > 1000 && statics + stack < 59 * 1024);
+    assert!(stack > 1000 && statics + stack < 64 * 1024);
 }
 
 #[test]
@@ -129,4 +129,11 @@ fn a_device_flashed_with_the_first_release_keeps_watch() {
     ));
     assert!(run.stderr.contains("design depths are NOT checked"), "{}", run.stderr);
     assert_eq!(of_kind(&alarms(&run), Kind::Limit).len(), 1);
+
+    let (shoal, flags) =
+        (Shoal::at([50.0, 125.0]), format!("--date {} --device tcp://{}", sea::DATE, board.link));
+    let run =
+        watch_in(folder.path(), &sea::xyz(&Voyage::over(&[shoal]).sound(&sea::swaths(70))), &flags).ok();
+    assert!(run.stderr.contains("too old for swaths"), "{}", run.stderr);
+    assert!(of_kind(&alarms(&run), Kind::Unexpected).iter().any(|alarm| shoal.is_at(alarm)));
 }

@@ -18,15 +18,19 @@ pub fn eventful() -> String {
     nmea(&Voyage { seed: 5, shoals, tide_error: 0.5 }.sound(&track)).concat()
 }
 
-/// Asserts that alarms and results are those of the core in this process, and gives what the watch said.
 pub fn agrees(log: &str, device: SocketAddr) -> String {
+    agrees_on(log, "--limit 18.8", &["unexpected", "shoaling", "limit", "offset"], device)
+}
+
+/// Asserts that alarms of these kinds and the results are those of the core in this process, and gives what the watch said.
+pub fn agrees_on(log: &str, flags: &str, kinds: &[&str], device: SocketAddr) -> String {
     let folder = tempfile::tempdir().unwrap();
-    let near = watch_in(folder.path(), log, "--limit 18.8 --out near").ok();
-    let far = watch_in(folder.path(), log, &format!("--limit 18.8 --out far --device tcp://{device}")).ok();
+    let near = watch_in(folder.path(), log, &format!("{flags} --out near")).ok();
+    let far = watch_in(folder.path(), log, &format!("{flags} --out far --device tcp://{device}")).ok();
     // A busy machine can hold the link up for long enough to be reported.
     let checked: Vec<_> = far.stdout.lines().filter(|line| !line.contains("no link")).collect();
     assert_eq!(checked, near.stdout.lines().collect::<Vec<_>>());
-    for kind in ["unexpected", "shoaling", "limit", "offset"] {
+    for kind in kinds {
         assert!(near.stdout.contains(kind), "no {kind}");
     }
     for name in ["nodes", "lines", "findings"] {

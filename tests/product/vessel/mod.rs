@@ -8,6 +8,8 @@ mod helm;
 mod instruments;
 mod link;
 mod live;
+mod multibeam;
+mod networks;
 mod real;
 mod relay;
 mod saving;
@@ -21,7 +23,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use shoalwatch::vessel::{Alarm, Kind};
 
@@ -57,6 +59,19 @@ fn watch(input: &str, flags: &str) -> Vec<Alarm> {
 
 fn kinds(alarms: &[Alarm]) -> Vec<Kind> {
     alarms.iter().map(|alarm| alarm.kind).collect()
+}
+
+#[track_caller]
+fn until<T: std::fmt::Debug>(mut read: impl FnMut() -> T, holds: impl Fn(&T) -> bool) -> T {
+    let start = Instant::now();
+    loop {
+        let found = read();
+        if holds(&found) {
+            return found;
+        }
+        assert!(start.elapsed() < PATIENCE, "it stayed {:.2000}", format!("{found:?}"));
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }
 
 /// A watch that is still running.
@@ -107,6 +122,11 @@ impl Running {
 
     fn await_note(&self, words: &str) {
         while !self.notes.recv_timeout(PATIENCE).unwrap().contains(words) {}
+    }
+
+    /// As Ctrl-C does.
+    fn interrupt(&self) {
+        crate::support::peer(Path::new("."), "sh", &["-c", &format!("kill -INT {}", self.child.id())]);
     }
 
     /// Closes its input, and gives the alarms that [`Running::alarm`] has not, and what it said.

@@ -173,18 +173,22 @@ pub fn sentence(body: &str) -> String {
     format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, byte| sum ^ byte))
 }
 
+/// The longitude and latitude of a position in EPSG:32631.
+pub fn degrees([x, y]: [f64; 2]) -> [f64; 2] {
+    thread_local!(static SYSTEMS: [Proj; 2] = ["+proj=utm +zone=31 +datum=WGS84", "+proj=longlat +datum=WGS84"]
+        .map(|text| Proj::from_proj_string(text).unwrap()));
+    let place = SYSTEMS.with(|[utm, degrees]| proj4rs::adaptors::transform_xy(utm, degrees, x, y).unwrap());
+    <[f64; 2]>::from(place).map(f64::to_degrees)
+}
+
 /// A piece of text for each ping, five a second from 09:00, with RMC once a second. The transducer is 2 m deep.
 pub fn nmea(soundings: &[[f64; 3]]) -> Vec<String> {
-    let [utm, degrees] = ["+proj=utm +zone=31 +datum=WGS84", "+proj=longlat +datum=WGS84"]
-        .map(|text| Proj::from_proj_string(text).unwrap());
     let ping = |(count, &[x, y, depth]): (usize, &[f64; 3])| {
         let depth = sentence(&format!("SDDPT,{:.2},2.0,", depth - 2.0));
         if count % 5 != 0 {
             return depth;
         }
-        let (east, north) = proj4rs::adaptors::transform_xy(&utm, &degrees, x, y).unwrap();
-        let [east, north] =
-            [east, north].map(|angle| 100.0 * angle.to_degrees().trunc() + 60.0 * angle.to_degrees().fract());
+        let [east, north] = degrees([x, y]).map(|angle| 100.0 * angle.trunc() + 60.0 * angle.fract());
         let second = 9 * 3600 + count / 5;
         let time = format!("{:02}{:02}{:02}", second / 3600, second / 60 % 60, second % 60);
         sentence(&format!("GPRMC,{time},A,{north:.5},N,{east:011.5},E,8.0,90.0,010121,,,D")) + &depth

@@ -77,6 +77,8 @@ pub(crate) struct Tally {
     pub(crate) skipped: BTreeMap<&'static str, u64>,
     /// Whether any line was a row, or a message about position or depth.
     pub(crate) understood: bool,
+    /// Whether it was a sonar's records that were counted, and no lines.
+    pub(crate) of_sonar: bool,
     /// For the user, each once.
     pub(crate) notes: Vec<&'static str>,
 }

@@ -31,15 +31,10 @@ mod transducer;
 
 pub(crate) use clock::now;
 pub(crate) use frozen::Run;
-#[allow(unused_imports)]
-pub(crate) use heard::Reference;
-pub(crate) use heard::{Heard, Lack, Settings, Sounding, Tally};
+pub(crate) use heard::{Heard, Lack, Reference, Settings, Sounding, Tally};
 pub(crate) use message::DAY;
 pub(crate) use nmea::checksum;
-#[allow(unused_imports)]
-pub(crate) use reader::{Kind, recognise};
-pub(crate) use reader::{LONGEST_LINE, Log};
-#[allow(unused_imports)]
+pub(crate) use reader::{Kind, LONGEST_LINE, Log, recognise};
 pub(crate) use signalk::{SUBSCRIPTION, is_hello};
 pub(crate) use tide::Tide;
 

@@ -13,6 +13,8 @@ use super::transducer::Transducer;
 const BLIND_AFTER: i64 = 3000;
 /// Where there is no clock to go by, so many sentences are.
 const SENTENCES: u64 = 15;
+/// And so many fixes of a second receiver, at one a second, before it takes over.
+const RIVALS: u64 = 3;
 /// How long the first soundings wait for the other depth sentences, which come at least every other second.
 const SENTENCE_PATIENCE: i64 = 2000;
 /// So many soundings wait for a date at most.
@@ -38,6 +40,8 @@ pub(super) struct Navigator {
     is_survey: bool,
     /// The talker whose fixes are used, and the last of them.
     receiver: Option<(Talker, Fix)>,
+    /// If its times are only counted: how many fixes others have given since its last.
+    rivals: Option<u64>,
     /// Until there is one, the first that said it had no fix.
     searching: Option<Talker>,
     /// What the talkers have said of their positions.
@@ -62,6 +66,7 @@ impl Navigator {
             clock: Clock::new(settings),
             is_survey: settings.is_survey,
             receiver: None,
+            rivals: None,
             searching: None,
             qualities: Vec::new(),
             datum: Some([0.0; 2]),
@@ -165,16 +170,21 @@ impl Navigator {
     ) {
         // Counted times stand still with their receiver, so only the end of its track shows that it has stopped.
         let has_stopped = time.is_err() && self.track.last().is_none();
+        // Nor does a step of the clock show that.
+        let is_young = self.rivals.is_some_and(|count| count < RIVALS) && self.track.last().is_some();
+        let is_counted = time.is_err();
         let time =
             time.unwrap_or_else(|step| self.clock.count(self.receiver.map(|(_, last)| last.time), step));
         // A second receiver has another antenna, so it only stands in when the first has stopped.
         if self.receiver.is_some_and(|(chosen, last)| {
             chosen != talker
                 && !has_stopped
-                && ((time - last.time).abs() <= BLIND_AFTER || self.is_other_clock(time))
+                && (is_young || (time - last.time).abs() <= BLIND_AFTER || self.is_other_clock(time))
         }) {
+            self.rivals = self.rivals.map(|count| count + 1);
             return tally.skip("from a second receiver");
         }
+        self.rivals = is_counted.then_some(0);
         let (fix, last) = (Fix { time, place }, self.track.last());
         self.runs[1] = 0;
         if !self.track.fix(fix, arrival) {

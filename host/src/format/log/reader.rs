@@ -49,7 +49,6 @@ impl Kind {
 }
 
 /// What kind of log begins with `head`, if any. A few kilobytes are enough.
-#[allow(dead_code)]
 pub(crate) fn recognise(head: &[u8]) -> Option<Kind> {
     let lines = head.split(|byte| b"\r\n".contains(byte)).map(trimmed);
     let kinds = Vec::from_iter(lines.filter(|line| line.first().is_some_and(|&it| it != b'#')).map(Kind::of));

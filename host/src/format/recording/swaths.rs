@@ -6,7 +6,6 @@ use super::reduction::{Reducer, Reduction, counted};
 use crate::Result;
 use crate::format::campaigns::Rules;
 use crate::format::context::Context;
-use crate::format::crs;
 use crate::format::files::unreadable;
 use crate::format::layer::{Layer, Unfit};
 use crate::format::sonar::{COMPRESSED, NEAR_ZERO, NO_BOTTOM, NO_POSITION, Sonar};
@@ -92,9 +91,15 @@ pub(in crate::format) fn read_sonar(
     });
     if needs_own_tide {
         layer.stated.below = Some(Below::Datum);
-        layer.stated.vertical_datum = stated(&sonar, "TIDAL_DATUM").map(str::to_owned);
+        layer.stated.vertical_datum = sonar.parameter("TIDAL_DATUM").map(str::to_owned);
     }
-    state_datum(&sonar, layer);
+    match sonar.datum() {
+        Some(Ok(crs)) => layer.stated.described(crs),
+        Some(Err(name)) => layer.notes.push(format!(
+            "warning: it names its horizontal datum \"{name:.40}\"; unless that is WGS 84 or close to it, give it with --crs"
+        )),
+        None => {}
+    }
     reducer.finish(Rules::SONAR_FILE, context)
 }
 
@@ -118,22 +123,5 @@ fn tide_left(sonar: &Sonar, proof: Proof) -> &'static str {
             "says TIDE_COMPENSATED=YES, but gives a tide of 0 for every ping, which proves nothing"
         }
         _ => "has depths below the water line, with the tide still in them",
-    }
-}
-
-/// A parameter, unless it is one of the spellings of "unknown".
-fn stated<'a>(sonar: &'a Sonar, key: &str) -> Option<&'a str> {
-    sonar.parameter(key).filter(|value| !value.is_empty() && !value.to_uppercase().starts_with("UNKN"))
-}
-
-/// GSF names its horizontal datum `GEOID`, in full or by its code.
-fn state_datum(sonar: &Sonar, layer: &mut Layer) {
-    let Some(name) = stated(sonar, "GEOID") else { return };
-    match name.to_uppercase().replace([' ', '-', '_'], "").as_str() {
-        "WGS84" | "WGS1984" | "WGE" | "WORLDGEODETICSYSTEM1984" => layer.stated.described("EPSG:4326"),
-        "NAD83" | "NAR" | "NORTHAMERICAN1983" => layer.stated.described("EPSG:4269"),
-        _ => layer.notes.push(format!(
-            "warning: it names its horizontal datum \"{name:.40}\"; unless that is WGS 84 or close to it, give it with --crs"
-        )),
     }
 }

@@ -12,6 +12,8 @@ use super::parts::Parts;
 use super::recent::Recent;
 use super::stream::{Around, Framing, Start, Stream};
 
+const WGS_84: &str = "EPSG:4326";
+
 enum Format {
     Kmall(Parts),
     All(All),
@@ -170,8 +172,26 @@ impl Sonar {
         self.harvest.lack
     }
 
-    /// A processing parameter of GSF, such as `GEOID`, which names the horizontal datum.
+    /// The horizontal datum that GSF names in its `GEOID`: as a CRS if it is one that we know, or else as it is spelt.
+    pub(crate) fn datum(&self) -> Option<Result<&'static str, &str>> {
+        let name = self.parameter("GEOID")?;
+        Some(match name.to_uppercase().replace([' ', '-', '_'], "").as_str() {
+            "WGS84" | "WGS1984" | "WGE" | "WORLDGEODETICSYSTEM1984" => Ok(WGS_84),
+            "NAD83" | "NAR" | "NORTHAMERICAN1983" => Ok("EPSG:4269"),
+            _ => Err(name),
+        })
+    }
+
+    /// For a reader that takes all positions to be on WGS 84.
+    pub(crate) fn warning(&self) -> Option<&'static str> {
+        self.datum().filter(|&datum| datum != Ok(WGS_84)).map(|_| {
+            "warning: the GSF names another horizontal datum, but its positions are taken to be on WGS 84"
+        })
+    }
+
+    /// A processing parameter of GSF, unless it is one of the spellings of "unknown".
     pub(crate) fn parameter(&self, key: &str) -> Option<&str> {
-        if let Format::Gsf(gsf) = &self.format { gsf.parameter(key) } else { None }
+        let Format::Gsf(gsf) = &self.format else { return None };
+        gsf.parameter(key).filter(|value| !value.is_empty() && !value.to_uppercase().starts_with("UNKN"))
     }
 }

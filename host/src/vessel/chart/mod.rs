@@ -8,10 +8,11 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use shoalwatch_core::monitor::{Sounding, TileId};
+use shoalwatch_core::monitor::{self, Sounding, TileId};
 
 pub(super) use tile::Tile;
 
+use super::swath::Swath;
 use super::{Ping, date_of, now};
 use crate::dynamics::method::model_of_one;
 use crate::dynamics::plan::Lone;
@@ -71,6 +72,16 @@ impl Origin {
 
     pub(super) fn sounding(self, ping: &Ping) -> Sounding {
         Sounding { time: ping.time, position: self.to_core(ping.position), depth: ping.depth as f32 }
+    }
+
+    pub(super) fn ping(self, swath: &Swath) -> monitor::Ping {
+        let starboard = [swath.starboard[0] as f32, -swath.starboard[1] as f32];
+        monitor::Ping {
+            time: swath.time(),
+            nadir: self.to_core(swath.nadir),
+            starboard,
+            height: swath.height() as f32,
+        }
     }
 }
 

@@ -10,6 +10,8 @@ use crate::{Error, Result};
 const MOST_RESETS: u32 = 50;
 /// So many messages or bytes take a few seconds to send again.
 const LONG: (usize, usize) = (200, 32_000);
+/// A swath may send so many times as much. It changes every tile, so a checkpoint costs half of the above.
+const SWATH: usize = 3;
 
 pub(super) struct Journal<'a> {
     pub(super) link: Link<'a>,
@@ -57,9 +59,9 @@ impl<'a> Journal<'a> {
         Ok(true)
     }
 
-    pub(super) fn is_long(&self) -> bool {
-        let since = &self.messages[self.checkpoint..];
-        since.len() >= LONG.0 || since.iter().map(Vec::len).sum::<usize>() >= LONG.1
+    pub(super) fn is_long(&self, has_swaths: bool) -> bool {
+        let (since, times) = (&self.messages[self.checkpoint..], if has_swaths { SWATH } else { 1 });
+        since.len() >= times * LONG.0 || since.iter().map(Vec::len).sum::<usize>() >= times * LONG.1
     }
 
     /// Replaces the journal with fewer messages that lead to the same state.

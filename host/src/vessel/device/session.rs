@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use shoalwatch_core::link::{Command, Fault, List, Report};
-use shoalwatch_core::monitor::{Event, Setup, Sounding, Status, Sums, TileId};
+use shoalwatch_core::monitor::{Event, Ping, Setup, Sounding, Status, Sums, SwathErrors, TileId};
 
 use super::Link;
 use super::journal::Journal;
 use crate::vessel::chart::Chart;
 use crate::vessel::codec::{decode, encode, misunderstood};
 use crate::{Error, Result};
+
+/// In bytes: a message is sent once its beams have so many, well within the longest.
+const FULL: usize = 4000;
 
 #[derive(Debug, Clone, Copy)]
 struct Slot {
@@ -29,8 +32,13 @@ pub(in crate::vessel) struct Session<'a> {
     clock: u64,
     /// The tile of the last sounding in `message`.
     current: Option<TileId>,
-    /// Soundings that have not been sent yet, and their number.
+    /// Commands that have not been sent yet, and the number of soundings among them.
     message: (Vec<u8>, usize),
+    /// The steps to the beams that follow those, and where the last of them led.
+    beams: (Vec<u8>, Option<[i32; 3]>),
+    /// The `clock` at the start of the last two pings of a multibeam, the earlier first; never reached once a single beam
+    /// has followed.
+    pings: Option<[u64; 2]>,
     /// The new survey, as far as it has been fetched.
     pub(in crate::vessel) sums: BTreeMap<TileId, Vec<(u8, Sums)>>,
     /// The tiles whose sums have been fetched since this was last emptied.
@@ -54,6 +62,8 @@ impl<'a> Session<'a> {
             clock: 0,
             current: None,
             message: (Vec::new(), 0),
+            beams: (Vec::new(), None),
+            pings: None,
             sums: BTreeMap::new(),
             fetched: BTreeSet::new(),
             events: Vec::new(),
@@ -81,13 +91,47 @@ impl<'a> Session<'a> {
         mut soundings: impl Iterator<Item = (Sounding, Option<f32>)>,
         chart: &mut Chart,
     ) -> Result<()> {
+        self.pings = self.pings.map(|_| [u64::MAX; 2]);
         soundings.try_for_each(|(sounding, limit)| self.sounding(sounding, limit, chart))?;
+        self.flush(chart)
+    }
+
+    /// A multibeam's ping, and each of its beams with the limit where it lies.
+    pub(in crate::vessel) fn swath(
+        &mut self,
+        ping: Ping,
+        beams: impl Iterator<Item = (Sounding, Option<f32>)>,
+        chart: &mut Chart,
+    ) -> Result<()> {
+        self.pings = Some([self.pings.map_or(self.clock, |[_, last]| last), self.clock]);
+        self.current = None;
+        self.message.0.extend(encode([Command::Ping(ping)])?);
+        for (Sounding { position: [east, south], depth, .. }, limit) in beams {
+            self.make_way([east, south], limit, chart)?;
+            let beam = [east, south, (1000.0 * depth).round() as i32];
+            let before = self.beams.1.replace(beam).unwrap_or([ping.nadir[0], ping.nadir[1], 0]);
+            let step = [0, 1, 2].map(|axis| beam[axis].wrapping_sub(before[axis]));
+            self.beams.0 =
+                postcard::to_extend(&step, std::mem::take(&mut self.beams.0)).map_err(Error::failed)?;
+            if self.message.0.len() + self.beams.0.len() > FULL {
+                self.send()?;
+            }
+        }
         self.flush(chart)
     }
 
     /// It is sent when a message is full.
     fn sounding(&mut self, sounding: Sounding, limit: Option<f32>, chart: &mut Chart) -> Result<()> {
-        let tile = self.setup.lattice.cell(sounding.position).tile;
+        self.make_way(sounding.position, limit, chart)?;
+        let bytes = std::mem::take(&mut self.message.0);
+        self.message.0 = postcard::to_extend(&Command::Sounding(sounding), bytes).map_err(Error::failed)?;
+        self.message.1 += 1;
+        if self.message.1 == Command::MOST_SOUNDINGS { self.flush(chart) } else { Ok(()) }
+    }
+
+    /// Sees that the device has the tile and the limit of the next sounding.
+    fn make_way(&mut self, position: [i32; 2], limit: Option<f32>, chart: &mut Chart) -> Result<()> {
+        let tile = self.setup.lattice.cell(position).tile;
         if self.current != Some(tile) {
             if let Some(slot) = self.hold(tile, chart)? {
                 self.slots[slot].sounded = true;
@@ -96,21 +140,28 @@ impl<'a> Session<'a> {
         }
         if limit != self.setup.limit {
             self.setup.limit = limit;
+            self.end_beams()?;
             self.message.0.extend(encode([Command::Limit(limit)])?);
         }
-        let bytes = std::mem::take(&mut self.message.0);
-        self.message.0 = postcard::to_extend(&Command::Sounding(sounding), bytes).map_err(Error::failed)?;
-        self.message.1 += 1;
-        if self.message.1 == Command::MOST_SOUNDINGS { self.flush(chart) } else { Ok(()) }
+        Ok(())
+    }
+
+    fn end_beams(&mut self) -> Result<()> {
+        if self.beams.1.take().is_some() {
+            self.message.0.extend(encode([Command::Beams(List::new(&self.beams.0))])?);
+            self.beams.0.clear();
+        }
+        Ok(())
     }
 
     fn flush(&mut self, chart: &mut Chart) -> Result<()> {
         self.send()?;
-        if self.journal.is_long() { self.checkpoint(chart) } else { Ok(()) }
+        if self.journal.is_long(self.pings.is_some()) { self.checkpoint(chart) } else { Ok(()) }
     }
 
     fn send(&mut self) -> Result<()> {
-        if self.message.1 == 0 {
+        self.end_beams()?;
+        if self.message.0.is_empty() {
             return Ok(());
         }
         let (message, _) = std::mem::replace(&mut self.message, (Vec::with_capacity(256), 0));
@@ -147,13 +198,21 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// `None` unless it has had swaths.
+    pub(in crate::vessel) fn swath_errors(&mut self) -> Result<Option<SwathErrors>> {
+        match self.ask(self.pings.map(|_| Command::GetSwathErrors))?[..] {
+            [Report::SwathErrors(errors)] => Ok(Some(errors)),
+            _ => Ok(None),
+        }
+    }
+
     /// Pages in the tile at a position that the vessel will come to.
     pub(in crate::vessel) fn prepare(&mut self, position: [i32; 2], chart: &mut Chart) -> Result<()> {
         self.current = None;
         self.hold(self.setup.lattice.cell(position).tile, chart).map(drop)
     }
 
-    /// The slot of a tile, paged in over the one longest unused; `None` where there is no baseline.
+    /// The slot of a tile, paged in if need be; `None` where there is no baseline.
     fn hold(&mut self, tile: TileId, chart: &mut Chart) -> Result<Option<usize>> {
         self.clock += 1;
         if let Some(slot) = self.slots.iter().position(|slot| slot.tile == tile) {
@@ -165,8 +224,7 @@ impl<'a> Session<'a> {
         }
         self.send()?;
         let fresh = Slot { tile, used: self.clock, sounded: false };
-        let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].used);
-        let slot = match oldest.filter(|_| self.slots.len() == self.capacity) {
+        let slot = match self.spare().filter(|_| self.slots.len() == self.capacity) {
             Some(slot) => {
                 self.fetch(slot)?;
                 self.slots[slot] = fresh;
@@ -179,6 +237,14 @@ impl<'a> Session<'a> {
         };
         let message = self.loading(slot, chart)?;
         self.tell(message).map(|()| Some(slot))
+    }
+
+    /// The slot longest unused. If a swath needs them all, the one that it will need last: the one just used.
+    fn spare(&self) -> Option<usize> {
+        let used = |&slot: &usize| self.slots[slot].used;
+        let oldest = (0..self.slots.len()).min_by_key(used)?;
+        let is_needed = self.pings.is_some_and(|[before, _]| used(&oldest) > before);
+        if is_needed { (0..self.slots.len()).max_by_key(used) } else { Some(oldest) }
     }
 
     /// The message that puts a slot's tile there, with its sums.
@@ -237,6 +303,10 @@ impl<'a> Session<'a> {
         let answer = self.journal.ask(&encode([Command::GetState])?)?;
         let mut messages =
             vec![[&encode([Command::Begin(self.setup), Command::PutState])?, decode(&answer)?.1].concat()];
+        if self.pings.is_some() {
+            let answer = self.journal.ask(&encode([Command::GetSwathState])?)?;
+            messages.push([&encode([Command::PutSwathState])?, decode(&answer)?.1].concat());
+        }
         for slot in 0..self.slots.len() {
             messages.push(self.loading(slot, chart)?);
         }

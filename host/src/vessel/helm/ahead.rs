@@ -141,10 +141,8 @@ mod tests {
             Raster::from_fn(grid, |node| if Some(node) == grid.index(rock) { 12.0 } else { 20.0 });
         let sheet = Sheet { area: 0, shallowest, limit: Raster::from_fn(grid, |_| limit) };
         let mut track = Track::default();
-        track.follow(&Vec::from_iter((0..=100).map(|at| Ping {
-            time: 0,
-            position: [at.into(); 2],
-            depth: 20.0,
+        track.follow(&Vec::from_iter((0..=100).map(|at| {
+            crate::vessel::input::Item::Ping(Ping { time: 0, position: [at.into(); 2], depth: 20.0 })
         })));
         Ahead::of(&track.vessel.unwrap(), &[Arc::new(sheet)]).unwrap().steps
     }

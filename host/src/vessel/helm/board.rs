@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::ahead::Ahead;
 use super::log::{Entry, Log};
+use super::paint::{MOST_STROKES, Stroke};
 use super::sheets::Sheet;
 use super::track::{MOST_MARKS, Mark, Vessel};
 use crate::survey::Grid;
@@ -38,6 +39,7 @@ pub(super) struct Board {
     pub(super) zones: Arc<Vec<Vec<[f64; 2]>>>,
     /// Each with the revision that brought it.
     marks: VecDeque<(u64, Mark)>,
+    strokes: VecDeque<(u64, Stroke)>,
     log: Log,
     /// When the watch's loop last showed its status, when it last had pings, and when a page last asked.
     shown: Instant,
@@ -76,6 +78,7 @@ pub(super) struct News {
     sheets: Vec<(usize, Grid)>,
     /// Those that are new or have changed.
     marks: Vec<Mark>,
+    strokes: Vec<Stroke>,
     alarms: Vec<Entry>,
 }
 
@@ -89,6 +92,7 @@ impl Board {
             sheets: Vec::new(),
             zones: Arc::default(),
             marks: VecDeque::new(),
+            strokes: VecDeque::new(),
             log: Log::default(),
             shown: Instant::now(),
             sounded: None,
@@ -108,10 +112,12 @@ impl Board {
         self.shown = Instant::now();
     }
 
-    pub(super) fn sail(&mut self, vessel: Vessel, marks: VecDeque<Mark>) {
+    pub(super) fn sail(&mut self, vessel: Vessel, marks: VecDeque<Mark>, strokes: Vec<Stroke>) {
         let revision = self.revise();
         self.marks.extend(marks.into_iter().map(|mark| (revision, mark)));
         self.marks.drain(..self.marks.len().saturating_sub(MOST_MARKS));
+        self.strokes.extend(strokes.into_iter().map(|stroke| (revision, stroke)));
+        self.strokes.drain(..self.strokes.len().saturating_sub(MOST_STROKES));
         // The first pings may be those saved before a restart, of a place that the vessel has long left.
         self.sounded = self.view.vessel.replace(vessel).map(|_| Instant::now());
     }
@@ -131,7 +137,6 @@ impl Board {
     /// For a page that knows a revision of some watch.
     pub(super) fn news(&mut self, (watch, revision): (&str, u64), asked: Instant) -> News {
         let known = if watch == self.view.watch { revision } else { 0 };
-        let first = self.marks.partition_point(|mark| mark.0 <= known);
         let fresh = FRESH.div_f64(self.view.replay.map_or(1.0, |speed| speed.min(1.0)));
         self.asked = Some(asked);
         News {
@@ -139,8 +144,13 @@ impl Board {
             alive: 1000.0 * (asked.elapsed().as_secs_f64() - self.shown.elapsed().as_secs_f64()),
             fresh: self.sounded.is_some_and(|sounded| sounded.elapsed() < fresh),
             sheets: self.sheets.iter().map(|sheet| (sheet.area, sheet.shallowest.grid)).collect(),
-            marks: self.marks.range(first..).map(|mark| mark.1).collect(),
+            marks: since(&self.marks, known),
+            strokes: since(&self.strokes, known),
             alarms: self.log.since(known),
         }
     }
+}
+
+fn since<T: Clone>(revised: &VecDeque<(u64, T)>, known: u64) -> Vec<T> {
+    revised.range(revised.partition_point(|it| it.0 <= known)..).map(|it| it.1.clone()).collect()
 }

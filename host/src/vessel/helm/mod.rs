@@ -6,21 +6,23 @@
 mod ahead;
 mod board;
 mod log;
+mod paint;
 mod routes;
 mod server;
 mod sheets;
-mod swath;
 mod track;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::chart::Chart;
-use super::{Alarm, Options, Ping, Status};
+use super::input::Item;
+use super::{Alarm, Options, Status};
 use crate::survey::{Azimuth, Limits, Projection};
 use crate::{Progress, Result};
 use ahead::{Ahead, Lane};
 use board::{Board, Shared};
+use paint::Brush;
 use server::Server;
 use sheets::Sheets;
 use track::Track;
@@ -34,6 +36,7 @@ pub(super) struct Helm {
     board: Shared,
     track: Track,
     sheets: Sheets,
+    brush: Brush,
     /// `None` before the first ping; then `Some(None)` if the chart has no CRS.
     projection: Option<Option<Projection>>,
     looked: Instant,
@@ -48,8 +51,8 @@ impl Helm {
         if options.replay.is_none() {
             progress.note("to follow a recorded file there, add --replay SPEED");
         }
-        let (track, sheets) = (Track::default(), Sheets::default());
-        Ok(Self { board, track, sheets, projection: None, looked: Instant::now(), _server: server })
+        let (track, sheets, brush) = Default::default();
+        Ok(Self { board, track, sheets, brush, projection: None, looked: Instant::now(), _server: server })
     }
 
     /// A few times a second, and after each alarm. An alarm keeps its place among them, but may grow.
@@ -61,12 +64,18 @@ impl Helm {
     }
 
     /// The pings that have just been checked.
-    pub(super) fn sail(&mut self, pings: &[Ping], chart: &mut Chart, limits: &Limits) -> Result<()> {
+    pub(super) fn sail(&mut self, pings: &[Item], chart: &mut Chart, limits: &Limits) -> Result<()> {
         let mut marks = self.track.follow(pings);
         let Some(vessel) = &mut self.track.vessel else { return Ok(()) };
         for mark in marks.iter_mut().chain([&mut vessel.mark]) {
             mark.expected = chart.expected(mark.sounded)?;
             mark.limit = limits.at(mark.sounded).map(|limit| limit as f32);
+        }
+        let mut strokes = Vec::new();
+        for item in pings {
+            if let Item::Swath(swath) = item {
+                strokes.extend(self.brush.take(swath, chart)?);
+            }
         }
         let (vessel, frame) = (*vessel, &chart.header().frame);
         let here = vessel.mark.position;
@@ -80,7 +89,7 @@ impl Helm {
         let lane = Lane::of(&vessel).map_or(Vec::new(), |lane| lane.cover());
         let sheets = self.sheets.follow(here, &lane, chart, limits)?.then(|| self.sheets.held.clone());
         let mut board = self.board.lock();
-        board.sail(vessel, marks);
+        board.sail(vessel, marks, strokes);
         board.view.north = north;
         if let Some(sheets) = sheets {
             board.sheets = sheets;

@@ -23,7 +23,7 @@ use crate::page::NUMBERS_SCRIPT;
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const TEXT: &str = "text/plain; charset=utf-8";
-const FILES: [(&str, &str, &str); 11] = [
+const FILES: [(&str, &str, &str); 12] = [
     ("/", "text/html; charset=utf-8", include_str!("web/helm.html")),
     ("/helm.css", "text/css; charset=utf-8", include_str!("web/helm.css")),
     ("/helm.js", SCRIPT, include_str!("web/helm.js")),
@@ -31,6 +31,7 @@ const FILES: [(&str, &str, &str); 11] = [
     ("/canvas.js", SCRIPT, include_str!("web/canvas.js")),
     ("/chart.js", SCRIPT, include_str!("web/chart.js")),
     ("/sound.js", SCRIPT, include_str!("web/sound.js")),
+    ("/swath.js", SCRIPT, include_str!("web/swath.js")),
     ("/state.js", SCRIPT, include_str!("web/state.js")),
     ("/trace.js", SCRIPT, include_str!("web/trace.js")),
     ("/words.js", SCRIPT, include_str!("web/words.js")),

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::swath::distance;
 use crate::Result;
 use crate::page::{Keep, MAP_CELLS, merged};
 use crate::survey::{Bounds, Grid, Limits, Raster};
 use crate::vessel::chart::Chart;
+use crate::vessel::swath::distance;
 
 /// In metres: sheets are made within the first, and kept within the second, so that a turn makes none again.
 const REACH: [f64; 2] = [2000.0, 2600.0];

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use serde::Serialize;
 
-use super::swath::{Station, Swaths, distance};
 use crate::survey::Azimuth;
 use crate::vessel::Ping;
+use crate::vessel::input::Item;
+use crate::vessel::swath::{Swath, distance};
 
 /// In metres: about a pixel of the trace.
 const SPACING: f64 = 2.0;
@@ -18,6 +19,8 @@ const GAP: (i64, f64) = (3000, 40.0);
 const CHORD: f64 = 25.0;
 /// Outside these speeds, in metres a second, the vessel lies still or its fix has jumped, and it has no course.
 const SPEEDS: [f64; 2] = [0.25, 50.0];
+/// A swath's least depth is one that most of so many neighbours bear out. The very shallowest beam is a spike.
+const NEIGHBOURS: usize = 5;
 
 /// A stretch of the track, with the shallowest of its soundings.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -50,7 +53,6 @@ pub(super) struct Vessel {
 
 #[derive(Default)]
 pub(super) struct Track {
-    swaths: Swaths,
     /// The stretch that is being sailed.
     open: Option<Mark>,
     /// The marks of the last [`CHORD`].
@@ -60,10 +62,14 @@ pub(super) struct Track {
 
 impl Track {
     /// Gives the marks that these pings complete, without their predictions and limits.
-    pub(super) fn follow(&mut self, pings: &[Ping]) -> VecDeque<Mark> {
+    pub(super) fn follow(&mut self, pings: &[Item]) -> VecDeque<Mark> {
         let mut marks = VecDeque::new();
-        for &ping in pings {
-            marks.extend(self.swaths.take(ping).and_then(|station| self.reach(station)));
+        for item in pings {
+            marks.extend(match item {
+                Item::Ping(ping) => self.reach(ping.position, ping, false),
+                Item::Swath(swath) => self.reach(swath.nadir, &least(swath), true),
+                _ => None,
+            });
             if marks.len() > MOST_MARKS {
                 marks.pop_front();
             }
@@ -72,11 +78,11 @@ impl Track {
         marks
     }
 
-    fn reach(&mut self, Station { position, least, swath }: Station) -> Option<Mark> {
+    fn reach(&mut self, position: [f64; 2], least: &Ping, swath: bool) -> Option<Mark> {
         let (depth, sounded, time) = (least.depth as f32, least.position, least.time);
         let step = self.open.map_or(0.0, |open| distance(open.position, position));
         let sailed = self.open.map_or(0.0, |open| open.sailed) + step;
-        // The first swath passed for a single beam going abeam.
+        // The first swaths may have passed for a single beam going abeam.
         let anew =
             self.vessel.is_none_or(|last| last.swath != swath || step > GAP.1 && last.mark.time == time);
         let gap =
@@ -113,13 +119,19 @@ impl Track {
     }
 }
 
+fn least(swath: &Swath) -> Ping {
+    let shallower = |one: &Ping, other: &Ping| one.depth.total_cmp(&other.depth);
+    let middle = |beams: &[Ping; NEIGHBOURS]| *{ *beams }.select_nth_unstable_by(NEIGHBOURS / 2, shallower).1;
+    swath.beams.array_windows().map(middle).min_by(shallower).unwrap_or_else(|| swath.middle())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn follow(pings: impl Iterator<Item = Ping>) -> (VecDeque<Mark>, Vessel) {
         let mut track = Track::default();
-        (track.follow(&pings.collect::<Vec<_>>()), track.vessel.unwrap())
+        (track.follow(&Vec::from_iter(crate::vessel::input::Sweeps::of(pings))), track.vessel.unwrap())
     }
 
     #[test]

@@ -1,10 +1,16 @@
 //! From bytes to pings at chart datum.
 
+use std::net::SocketAddr;
 use std::time::Instant;
 
+use super::fans::Fans;
+use super::item::Item;
+use super::sniffer::Sniffer;
 use super::spacing::Spacing;
-use super::{Item, xyz};
+use super::sweeps::Sweeps;
+use super::xyz;
 use crate::format::log::{Heard, LONGEST_LINE, Lack, Log, Run, Settings, Sounding, Tally, Tide};
+use crate::format::sonar::{Fan, Sonar};
 use crate::survey::{Frame, Projection};
 use crate::vessel::alarm::Missing;
 use crate::vessel::{Options, Ping, now};
@@ -12,8 +18,8 @@ use crate::{Date, Error, Result, format};
 
 /// Anything longer is no row.
 const LONGEST_ROW: usize = 1024;
-/// So many rows without a bottom are blindness.
-const EMPTY_ROWS: u32 = 25;
+/// So many rows without a bottom are blindness; of a swath, so many pings.
+const EMPTY_ROWS: usize = 25;
 /// So many good soundings end a blindness; one that comes back sooner is not said again.
 pub(in crate::vessel) const SEEING_AFTER: u32 = 25;
 
@@ -21,6 +27,7 @@ pub(in crate::vessel) struct Decoder {
     frame: Frame,
     projection: Option<Projection>,
     tide: Tide,
+    has_water_level: bool,
     draught: f64,
     /// The time of rows that have none; `None` for the moment at which they arrive.
     row_time: Option<i64>,
@@ -31,7 +38,10 @@ pub(in crate::vessel) struct Decoder {
     live: bool,
     had_row: bool,
     line: Vec<u8>,
-    empty_rows: u32,
+    empty_rows: usize,
+    sweeps: Sweeps,
+    sniffer: Sniffer,
+    fans: Fans,
     spacing: Spacing,
     run: Run,
     /// What has been said to be missing, and the good soundings since it last was.
@@ -54,6 +64,7 @@ impl Decoder {
             frame: frame.clone(),
             projection,
             tide,
+            has_water_level: options.water_level.is_some(),
             draught: options.draught.unwrap_or(0.0),
             row_time: options.date.map(|date| date.seconds() * 1000).or((!live).then(now)),
             date_given: options.date.is_some(),
@@ -70,6 +81,9 @@ impl Decoder {
             had_row: false,
             line: Vec::new(),
             empty_rows: 0,
+            sweeps: Sweeps::default(),
+            sniffer: Sniffer::default(),
+            fans: Fans::default(),
             spacing: Spacing::default(),
             run: Run::default(),
             blind: Vec::new(),
@@ -79,7 +93,36 @@ impl Decoder {
         }
     }
 
-    pub(crate) fn bytes(&mut self, mut bytes: &[u8], arrival: Instant) -> Result<()> {
+    /// Whether it is known to be text.
+    fn is_text(&self) -> bool {
+        self.sniffer.sonar.is_none() && self.tally.soundings > 0
+    }
+
+    pub(crate) fn bytes(&mut self, bytes: &[u8], arrival: Instant) -> Result<()> {
+        if !self.is_text() && self.sniffer.bytes(bytes) {
+            self.gather_fans()
+        } else {
+            self.text(bytes, arrival)
+        }
+    }
+
+    /// Gives the bytes that a file would have for this datagram. One of text ends a line, whether or not it says so.
+    pub(crate) fn packet(
+        &mut self,
+        mut packet: Vec<u8>,
+        sender: SocketAddr,
+        arrival: Instant,
+    ) -> Result<Vec<u8>> {
+        if !self.is_text()
+            && let Some(records) = self.sniffer.packet(&packet, sender)
+        {
+            return self.gather_fans().map(|()| records);
+        }
+        packet.push(b'\n');
+        self.text(&packet, arrival).map(|()| packet)
+    }
+
+    fn text(&mut self, mut bytes: &[u8], arrival: Instant) -> Result<()> {
         let (mut line, row_time) = (std::mem::take(&mut self.line), self.row_time.unwrap_or_else(now));
         while let Some(end) = memchr::memchr2(b'\n', b'\r', bytes) {
             if line.is_empty() {
@@ -101,10 +144,11 @@ impl Decoder {
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii();
         let may_be_row = self.log.kind().is_none() && line.len() <= LONGEST_ROW && !line.contains(&b'$');
         let row = may_be_row.then(|| xyz::parse(line)).flatten();
+        let may_be_header = !self.tally.understood && !self.sniffer.is_binary() && line.len() <= LONGEST_ROW;
         match row {
             _ if line.is_empty() => {}
             None if self.log.line(line, arrival, &mut self.tally) => return self.gather(),
-            _ if !self.tally.understood && line.len() <= LONGEST_ROW && format::foreign_header(line) => {
+            _ if may_be_header && format::foreign_header(line) => {
                 return Err(Error::input(format!(
                     "the input is headed \"{:.80}\"; give lines of x y depth, in that order, in the baseline's CRS, \
                      with depths in metres, positive down",
@@ -169,13 +213,66 @@ impl Decoder {
         let position = self.frame.to_metres(row.position);
         let Some(depth) = row.depth else {
             self.empty_rows = self.empty_rows.saturating_add(1);
-            if self.empty_rows >= EMPTY_ROWS {
+            if self.empty_rows >= EMPTY_ROWS * self.sweeps.beams().max(1) {
                 self.blind(Missing::Bottom, Some(time), Some(position));
             }
             return self.tally.skip("without a bottom");
         };
         self.empty_rows = 0;
-        self.sounding(time, position, depth + self.draught);
+        if let Some((ping, level)) = self.reduce(time, position, depth + self.draught) {
+            self.sweeps.take(ping, level, &mut self.items);
+            self.note_spacing(ping);
+        }
+    }
+
+    fn gather_fans(&mut self) -> Result<()> {
+        let Some(sonar) = &mut self.sniffer.sonar else { return Ok(()) };
+        let (fans, name) = (sonar.fans(), sonar.name());
+        if !std::mem::replace(&mut self.tally.of_sonar, true) {
+            // What was taken for text before the first whole record.
+            (self.tally.skipped, self.tally.understood) = (Default::default(), true);
+        }
+        self.tally.skipped.extend(sonar.skipped());
+        self.tally.note(sonar.warning());
+        self.check_projection(name)?;
+        if self.log.moves_soundings() {
+            return Err(Error::input(format!(
+                "--antenna and --latency are for NMEA, but the input is {name}, which has them applied; leave them out"
+            )));
+        }
+        self.tally.note(
+            (self.draught != 0.0).then_some("the sonar has its own draught, so --draught is not added"),
+        );
+        fans.iter().filter(|fan| !fan.beams.is_empty()).for_each(|fan| self.fan(fan));
+        if let Some((missing, time)) = self.sniffer.sonar.as_ref().and_then(|sonar| self.fans.lack(sonar)) {
+            let time = self.fans.time(time, self.row_time.filter(|_| self.date_given));
+            self.blind(missing, Some(time), self.last.map(|ping| ping.position));
+        }
+        Ok(())
+    }
+
+    fn fan(&mut self, fan: &Fan) {
+        let time = self.fans.time(fan.time, self.row_time.filter(|_| self.date_given));
+        self.tally.note(fan.tide.map(|_| match self.has_water_level {
+            true => "warning: the tide that the pings give is replaced by --water-level",
+            false => "the pings give their own tide, which is taken off",
+        }));
+        let own = fan.tide.filter(|_| !self.has_water_level);
+        let Some(level) = own.or_else(|| self.level(time, self.project(fan.place))) else { return };
+        match self.projection.as_ref().and_then(|to| self.fans.items(fan, (time, level), to)) {
+            Some(items) => {
+                items
+                    .last()
+                    .and_then(Item::station)
+                    .into_iter()
+                    .for_each(|ping| self.count(ping, fan.beams.len()));
+                self.items.extend(items);
+            }
+            None => {
+                self.tally.skip("depths far outside the baseline's CRS");
+                self.blind(Missing::Baseline, Some(time), None);
+            }
+        }
     }
 
     fn gather(&mut self) -> Result<()> {
@@ -220,32 +317,49 @@ impl Decoder {
             self.tally.skip("depths without a water level");
             return self.blind(Missing::WaterLevel, Some(time), Some(position));
         }
-        self.sounding(time, position, sounding.depth);
+        if let Some((ping, _)) = self.reduce(time, position, sounding.depth) {
+            self.items.push(Item::Ping(ping));
+            self.note_spacing(ping);
+        }
         let since = self.run.follow(position, sounding.depth);
         self.items.extend(since.map(|since| Item::Repeated(since, time, position)));
     }
 
-    /// `depth` is below the surface.
-    fn sounding(&mut self, time: i64, position: [f64; 2], depth: f64) {
+    fn level(&mut self, time: i64, position: Option<[f64; 2]>) -> Option<f64> {
         let Some(level) = self.tide.at(time) else {
             self.tally.skip("depths without a water level");
-            return self.blind(Missing::WaterLevel, Some(time), Some(position));
+            self.blind(Missing::WaterLevel, Some(time), position);
+            return None;
         };
         self.tally.note(level.is_predicted.then_some(
             "warning: the water level is a prediction, not a measurement; wind and air pressure can put it decimetres out",
         ));
-        let ping = Ping { time, position, depth: depth - level.metres };
+        Some(level.metres)
+    }
+
+    /// From a `depth` below the surface. Gives the water level too.
+    fn reduce(&mut self, time: i64, position: [f64; 2], depth: f64) -> Option<(Ping, f64)> {
+        let level = self.level(time, Some(position))?;
+        let ping = Ping { time, position, depth: depth - level };
+        self.count(ping, 1);
+        Some((ping, level))
+    }
+
+    /// A line or a ping, with so many soundings.
+    fn count(&mut self, ping: Ping, soundings: usize) {
         self.tally.used += 1;
-        self.tally.soundings += 1;
-        self.items.push(Item::Ping(ping));
+        self.tally.soundings += soundings as u64;
         self.last = Some(ping);
-        if self.spacing.is_too_wide(position) {
-            self.blind(Missing::Neighbours, Some(time), Some(position));
-        }
         self.blind.retain_mut(|(_, good)| {
             *good += 1;
             *good < SEEING_AFTER
         });
+    }
+
+    fn note_spacing(&mut self, ping: Ping) {
+        if self.spacing.is_too_wide(ping.position) {
+            self.blind(Missing::Neighbours, Some(ping.time), Some(ping.position));
+        }
     }
 
     fn blind(&mut self, missing: Missing, time: Option<i64>, position: Option<[f64; 2]>) {
@@ -253,6 +367,7 @@ impl Decoder {
             Some((_, good)) => *good = 0,
             None => {
                 self.blind.push((missing, 0));
+                self.sweeps.interrupt(&mut self.items);
                 self.items.push(Item::Blind(missing, time.or(self.row_time).unwrap_or_else(now), position));
             }
         }
@@ -269,15 +384,32 @@ impl Decoder {
 
     /// Gives up waiting for the next fix.
     pub(crate) fn flush(&mut self) -> Result<()> {
+        self.sweeps.flush(&mut self.items);
+        self.sniffer.sonar.iter_mut().for_each(Sonar::pause);
+        self.gather_fans()?;
         self.log.pause(&mut self.tally);
         self.gather()
     }
 
+    /// Holds back no rows that may be a single beam's.
+    pub(crate) fn hurry(&mut self) {
+        self.sweeps.hurry(&mut self.items);
+    }
+
+    /// The stream has ended in good order, perhaps without ending its last line.
+    pub(crate) fn end(&mut self) -> Result<()> {
+        if !self.is_text() {
+            self.sniffer.end();
+        }
+        if self.sniffer.sonar.is_some() { self.gather_fans() } else { self.text(b"\n", Instant::now()) }
+    }
+
     /// A line that a broken connection cut short would give a wrong depth.
-    pub(crate) fn drop_partial_line(&mut self) {
+    pub(crate) fn break_off(&mut self) -> Result<()> {
         if !std::mem::take(&mut self.line).is_empty() {
             self.tally.skip("unreadable");
         }
+        self.end()
     }
 }
 

@@ -1,23 +1,17 @@
 //! From the bytes of a live source to pings.
 
 mod decoder;
+mod fans;
+mod item;
+mod sniffer;
 pub(super) mod source;
 mod spacing;
+mod streams;
+mod sweeps;
 pub(super) mod xyz;
 
 pub(super) use decoder::{Decoder, SEEING_AFTER};
-pub(super) use source::Chunk;
-
-use super::Ping;
-use super::alarm::Missing;
-use super::swath::Swath;
-
-#[derive(Debug, Clone, PartialEq)]
-pub(super) enum Item {
-    Ping(Ping),
-    Swath(Swath),
-    /// Since when and, if known, where.
-    Blind(Missing, i64, Option<[f64; 2]>),
-    /// The sounder has given one depth from the first place, up to this time and place. Only the baseline can tell if it is frozen.
-    Repeated([f64; 2], i64, [f64; 2]),
-}
+pub(super) use item::Item;
+pub(super) use sniffer::Sniffer;
+pub(super) use streams::Chunk;
+pub(super) use sweeps::Sweeps;

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::address::Address;
 use super::input::{Chunk, Decoder, Item};
 use super::output::SurveyLog;
+use super::swath::Swath;
 use crate::format::log::Tally;
 use crate::{Error, Progress, Result};
 use replay::Replay;
@@ -51,8 +52,13 @@ impl Intake<'_> {
                     self.decoder.bytes(&bytes, arrival)?;
                     false
                 }
+                Some(Ok(Chunk::Packet(bytes, sender, arrival))) => {
+                    let bytes = self.decoder.packet(bytes, sender, arrival)?;
+                    self.log.iter_mut().for_each(|log| log.raw(&bytes));
+                    false
+                }
                 Some(Ok(Chunk::Break)) => {
-                    self.decoder.drop_partial_line();
+                    self.decoder.break_off()?;
                     false
                 }
                 Some(Ok(Chunk::Failed(cause))) => {
@@ -60,9 +66,9 @@ impl Intake<'_> {
                 }
                 Some(Err(RecvTimeoutError::Timeout)) => false,
                 Some(Err(RecvTimeoutError::Disconnected)) => {
-                    self.decoder.bytes(b"\n", Instant::now())?;
+                    self.decoder.end()?;
                     // A server that hangs up leaves the watch blind.
-                    if matches!(self.address, Address::Tcp(_)) {
+                    if self.address.is_server() {
                         self.decoder.silence()?;
                     }
                     true
@@ -76,6 +82,10 @@ impl Intake<'_> {
             } else if live && heard.elapsed() > SILENCE {
                 self.decoder.silence()?;
                 heard = Instant::now();
+            }
+            // A swath's rows come in bursts; a single beam's must not wait for that.
+            if live && self.decoder.tally.soundings < before + Swath::FEWEST as u64 {
+                self.decoder.hurry();
             }
             self.decoder.tally.notes[notes..].iter().for_each(|note| self.progress.note(note));
             notes = self.decoder.tally.notes.len();
@@ -105,8 +115,8 @@ impl Intake<'_> {
         let tally = &self.decoder.tally;
         if !tally.understood && (!live || !tally.skipped.is_empty()) {
             return Err(Error::input(format!(
-                "{}: holds no position or depth; give NMEA 0183 (GGA, RMC, GLL or GNS, with DPT or DBT) or lines of x y \
-                 depth, and for a serial port its baud rate, as in /dev/ttyUSB0@38400",
+                "{}: holds no position or depth; give NMEA 0183 (GGA, RMC, GLL or GNS, with DPT or DBT), NMEA 2000, \
+                 Signal K, .kmall, .all, GSF or lines of x y depth, and for a serial port its baud rate, as in /dev/ttyUSB0@38400",
                 self.address
             )));
         }

@@ -49,7 +49,7 @@ impl Replay {
     ) -> bool {
         let mut ready = Vec::new();
         for item in items {
-            if let Item::Ping(ping) = item {
+            if let Some(ping) = item.soundings().first() {
                 let due = self.due(ping.time, Instant::now());
                 while due > Instant::now() + FRAME && !stopped() {
                     if !send(std::mem::take(&mut ready)) {

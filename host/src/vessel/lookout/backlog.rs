@@ -3,9 +3,10 @@
 use shoalwatch_core::monitor::Setup;
 
 use super::Lookout;
+use super::feeding::runs;
 use crate::Result;
-use crate::vessel::Ping;
 use crate::vessel::device::{Link, Session, Wire};
+use crate::vessel::input::Item;
 use crate::vessel::output::Pings;
 
 /// Saved soundings that are checked between two looks at the live ones: some milliseconds' worth.
@@ -15,23 +16,29 @@ impl Lookout<'_, '_> {
     /// Goes on with a survey that was cut off. Its `latest` soundings give the core its state back; the `older` wait.
     pub(in crate::vessel) fn resume(
         &mut self,
-        (older, latest): (Option<Pings>, Vec<Ping>),
+        (older, latest): (Option<Pings>, Vec<Item>),
         setup: Setup,
     ) -> Result<()> {
         if let Some(older) = older {
             let link = Link::new(Wire::open(None)?, Box::new(|_| Ok(())));
             self.backlog = Some((older, Session::begin(link, setup)?));
         }
-        self.resumed += latest.len() as u64;
+        self.resumed += Item::count(&latest) as u64;
         self.check(&latest, true)
     }
 
     /// Checks a slice of the backlog. After the last, the analysis gets its sums.
     pub(super) fn catch_up(&mut self) -> Result<()> {
         let Some((mut older, mut session)) = self.backlog.take() else { return Ok(()) };
-        let pings = Vec::from_iter(older.by_ref().take(SLICE));
-        self.resumed += pings.len() as u64;
-        self.send(&pings, Some(&mut session))?;
+        let (mut pings, mut count) = (Vec::new(), 0);
+        while count < SLICE
+            && let Some(item) = older.next()
+        {
+            count += item.soundings().len();
+            pings.push(item);
+        }
+        self.resumed += count as u64;
+        runs(&pings).try_for_each(|run| self.send(run, Some(&mut session)))?;
         if pings.is_empty() {
             session.pause()?;
         }

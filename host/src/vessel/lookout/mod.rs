@@ -1,6 +1,7 @@
 //! The main loop of a watch: pings to the device, its events to the alarms.
 
 mod backlog;
+mod feeding;
 
 use std::cell::RefCell;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -15,7 +16,6 @@ use super::deformation::Analyst;
 use super::device::Session;
 use super::input::Item;
 use super::output::{Alarms, Folder, Pings, write_tables};
-use super::thinning::thin;
 use super::{Ping, Summary, date_of};
 use crate::survey::Limits;
 use crate::{Progress, Result};
@@ -23,16 +23,12 @@ use crate::{Progress, Result};
 /// How often the status is shown, and how often lines are looked at under way.
 const TICK: Duration = Duration::from_millis(250);
 const ANALYSIS: Duration = Duration::from_secs(5);
-/// The seconds of soundings that may wait for the link before a swath is thinned.
-const BACKLOG: f64 = 1.5;
+/// Under way, the tables are written again after so many times as long as that took. They grow with the survey.
+const WRITING: u32 = 100;
 /// Tiles are paged in this many cells ahead of the vessel.
 const AHEAD: f64 = 4.0;
 /// Soundings a second, at some 20 bytes each with their tiles.
 const SERIAL_RATE: f64 = 400.0;
-/// Fewer soundings than this say little of the link's speed.
-const TIMED: usize = 100;
-/// Four messages of soundings, between two looks at the time.
-const BATCH: usize = 48;
 
 pub(super) struct Lookout<'a, 'b> {
     session: Session<'a>,
@@ -46,6 +42,10 @@ pub(super) struct Lookout<'a, 'b> {
     /// What that core checked, and had no baseline for.
     caught_up: [u64; 2],
     knows_dredgings: bool,
+    /// Known from the first swath on.
+    knows_swaths: Option<bool>,
+    /// When the tables may next be written, and whether there is news for them.
+    tables: (Instant, bool),
     /// Where the sounder was last found to have frozen.
     frozen: Option<[f64; 2]>,
     alarms: &'a RefCell<Alarms<'b>>,
@@ -73,9 +73,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
         folder: Option<&'a Folder>,
         progress: &'a dyn Progress,
     ) -> Result<Self> {
-        let old = |lack: &str| {
-            progress.note(&format!("warning: the device's firmware is too old {lack}; flash it with the firmware of this shoalwatch, or watch without --device"));
-        };
+        let old = |lack| too_old(lack, progress);
         if !limits.zones.is_empty()
             && !session.understands(Command::Limit(limits.elsewhere.map(|it| it as f32)))?
         {
@@ -95,6 +93,8 @@ impl<'a, 'b> Lookout<'a, 'b> {
             backlog: None,
             caught_up: [0; 2],
             knows_dredgings,
+            knows_swaths: None,
+            tables: (Instant::now(), false),
             frozen: None,
             alarms,
             folder,
@@ -123,7 +123,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
             if self.rate.is_some() {
                 batch.extend(items.try_iter().flatten());
             }
-            self.take(&batch)?;
+            self.take(batch)?;
             if shown.elapsed() >= TICK {
                 self.show()?;
                 if live {
@@ -138,12 +138,11 @@ impl<'a, 'b> Lookout<'a, 'b> {
         }
     }
 
-    fn take(&mut self, items: &[Item]) -> Result<()> {
+    fn take(&mut self, items: Vec<Item>) -> Result<()> {
         let mut pings = Vec::with_capacity(items.len());
         for item in items {
-            match *item {
-                Item::Ping(ping) => pings.push(ping),
-                Item::Swath(ref swath) => pings.extend(&swath.beams),
+            match item {
+                Item::Ping(_) | Item::Swath(_) => pings.push(item),
                 Item::Blind(missing, time, position) => {
                     self.keep_up(std::mem::take(&mut pings))?;
                     self.go_blind(missing, time, position)?;
@@ -167,55 +166,6 @@ impl<'a, 'b> Lookout<'a, 'b> {
         self.tell(false);
         self.alarms.borrow_mut().blind(missing, time, position);
         Ok(())
-    }
-
-    fn keep_up(&mut self, pings: Vec<Ping>) -> Result<()> {
-        let Some(rate) = self.rate else { return self.check(&pings, false) };
-        let (count, start) = (pings.len(), Instant::now());
-        let kept = thin(pings, (BACKLOG * rate) as usize);
-        if kept.len() < count && self.thinned == 0 {
-            self.progress.note(
-                "the link cannot carry every beam; a shallow one of each few is checked, and all are saved",
-            );
-        }
-        self.thinned += (count - kept.len()) as u64;
-        self.check(&kept, false)?;
-        if kept.len() >= TIMED {
-            self.rate = Some((rate + kept.len() as f64 / start.elapsed().as_secs_f64().max(1e-3)) / 2.0);
-        }
-        Ok(())
-    }
-
-    /// To the watch's own core, or to another.
-    fn send(&mut self, pings: &[Ping], other: Option<&mut Session<'static>>) -> Result<()> {
-        let origin = Origin::of(&self.chart.header().grid);
-        let soundings = pings.iter().map(|ping| {
-            self.zoned = self.zoned || self.limits.zones.iter().any(|zone| zone.contains(ping.position));
-            let limit = self.limits.at(ping.position).map(|limit| limit as f32);
-            self.unlimited += u64::from(limit.is_none());
-            (origin.sounding(ping), limit)
-        });
-        match other {
-            Some(other) => other.soundings(soundings, &mut self.chart),
-            None => self.session.soundings(soundings, &mut self.chart),
-        }
-    }
-
-    /// `again` if they are from before a restart.
-    fn check(&mut self, pings: &[Ping], again: bool) -> Result<()> {
-        let Some(last) = pings.last() else { return Ok(()) };
-        if self.wake.is_none() {
-            self.begin(&pings[0])?;
-        }
-        for some in pings.chunks(BATCH) {
-            self.alarms.borrow_mut().last = Some(some[0]);
-            self.send(some, None)?;
-            self.done += some.len() as u64;
-            self.tell(again);
-        }
-        let mut alarms = self.alarms.borrow_mut();
-        (alarms.last, alarms.status.depth_m, alarms.status.blind) = (Some(*last), Some(last.depth), None);
-        alarms.helm.as_mut().map_or(Ok(()), |helm| helm.sail(pings, &mut self.chart, &self.limits))
     }
 
     /// The first ping settles the date that the bed is predicted for.
@@ -289,8 +239,13 @@ impl<'a, 'b> Lookout<'a, 'b> {
             Some(deadline) => analyst.under_way(&mut self.session, &mut self.chart, deadline)?,
             None => analyst.finish(&mut self.session, &mut self.chart).map(|()| true)?,
         };
-        if let Some(folder) = self.folder.filter(|_| any) {
+        let start = Instant::now();
+        self.tables.1 |= any;
+        if let Some(folder) =
+            self.folder.filter(|_| self.tables.1 && (deadline.is_none() || start >= self.tables.0))
+        {
             self.alarms.borrow_mut().survive(write_tables(folder, self.chart.header(), analyst));
+            self.tables = (start + WRITING * start.elapsed(), false);
         }
         Ok(())
     }
@@ -318,6 +273,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
             found: self.analyst.as_ref().map_or_else(Vec::new, |analyst| analyst.digest(self.chart.header())),
             thinned: self.thinned,
             offset_m: status.offset.map(f64::from),
+            swath: self.session.swath_errors()?.and_then(|errors| Some([errors.roll?, errors.refraction?])),
             repeats,
             resets,
             nodes,
@@ -325,4 +281,8 @@ impl<'a, 'b> Lookout<'a, 'b> {
             ..Summary::default()
         })
     }
+}
+
+fn too_old(lack: &str, progress: &dyn Progress) {
+    progress.note(&format!("warning: the device's firmware is too old {lack}; flash it with the firmware of this shoalwatch, or watch without --device"));
 }

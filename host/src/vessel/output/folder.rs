@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::format::to_wkt;
 use crate::run::ResultDir;
 use crate::survey::Frame;
-use crate::vessel::input::xyz;
+use crate::vessel::input::{Item, Sweeps, xyz};
 use crate::vessel::{Alarm, Ping};
 use crate::{Error, Progress, Result};
 
@@ -25,7 +25,7 @@ pub(super) const ALARMS: &str = "results/alarms.jsonl";
 const SAME_SURVEY: Duration = Duration::from_secs(7 * 86_400);
 
 type Lines = std::io::Split<std::io::Take<BufReader<File>>>;
-pub(in crate::vessel) type Pings = Box<dyn Iterator<Item = Ping>>;
+pub(in crate::vessel) type Pings = Box<dyn Iterator<Item = Item>>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct State {
@@ -111,13 +111,13 @@ impl Folder {
         &self,
         frame: &Frame,
         tail: u64,
-    ) -> Result<(Option<Pings>, Vec<Ping>)> {
+    ) -> Result<(Option<Pings>, Vec<Item>)> {
         let pings = |lines: Lines| -> Pings {
             let frame = frame.clone();
-            Box::new(lines.map_while(|line| line.ok()).filter_map(move |line| {
+            Box::new(Sweeps::of(lines.map_while(|line| line.ok()).filter_map(move |line| {
                 let row = xyz::parse(&line)?;
                 Some(Ping { time: row.time?, position: frame.to_metres(row.position), depth: row.depth? })
-            }))
+            })))
         };
         let (older, latest) = self.lines(SURVEY, tail)?;
         Ok((older.map(pings), pings(latest).collect()))

@@ -19,7 +19,7 @@ use std::path::Path;
 
 use crate::{Error, Result};
 
-/// Opens a file of lines to add to it, without the half line that a kill may have left.
+/// Opens a file to add to it, without the half line that a kill may have left. A sonar's records have no lines.
 fn append(path: &Path) -> Result<File> {
     let open = || -> std::io::Result<File> {
         let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
@@ -27,7 +27,10 @@ fn append(path: &Path) -> Result<File> {
         let mut tail = Vec::new();
         file.seek(SeekFrom::Start(from))?;
         file.read_to_end(&mut tail)?;
-        file.set_len(from + memchr::memrchr2(b'\n', b'\r', &tail).map_or(0, |end| end as u64 + 1))?;
+        let is_sonar = path.ends_with(folder::RAW) && tail.contains(&0) && !tail.is_ascii();
+        if !is_sonar {
+            file.set_len(from + memchr::memrchr2(b'\n', b'\r', &tail).map_or(0, |end| end as u64 + 1))?;
+        }
         file.seek(SeekFrom::End(0))?;
         Ok(file)
     };

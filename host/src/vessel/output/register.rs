@@ -1,6 +1,6 @@
 //! From the core's events to alarms: one for each shoal, however often it is crossed.
 
-use shoalwatch_core::monitor::{Concern, Event, Extent, Shoal, Sounding};
+use shoalwatch_core::monitor::{Concern, Event, Extent, Shoal, Sounding, SwathError};
 
 use crate::run::Header;
 use crate::survey::{Frame, Projection, Z95};
@@ -14,6 +14,8 @@ const SAME_SHOAL: f32 = 12.0;
 const LIMIT_AGAIN: u64 = 60_000;
 /// In metres: the default threshold.
 const LEAST_NEWS: f64 = 0.3;
+/// In metres: the size of a narrower object is told to a decimetre.
+const SMALL: f32 = 4.0;
 
 struct Entry {
     alarm: Alarm,
@@ -116,7 +118,7 @@ impl Register {
     /// `again` if its soundings were saved before a restart, so that it may have been told.
     pub(super) fn event(&mut self, event: &Event, again: bool) -> News {
         let covers = |alarm: &Alarm, rise: f64| {
-            let told = alarm.rise_m.filter(|told| alarm.kind == Kind::Offset && told * rise > 0.0);
+            let told = alarm.rise_m.filter(|told| alarm.allowed_offset().is_some() && told * rise > 0.0);
             told.is_some_and(|told| rise.abs() < told.abs() + self.allowed_offset)
         };
         match *event {
@@ -136,6 +138,22 @@ impl Register {
                     ..self.at(Kind::Offset, &at, message)
                 };
                 self.enter(alarm, at.time, Vec::new())
+            }
+            Event::Swath { at, error, size, rise } => {
+                let alarm = Alarm {
+                    depth_m: None,
+                    rise_m: Some(rounded(rise.into(), 2)),
+                    ..self.at(Kind::Offset, &at, swath_error(error, size, rise))
+                };
+                let is_told = |told: &Alarm| {
+                    told.message.split(' ').nth(1) == alarm.message.split(' ').nth(1)
+                        && told.rise_m.is_some_and(|told| f64::from(rise.abs()) < 2.0 * told.abs())
+                };
+                if again && self.alarms().any(is_told) {
+                    News::None
+                } else {
+                    self.enter(alarm, at.time, Vec::new())
+                }
             }
             Event::NoBaseline { at } => {
                 let (alarm, here) =
@@ -164,8 +182,10 @@ impl Register {
         };
         let (depth, rise, length) = (shoal.least.depth, shoal.rise, shoal.extent.length());
         let so_far = if shoal.ongoing { " so far" } else { "" };
-        let message =
-            format!("least depth {depth:.2} m, up to {rise:.2} m above {over}, over {length:.0} m{so_far}");
+        let decimals = usize::from(length < SMALL);
+        let message = format!(
+            "least depth {depth:.2} m, up to {rise:.2} m above {over}, over {length:.decimals$} m{so_far}"
+        );
         Alarm {
             expected_m: shoal.expected.map(|[depth, _]| rounded(depth.into(), 2)),
             u95: shoal.expected.map(|[_, sigma]| rounded(Z95 * f64::from(sigma), 2)),
@@ -202,6 +222,23 @@ impl Register {
         }
         (entry.alarm.rise_m, entry.alarm.extent_m) = (rise_m, Some(rounded(whole.length().into(), 1)));
         sequel.map_or(News::None, News::Sequel)
+    }
+}
+
+/// Its second word names the error.
+fn swath_error(error: SwathError, size: f32, rise: f32) -> String {
+    let (metres, is_shallow) = (rise.abs(), rise > 0.0);
+    if error == SwathError::Roll {
+        let (degrees, side) = (size.abs().to_degrees(), if is_shallow { "starboard" } else { "port" });
+        format!(
+            "a roll error of {degrees:.2} degrees, so the outer beams to {side} read {metres:.2} m too shallow; \
+             check the motion sensor and the patch test"
+        )
+    } else {
+        let side = if is_shallow { "shallow" } else { "deep" };
+        format!(
+            "a refraction error, so the outer beams read {metres:.2} m too {side}; measure a new sound speed profile"
+        )
     }
 }
 

@@ -10,6 +10,7 @@ use super::Folder;
 use super::folder::{RAW, SURVEY};
 use crate::survey::{ErrorModel, Frame, WATER_LEVEL_SIGMA, Z95};
 use crate::vessel::input::Item;
+use crate::vessel::swath::distance;
 use crate::vessel::{Ping, timestamp};
 use crate::{Error, Progress, Result};
 
@@ -42,6 +43,10 @@ pub(in crate::vessel) struct SurveyLog {
     /// The last sounding that was believed, and those since that disagree with it.
     trusted: Option<Ping>,
     suspects: Vec<Ping>,
+    /// The beams of the last swath that no neighbour in it bore out.
+    lone: Vec<Ping>,
+    /// The last time that was written, and its text.
+    stamp: (i64, String),
     /// The variance of a sounding.
     noise: f64,
     synced: Instant,
@@ -74,6 +79,8 @@ impl SurveyLog {
             raw: raw.transpose()?,
             trusted: None,
             suspects: Vec::new(),
+            lone: Vec::new(),
+            stamp: (0, timestamp(0)),
             noise: NOISE[0] * NOISE[0],
             synced: Instant::now(),
             failure: None,
@@ -93,7 +100,7 @@ impl SurveyLog {
             for item in items {
                 match item {
                     Item::Ping(ping) => self.add(*ping),
-                    Item::Swath(swath) => swath.beams.iter().for_each(|beam| self.add(*beam)),
+                    Item::Swath(swath) => self.add_swath(&swath.beams),
                     _ => {}
                 }
             }
@@ -119,8 +126,8 @@ impl SurveyLog {
     }
 
     fn agree(&self, one: &Ping, other: &Ping) -> bool {
-        let distance = (one.position[0] - other.position[0]).hypot(one.position[1] - other.position[1]);
-        (one.depth - other.depth).abs() <= AGREEING * self.noise.sqrt() + SLOPE * distance
+        let apart = distance(one.position, other.position);
+        (one.depth - other.depth).abs() <= AGREEING * self.noise.sqrt() + SLOPE * apart
     }
 
     fn add(&mut self, ping: Ping) {
@@ -139,6 +146,24 @@ impl SurveyLog {
                     self.push(*ping, true);
                 }
             }
+        }
+    }
+
+    /// A small object has two beams in a ping; a mast has one, but in the ping before too.
+    fn add_swath(&mut self, beams: &[Ping]) {
+        self.set_suspects_aside();
+        let before = std::mem::take(&mut self.lone);
+        for (at, beam) in beams.iter().enumerate() {
+            let around = at.saturating_sub(2)..beams.len().min(at + 3);
+            if around.clone().any(|other| other != at && self.agree(beam, &beams[other])) {
+                self.believe(*beam);
+                continue;
+            }
+            let reach = distance(beams[around.start].position, beams[around.end - 1].position) / 2.0;
+            let stands =
+                |lone: &Ping| distance(lone.position, beam.position) <= reach && self.agree(lone, beam);
+            self.push(*beam, !before.iter().any(stands));
+            self.lone.push(*beam);
         }
     }
 
@@ -161,8 +186,11 @@ impl SurveyLog {
         let u95 = Z95 * ErrorModel::SingleBeam.sigma(ping.depth).map_or(seen, |sigma| sigma.max(seen));
         let ([x, y], table) =
             (self.frame.to_crs(ping.position), if is_spike { &mut self.spikes } else { &mut self.survey });
+        if self.stamp.0 != ping.time {
+            self.stamp = (ping.time, timestamp(ping.time));
+        }
         // A `String` takes all that is written to it.
-        let _ = writeln!(table.rows, "{x:.2},{y:.2},{:.3},{u95:.2},{}", ping.depth, timestamp(ping.time));
+        let _ = writeln!(table.rows, "{x:.2},{y:.2},{:.3},{u95:.2},{}", ping.depth, self.stamp.1);
     }
 
     pub(in crate::vessel) fn finish(self) -> Result<()> {

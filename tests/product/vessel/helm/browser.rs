@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::{Helm, sea, until, voyage};
 use crate::support::chromium::Browser;
+use crate::vessel::multibeam;
 use crate::vessel::relay::{Relay, device};
 
 const DANGER: &str = "li[data-tone=danger]";
@@ -75,4 +76,34 @@ fn a_helmsman_sails_a_replay_acknowledges_its_alarm_and_sees_the_watch_lost() {
     helm.watch.finish();
     see(&mut browser, "#state", "Ended");
     see(&mut browser, DANGER, "Unexpected");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_swath_is_painted_as_it_comes_and_a_shoal_in_it_stands_out() {
+    let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());
+    let mut helm = Helm::start(folder.path(), &format!("--input - --date {} --display 0", sea::DATE));
+    browser.visit(&format!("http://{}/", helm.socket));
+    // Of the colours for no change, and for over a metre of rise.
+    let pixels = |browser: &mut Browser| {
+        let counts = browser.run(
+            "['--rise-2', '--rise-4'].map(name => {
+                const canvas = document.querySelector('#chart canvas');
+                const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+                const [red, green, blue] = getComputedStyle(canvas).getPropertyValue(name).match(/\\w\\w/g).map(it => parseInt(it, 16));
+                return data.filter((it, at) => at % 4 == 0 && it == red && data[at + 1] == green && data[at + 2] == blue).length;
+            })",
+        );
+        [0, 1].map(|at| counts[at].as_u64().unwrap())
+    };
+    let mut line = multibeam::line(300.0);
+    line.shoals.push(sea::Shoal { centre: line.at(220.0, 20.0), height: 2.0, width: 50.0 });
+    let rows = multibeam::rows(&line);
+    let (before, after) = rows.split_at(rows.len() / 2);
+    helm.watch.feed(before);
+    assert_eq!(until(|| pixels(&mut browser), |[plain, _]| *plain > 1000)[1], 0);
+    see(&mut browser, "#swath-key", "above prediction");
+    helm.watch.feed(after);
+    until(|| pixels(&mut browser), |[_, risen]| *risen > 50);
+    assert_eq!(browser.faults(), [""; 0]);
 }

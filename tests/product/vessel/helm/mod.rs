@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::sea::{self, Shoal, Voyage};
-use super::{PATIENCE, Running, watch_in};
+use super::{PATIENCE, Running, until, watch_in};
 use crate::support::shoalwatch;
 
 /// Along `sea::line(100.0, ..)`, 380 m from its start.
@@ -53,19 +53,6 @@ impl Helm {
     }
 }
 
-#[track_caller]
-fn until<T: std::fmt::Debug>(mut read: impl FnMut() -> T, holds: impl Fn(&T) -> bool) -> T {
-    let start = Instant::now();
-    loop {
-        let found = read();
-        if holds(&found) {
-            return found;
-        }
-        assert!(start.elapsed() < PATIENCE, "it stayed {:.2000}", format!("{found:?}"));
-        std::thread::sleep(Duration::from_millis(20));
-    }
-}
-
 /// So many pings to the east, over [`SHOAL`].
 fn voyage(pings: usize) -> Vec<[f64; 3]> {
     Voyage::over(&[Shoal::at(SHOAL)]).sound(&sea::line(100.0, pings))
@@ -99,6 +86,6 @@ fn an_interrupt_ends_a_slow_replay_where_it_is() {
     std::fs::write(folder.path().join("log"), sea::nmea(&voyage(1500)).concat()).unwrap();
     let helm = Helm::start(folder.path(), "--input log --replay 0.1 --display 0");
     helm.news(|news| news["vessel"].is_object());
-    crate::support::peer(folder.path(), "sh", &["-c", &format!("kill -INT {}", helm.watch.child.id())]);
+    helm.watch.interrupt();
     assert_eq!(helm.watch.finish().0, []);
 }

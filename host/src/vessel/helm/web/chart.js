@@ -1,9 +1,10 @@
-// The chart: the predicted bed, the zones, the track, the lane ahead, the alarms and the vessel. Grid north is up.
+// The chart: the predicted bed, the swath, the zones, the track, the lane ahead, the alarms and the vessel. Grid north is up.
 
 import { roundBelow, spell } from "../../../page/web/numbers.js";
 import { KINDS } from "./alarms.js";
 import { Pen, roundStep, stretches } from "./canvas.js";
 import { isWaiting, placeOf, state, underWay } from "./state.js";
+import { paintSwath } from "./swath.js";
 import { DEGREE, depth, element, range, write } from "./words.js";
 
 /**
@@ -201,6 +202,7 @@ export function drawChart(reach) {
     context.imageSmoothingEnabled = cell * pixelsPerMetre * devicePixelRatio < 1;
     context.drawImage(imageOf(sheet, scale, pen), left, top, right - left, bottom - top);
   }
+  paintSwath(pen, pixel, pixelsPerMetre);
   pen.stroke((state.zones ?? []).map((ring) => [...ring, ring[0]].map(pixel)), "soft", 1.5, [8, 5]);
 
   // Where there is no chart, the track shows what it measured.

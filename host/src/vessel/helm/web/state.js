@@ -3,6 +3,7 @@
 /**
  * @typedef {[number, number]} Point
  * @typedef {{ position: Point, sailed: number, gap: boolean, depth: number, expected: Point?, limit: number? }} Mark
+ * @typedef {{ nadir: Point, starboard: Point, side: number, length: number, first: number, rises: (number?)[] }} Stroke
  * @typedef {Mark & { course: number?, speed: number?, swath: boolean }} Vessel
  * @typedef {{ depth: number?, unknown: boolean, limit: number?, shoal: "limit" | "shallower" | null }} Step
  * @typedef {{ step: number, half_widths: Point, steps: Step[] }} Ahead
@@ -15,7 +16,8 @@
  * @typedef {{
  *   watch: string, revision: number, ended: boolean, replay: number?, has_water_level: boolean, blind: string?,
  *   over_shoal: boolean, offset: number?, vessel: Vessel?, metres_per_unit: number, north: number?,
- *   sheets: [number, Grid][], ahead: Ahead?, alive: number, fresh: boolean, marks: Mark[], alarms: Told[]
+ *   sheets: [number, Grid][], ahead: Ahead?, alive: number, fresh: boolean, marks: Mark[], strokes: Stroke[],
+ *   alarms: Told[]
  * }} News
  */
 
@@ -23,7 +25,7 @@
 const LOST = 2500;
 /** How long news is waited for, how long a whole voyage or a sheet is, and the pause after a failure. */
 const [PATIENCE, LONG_PATIENCE, RETRY] = [2000, 15_000, 300];
-const MOST_MARKS = 10_000;
+const [MOST_MARKS, MOST_STROKES] = [10_000, 2000];
 /** So many tickets fit in a request. */
 const MOST_TICKETS = 1000;
 
@@ -32,6 +34,8 @@ export const state = {
   news: null,
   /** @type {Mark[]} */
   marks: [],
+  /** @type {Stroke[]} */
+  strokes: [],
   /** @type {Map<string, Entry>} By watch and number. Those of an earlier watch stay until they are acknowledged. */
   alarms: new Map(),
   /** @type {Map<number, Sheet>} It is replaced when it changes. */
@@ -89,11 +93,12 @@ async function ask(path, patience, options) {
  */
 function take(news, restarted) {
   if (restarted) {
-    Object.assign(state, { marks: [], sheets: new Map(), zones: null });
+    Object.assign(state, { marks: [], strokes: [], sheets: new Map(), zones: null });
     for (const [key, entry] of state.alarms) if (!isWaiting(entry)) state.alarms.delete(key);
   }
   state.news = news;
   state.marks = state.marks.concat(news.marks).slice(-MOST_MARKS);
+  state.strokes = state.strokes.concat(news.strokes).slice(-MOST_STROKES);
   const earlier = [...state.alarms].filter(([, entry]) => entry.watch !== news.watch);
   for (const told of news.alarms) {
     const key = `${news.watch} ${told.number}`;

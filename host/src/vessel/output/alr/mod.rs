@@ -53,9 +53,10 @@ impl Condition {
         match self.alarm.kind {
             // A blindness that comes back sooner raises no new alarm.
             Kind::NoData => self.seen >= SEEING_AFTER.into(),
-            Kind::Offset => {
-                status.offset_m.zip(self.alarm.u95).is_some_and(|(offset, allowed)| offset.abs() <= allowed)
-            }
+            Kind::Offset => self
+                .alarm
+                .allowed_offset()
+                .is_none_or(|allowed| status.offset_m.is_some_and(|offset| offset.abs() <= allowed)),
             _ => !status.over_shoal,
         }
     }
@@ -81,7 +82,9 @@ impl Condition {
 
 impl Alr {
     pub(super) fn open(address: &Address) -> Result<Self> {
-        if *address == Address::Standard {
+        if let Address::WebSocket(_) = address {
+            return Err(Error::input(format!("--alr {address}: ws:// is only read; give tcp:// or udp://")));
+        } else if *address == Address::Standard {
             return Err(Error::input(
                 "--alr -: standard output carries the JSON lines; give a file, a port or a socket",
             ));
@@ -101,10 +104,14 @@ impl Alr {
     /// `number` counts the alarms from 1.
     pub(super) fn send(&mut self, number: usize, alarm: &Alarm) -> Result<()> {
         // A new offset replaces the one before.
-        self.clear(|it| it.alarm.kind == Kind::Offset && alarm.kind == Kind::Offset);
+        self.clear(|it| it.alarm.allowed_offset().and(alarm.allowed_offset()).is_some());
         let raised =
             Condition { number: number % 1000, alarm: alarm.clone(), since: Instant::now(), seen: 0 };
-        let hold = if matches!(alarm.kind, Kind::NoData | Kind::Offset) { LEAST_HOLD } else { SHOAL_HOLD };
+        let hold = if alarm.kind == Kind::NoData || alarm.allowed_offset().is_some() {
+            LEAST_HOLD
+        } else {
+            SHOAL_HOLD
+        };
         self.order(Order::Raise(Entry {
             number: raised.number,
             raising: raised.sentence(&alarm.time, 'A'),

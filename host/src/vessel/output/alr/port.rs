@@ -25,7 +25,7 @@ pub(super) enum Port {
 impl Port {
     pub(super) fn open(address: &Address) -> io::Result<Self> {
         Ok(match address {
-            Address::Standard => return Err(io::ErrorKind::Unsupported.into()),
+            Address::Standard | Address::WebSocket(_) => return Err(io::ErrorKind::Unsupported.into()),
             Address::File(path) => {
                 Self::Stream(Box::new(std::fs::File::options().create(true).append(true).open(path)?))
             }
