@@ -43,6 +43,8 @@ pub(super) struct Patch {
     pub(super) told: bool,
     /// It is part of an unexpected shoal, which says it all.
     pub(super) eclipsed: bool,
+    /// It was proven against an early guess of the offset, and waits for a better one.
+    pub(super) deferred: bool,
 }
 
 impl Patch {
@@ -61,6 +63,7 @@ impl Patch {
             quiet: 0,
             told: false,
             eclipsed: false,
+            deferred: false,
         }
     }
 
@@ -99,6 +102,7 @@ impl Patch {
         self.solid |= other.solid;
         self.told |= other.told;
         self.eclipsed |= other.eclipsed;
+        self.deferred |= other.deferred;
     }
 
     fn note_least(&mut self, echo: &Echo) {

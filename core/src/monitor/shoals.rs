@@ -130,6 +130,17 @@ impl Shoals {
         self.0.retain(|patch| patch.told || !is_doubtful(patch, threshold));
     }
 
+    /// The first guess of the offset has jumped to this `level`: what that mostly explains waits like an opening patch.
+    pub(super) fn defer(&mut self, level: f32) {
+        self.0.retain(|patch| patch.test != Test::LastSurvey || patch.told || !explains(level, patch));
+        for patch in self.0.iter_mut().filter(|patch| !patch.told) {
+            if patch.test == Test::Prediction && explains(level, patch) {
+                (patch.test, patch.deferred) = (Test::Opening, patch.is_shoal());
+            }
+            patch.eclipsed &= patch.test != Test::Opening;
+        }
+    }
+
     pub(super) fn close_all(&mut self, tell: Tell) {
         self.0.iter().for_each(|patch| close(patch, tell));
         self.0.clear();
@@ -151,7 +162,12 @@ fn close(patch: &Patch, tell: Tell) {
 }
 
 fn stands_out(patch: &Patch, level: f32, threshold: f32) -> bool {
-    patch.peak - level > threshold.max(PROOF * patch.sigma())
+    let rise = patch.peak - level;
+    rise > threshold && (rise > PROOF * patch.sigma() || patch.deferred && !explains(level, patch))
+}
+
+fn explains(level: f32, patch: &Patch) -> bool {
+    level > patch.peak / 2.0
 }
 
 /// It is a rise only if the survey really reads too deep, and did not just begin in a pit.

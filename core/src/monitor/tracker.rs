@@ -163,8 +163,13 @@ impl Tracker {
         self.echoes.push(echo);
 
         if !self.shoals.is_empty() {
-            if offset.zip(self.level.rise()).is_some_and(|(old, new)| new - old > setup.threshold / 2.0) {
+            if let Some((old, new)) = offset.zip(self.level.rise())
+                && new - old > setup.threshold / 2.0
+            {
                 self.shoals.doubt(setup.threshold);
+                if !self.level.is_settled() && !self.level.is_overdue() {
+                    self.shoals.defer(new);
+                }
             }
             self.shoals.review(&sounding, self.sweep.beams(), here, setup.threshold, tell);
             if self.level.is_settled() || self.level.is_overdue() {

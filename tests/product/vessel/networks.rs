@@ -194,10 +194,13 @@ fn real_logs_give_the_depths_that_other_readers_find() {
         let saved =
             ["survey.csv", "results/spikes.csv"].map(|it| table(folder.path().join("new").join(it))).concat();
         let mean = saved.iter().map(|row| row.number("depth_m")).sum::<f64>() / saved.len() as f64;
-        assert_eq!(saved.len() as f64, row.number("depth_readings"), "{file}: {}", run.stderr);
-        assert!(
-            (mean - row.maybe("mean_below_surface_m").unwrap_or(row.number("mean_m"))).abs() < 2e-3,
-            "{file}"
-        );
+        // Depths from before the first fix are counted, and left out.
+        let unplaced = run.stderr.split_once(" depths without a position");
+        let unplaced =
+            unplaced.map_or(0, |(before, _)| before.rsplit([' ', '(']).next().unwrap().parse().unwrap());
+        assert_eq!((saved.len() + unplaced) as f64, row.number("depth_readings"), "{file}: {}", run.stderr);
+        let expected = row.maybe("mean_below_surface_m").unwrap_or(row.number("mean_m"));
+        let slack = unplaced as f64 * (row.number("greatest_m") - row.number("least_m")) / saved.len() as f64;
+        assert!(unplaced <= 2 && (mean - expected).abs() < 2e-3 + slack, "{file}: {}", run.stderr);
     }
 }

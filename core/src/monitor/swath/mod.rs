@@ -41,14 +41,19 @@ const ALIKE: [f32; 2] = [0.3, 100.0];
 const STROKES: f32 = 2.0;
 /// The pings' advance is the largest of late, since two heads ping from one place. It fades by this with each ping.
 const FADING: f32 = 0.8;
+/// The beams' spacing follows each step by this factor, which makes it their median: a spike lies metres out of line.
+const FOLLOWING: f32 = 1.1;
+/// In metres: positions are no finer.
+const FINEST: f32 = 0.01;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Swath {
     ping: Option<Ping>,
     /// The place and time at which the row of cells began, and its pings.
     row: ([i32; 2], i64, u8),
-    /// Metres from ping to ping.
+    /// Metres from ping to ping, and from beam to beam; 0 until that is known.
     advance: f32,
+    spacing: f32,
     strips: heapless::Vec<Strip, STRIPS>,
     tilt: Tilt,
     /// Metres by which it changed at a stroke in the last row. A change within a row shows in two.
@@ -69,6 +74,7 @@ impl Swath {
         ping: None,
         row: ([0; 2], 0, 0),
         advance: 0.0,
+        spacing: 0.0,
         strips: heapless::Vec::new(),
         tilt: Tilt::NEW,
         stroke: 0.0,
@@ -171,7 +177,11 @@ impl Swath {
         let rise = bed.map_or(0.0, |bed| bed.expected) - sounding.depth;
 
         let [one, two] = self.before.map(|beam| beam.map_or(f32::NAN, |[_, rise]| rise));
-        let spacing = self.before[0].map_or(0.0, |[other, _]| (across - other).abs());
+        if let Some(step) = self.before[0].map(|[other, _]| (across - other).abs().max(FINEST)) {
+            let usual = if self.spacing > 0.0 { self.spacing } else { step };
+            self.spacing = step.max(usual / FOLLOWING).min(usual * FOLLOWING);
+        }
+        let spacing = self.spacing;
         self.before = [Some([across, rise]), self.before[0]];
         if let Some(height) = strip.learn([two, one, rise], setup.threshold) {
             let alike = Hit::agree(height - self.spikes[0], strip.noise(), spacing.max(self.advance));

@@ -16,6 +16,8 @@ const NOISE: [f32; 2] = [0.1 * 0.1, 0.02 * 0.02];
 const SPIKES: [f32; 2] = [0.005, 0.001];
 /// In beams: what the first guess of the noise counts for; and the memory, which holds some twenty spikes.
 const MEMORY: [u16; 2] = [8, 4000];
+/// In beams: the memory of the spikes that are a school of fish, and how many of those may be chance.
+const SCHOOL: [f32; 2] = [40.0, 1.5];
 /// In variances: a spike teaches the noise no more than this, and stands so far above both its neighbours.
 const OUTLYING: f32 = 12.0;
 /// The background follows a cell by half, and upwards by at most so many metres: an object must not become its own.
@@ -26,6 +28,8 @@ pub(super) struct Strip {
     /// A beam's variance.
     noise: f32,
     spikes: f32,
+    /// The number of spikes of late.
+    fish: f32,
     /// The rise of the ground just passed, less the tilt; NaN where that is not known.
     background: f32,
     /// Of the cell's beams: rise, how much deeper the last survey was than predicted, and the variances of both.
@@ -64,6 +68,7 @@ impl Strip {
     pub(super) const NEW: Self = Self {
         noise: NOISE[0],
         spikes: SPIKES[0],
+        fish: 0.0,
         background: f32::NAN,
         sums: [0.0; 4],
         least: f32::NAN,
@@ -79,7 +84,7 @@ impl Strip {
     }
 
     pub(super) fn spikes(&self) -> f32 {
-        self.spikes.max(SPIKES[1])
+        self.spikes.max(SPIKES[1]).max((self.fish - SCHOOL[1]) / SCHOOL[0])
     }
 
     pub(super) fn background(&self) -> f32 {
@@ -99,6 +104,7 @@ impl Strip {
         let square = (bend * bend / 6.0).min(OUTLYING * self.noise);
         self.noise = (self.noise + (square - self.noise) / f32::from(self.learnt)).max(NOISE[1]);
         self.spikes += (f32::from(spike) - self.spikes) / f32::from(MEMORY[1]);
+        self.fish += f32::from(spike) - self.fish / SCHOOL[0];
         spike.then_some(height)
     }
 

@@ -33,7 +33,7 @@ mod tests;
 
 #[cfg(any(test, fuzzing))]
 pub(super) use exercise::exercise;
-pub(crate) use fan::{Beam, Fan};
+pub(crate) use fan::Fan;
 pub(super) use gsf::NEAR_ZERO;
 pub(super) use gsf_ping::COMPRESSED;
 pub(crate) use harvest::Lack;

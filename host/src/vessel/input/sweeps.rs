@@ -91,9 +91,9 @@ impl Sweeps {
         std::iter::from_fn(next).flatten()
     }
 
-    /// The usual count in a ping; 0 unless it is a swath.
+    /// The usual count in a ping; 0 unless it may be a swath.
     pub(super) fn beams(&self) -> usize {
-        self.last.map_or(0, |last| last.beams)
+        self.last.or(self.waiting.last().map(|it| it.0)).map_or(0, |last| last.beams)
     }
 
     /// `level` is the water level that was taken off its depth.

@@ -111,6 +111,9 @@ impl Intake<'_> {
     }
 
     fn end(&mut self, live: bool) -> Result<()> {
+        if self.decoder.tally.of_sonar {
+            self.decoder.end()?;
+        }
         self.decoder.flush()?;
         let tally = &self.decoder.tally;
         if !tally.understood && (!live || !tally.skipped.is_empty()) {

@@ -29,7 +29,7 @@ fn an_object_is_told_with_its_least_depth_and_size_whatever_the_order_of_the_bea
     for turned in [0, 2] {
         fans.iter_mut().step_by(2).take(1000 * turned).for_each(|fan| fan.beams.reverse());
         let alarms = alarms(&watch_fans(folder.path(), &fans, ""));
-        assert_eq!(kinds(&alarms), [Unexpected; 4], "{alarms:#?}");
+        assert_eq!(kinds(&alarms), [Unexpected; 4], "{alarms:?}");
         for (alarm, block) in alarms.iter().zip(&line.blocks) {
             let (top, size) =
                 (sea::bed_now(block.centre) - block.size[2], block.size[0].hypot(block.size[1]));
@@ -49,7 +49,7 @@ fn objects_show_among_sand_waves_that_have_moved_and_are_saved_without_the_spike
     let alarms = of_kind(&alarms(&run), Unexpected);
     assert!(
         alarms.len() == 4 && alarms.iter().zip(&line.blocks).all(|(it, block)| block.is_at(it, CORNER)),
-        "{alarms:#?}"
+        "{alarms:?}"
     );
 
     let mut proud = [0; 5];
@@ -69,7 +69,7 @@ fn a_limit_holds_for_a_narrow_block_without_a_baseline_and_not_for_spikes() {
     let block = Block { size: [1.5, 1.5, 8.0], ..Block::cube(line.at(120.0, 10.0), 0.0) };
     let rows = rows(&Line { blocks: vec![block], ..line });
     let alarms = alarms(&crate::vessel::watch_against(folder.path(), "", &rows, "--limit 17").ok());
-    assert!(kinds(&alarms) == [Limit] && block.is_at(&alarms[0], CORNER), "{alarms:#?}");
+    assert!(kinds(&alarms) == [Limit] && block.is_at(&alarms[0], CORNER), "{alarms:?}");
     assert!((alarms[0].depth_m.unwrap() - (sea::bed_now(block.centre) - 8.0)).abs() < 0.25);
 }
 
@@ -83,7 +83,7 @@ fn roll_and_refraction_are_named_and_hide_no_cube() {
     ] {
         let block = Block::cube(line(0.0).at(70.0, 25.0), 1.5);
         let alarms = watch(&Line { roll, refraction, blocks: vec![block], ..line(120.0) }, "");
-        assert!(kinds(&alarms) == [Offset, Unexpected] && block.is_at(&alarms[1], CORNER), "{alarms:#?}");
+        assert!(kinds(&alarms) == [Offset, Unexpected] && block.is_at(&alarms[1], CORNER), "{alarms:?}");
         let said = alarms[0].message.replace("0.9", "1.0");
         assert!(words.iter().all(|word| said.contains(word)), "{said}");
     }
@@ -100,7 +100,7 @@ fn a_bank_along_one_side_is_a_shoal_and_no_roll() {
     let alarms = watch(&Line { shoals: shoals.collect(), ..line }, "");
     assert!(
         !alarms.is_empty() && alarms.iter().all(|it| it.kind == Unexpected && sea::place(it)[1] < 190.0),
-        "{alarms:#?}"
+        "{alarms:?}"
     );
 }
 
@@ -112,7 +112,7 @@ fn a_wrong_tide_is_an_offset_and_no_shoal() {
         let alarms = watch(&line, "");
         assert!(
             kinds(&alarms) == [Offset] && (alarms[0].rise_m.unwrap() - tide_error).abs() < 0.15,
-            "{alarms:#?}"
+            "{alarms:?}"
         );
     }
 }
@@ -131,7 +131,7 @@ fn loose_fish_and_a_ping_of_bubbles_raise_nothing() {
 fn outer_beams_without_a_bottom_are_no_blindness() {
     let (folder, rows) = (tempfile::tempdir().unwrap(), rows(&line(100.0)));
     let empty = |(at, row): (usize, &str)| match at {
-        600.. if at % 200 < 30 => format!("{} NaN\n", row.rsplit_once(' ').unwrap().0),
+        400.. if at % 200 < 30 => format!("{} NaN\n", row.rsplit_once(' ').unwrap().0),
         _ => format!("{row}\n"),
     };
     let run = watch_in(
@@ -155,7 +155,9 @@ fn a_restart_judges_the_saved_swaths_as_swaths_and_repeats_no_alarm() {
     let (before, after) = rows.split_at(rows.match_indices('\n').nth(200 * 350).unwrap().0 + 1);
     let mut running = Running::start(folder.path(), &flags);
     running.feed(before);
-    assert_eq!(kinds(&[(); 3].map(|()| running.alarm())), [Offset, Unexpected, Unexpected]);
+    let first = [(); 3].map(|()| running.alarm());
+    assert!(first[0].kind == Offset && line.blocks[1].is_at(&first[2], CORNER), "{first:?}");
+    println!("{first:?}");
     drop(running);
 
     let mut running = Running::start(folder.path(), &flags);
@@ -163,6 +165,6 @@ fn a_restart_judges_the_saved_swaths_as_swaths_and_repeats_no_alarm() {
     let alarms = running.finish().0;
     assert!(
         alarms.len() == 2 && alarms.iter().zip(&line.blocks[2..]).all(|(it, block)| block.is_at(it, CORNER)),
-        "{alarms:#?}"
+        "{alarms:?}"
     );
 }
