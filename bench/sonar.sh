@@ -1,49 +1,21 @@
 #!/bin/bash
 # Reading .kmall beside pykmall, in processor time: the same file in, the same count and mean depth out.
-# PINGS=200 gives a tenth of the size.
+# Then a watch of the same by UDP, in real time for LIVE seconds.
 source "$(dirname "$0")/common.sh"
 
-PINGS=${PINGS:-2000}
+LIVE=${LIVE:-300}
 PYTHON=${PYTHON:-$ROOT/target/pykmall/bin/python}
 if ! "$PYTHON" -c 'import KMALL' 2>/dev/null; then
   python3 -m venv "$ROOT/target/pykmall"
   "$PYTHON" -m pip install --quiet pykmall==1.1.1
 fi
 
-# The sample lasts five seconds, so its pings are repeated along a line, each 0.1 s and 0.4 m after the last.
-"$PYTHON" - "$DATA/sonar/em2042-ostend-a.kmall" "$PINGS" <<'EOF'
-import itertools, struct, sys
+kmall() { "$PYTHON" "$ROOT/bench/kmall.py" "$@"; }
+sample=$DATA/sonar/em2042-ostend-a.kmall
 
-sample, at, pings = open(sys.argv[1], "rb").read(), 0, []
-while at < len(sample):
-    length, kind = struct.unpack_from("<I4s", sample, at)
-    pings += [bytearray(sample[at : at + length])] if kind == b"#MRZ" else []
-    at += length
-with open("line.kmall", "wb") as line:
-    for number, ping in zip(range(int(sys.argv[2])), itertools.cycle(pings)):
-        struct.pack_into("<II", ping, 12, 1_764_234_896 + number // 10, number % 10 * 100_000_000)
-        struct.pack_into("<d", ping, 24 + ping[24] + 132, 2.928 - number * 5.7e-6)
-        line.write(ping)
-EOF
-
-# Its time leaves out Python's start and imports; ours is of the whole process, which also hashes, projects and tiles.
-"$PYTHON" - >peer <<'EOF'
-import time
-
-import KMALL
-
-start, reader, count, total = time.process_time(), KMALL.kmall("line.kmall"), 0, 0.0
-while True:
-    reader.decode_datagram()
-    if reader.eof:
-        break
-    reader.read_datagram()
-    beams, level = reader.datagram_data["sounding"], reader.datagram_data["pingInfo"]["z_waterLevelReRefPoint_m"]
-    for kind, method, z in zip(beams["detectionType"], beams["detectionMethod"], beams["z_reRefPoint_m"]):
-        if kind == 0 and method != 0:
-            count, total = count + 1, total + z - level
-print(f"{time.process_time() - start:.2f} {count} {total / count:.4f}")
-EOF
+# Our time is of the whole process, which also hashes, projects and tiles.
+kmall write line.kmall --sample "$sample"
+kmall read line.kmall >peer
 read -r PEER count mean <peer
 
 TIMEFORMAT='%3U %3S'
@@ -57,3 +29,26 @@ echo "|---|---|---|"
 echo "| pykmall | $PEER | |"
 echo "| shoalwatch info | $OURS | $(ratio "$PEER" "$OURS") |"
 awk "BEGIN { exit $PEER < 20 * $OURS }" || { echo "that is less than 20 times as fast" >&2; exit 1; }
+
+kmall write line.kmall --sample "$sample" --seconds "$LIVE"
+"$SHOALWATCH" grid line.kmall --water-level 0 --cell 2 --out bed.tif >/dev/null 2>&1
+port=$("$PYTHON" -c 'import socket; it = socket.socket(type=socket.SOCK_DGRAM); it.bind(("127.0.0.1", 0)); print(it.getsockname()[1])')
+"$SHOALWATCH" watch bed.tif@2025-01-01 --input "udp://127.0.0.1:$port" --water-level 0 --out live >alarms 2>said &
+watch=$!
+until [ -e live/input.log ]; do kill -0 "$watch"; sleep 0.2; done
+ticks() { awk '{ print $14 + $15 }' "/proc/$watch/stat"; }
+kmall send line.kmall --port "$port" &
+echo
+echo "| Live, 15,000 beams a second with --out | Share of a core | MiB |"
+echo "|---|---|---|"
+for fifth in 1 2 3 4 5; do
+  before=$(ticks)
+  sleep $((LIVE / 5))
+  share=$(ratio "100 * ($(ticks) - $before)" "($(getconf CLK_TCK) * $((LIVE / 5)))")
+  echo "| Until $((fifth * LIVE / 5)) s | $share % | $(awk '/VmRSS/ { printf "%.1f", $2 / 1024 }' "/proc/$watch/status") |"
+done
+wait $!
+kill -TERM "$watch"
+wait "$watch"
+echo
+grep -E '^(input|soundings):' said
