@@ -22,9 +22,19 @@ git -C .. archive 82ab7cb | tar x -C "$released"
 firmware build --manifest-path "$released/firmware-example/Cargo.toml" --target-dir target
 cp "$elf" "$released/firmware-example/$elf"
 
+# And a release's own program must still fit its chip when it is built with today's core.
+flash() { size "$elf" | awk 'NR == 2 { print $1 + $2 }'; }
+rebuilt=../target/82ab7cb-rebuilt
+mkdir -p "$rebuilt"
+git -C .. archive 82ab7cb:firmware-example | tar x -C "$rebuilt"
+sed -i 's|"../core"|"../../core"|' "$rebuilt/Cargo.toml"
+firmware build --manifest-path "$rebuilt/Cargo.toml" --target-dir target
+cp "$elf" "$rebuilt/firmware"
+echo "firmware without swaths: $(flash) bytes of flash"
+[ "$(flash)" -le $((128 * 1024)) ]
+
 firmware build
 firmware clippy -- -D warnings
 
-flash=$(size "$elf" | awk 'NR == 2 { print $1 + $2 }')
-echo "firmware: $flash bytes of flash"
-[ "$flash" -le $((128 * 1024)) ]
+echo "firmware: $(flash) bytes of flash"
+[ "$(flash)" -le $((192 * 1024)) ]

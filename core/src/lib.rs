@@ -1,6 +1,8 @@
 //! Deformation analysis of the sea floor, without `std`, an allocator or `unsafe`.
 //!
 //! Lengths are metres, times are years, and depth is positive down.
+//!
+//! With the feature `swath`, a [`link::Device`] also judges a multibeam's pings.
 
 #![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]

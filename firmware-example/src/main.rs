@@ -15,14 +15,14 @@ use shoalwatch_core::link::Device;
 use board::Uart;
 use gauges::Gauges;
 
-/// A single beam needs four. A swath needs about twice as many as it is tiles wide.
+/// A single beam needs four. A swath needs one for each tile that a ping crosses.
 const TILES: usize = 10;
 
 #[entry]
 fn main() -> ! {
     // `entry` turns this into a reference that nothing else can have.
     static mut DEVICE: MaybeUninit<Device<TILES>> = MaybeUninit::uninit();
-    // Built in place: a static with a value would keep a copy of all its 36 kB in flash.
+    // Built in place: a static with a value would keep a copy of all its 44 kB in flash.
     let device = DEVICE.write(Device::new());
 
     let (link, console) = board::start();

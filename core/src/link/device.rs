@@ -4,11 +4,12 @@ use core::ops::Range;
 
 use heapless::Vec;
 
-use super::service::Service;
+use super::service::{SWATHS, Service};
 use super::{Command, Frame, Kind, Receiver};
 
-/// Holds the monitor's state, or the events of a full message of soundings.
-const LONGEST_ANSWER: usize = 4864;
+/// Holds either state, or the events of a full message of soundings. A swath's is the longest: 60 bytes for each strip,
+/// 197 for each blob, and 300 more.
+const LONGEST_ANSWER: usize = if SWATHS > 0 { 6144 } else { 4864 };
 
 /// A monitor behind a byte stream, with room for `TILES` tiles of about 2 kB each.
 ///

@@ -2,18 +2,20 @@
 
 use heapless::Vec;
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::{Command, Fault, List, Report};
-use crate::monitor::{Bed, Dredgings, Event, Ping, Setup, Sounding, Swath, Tile, Tracker};
+use crate::monitor::{Bed, Dredgings, Event, Ping, Setup, Sounding, Swath, Tile, Tracker, restore};
+
+/// 1 if swaths are judged. Without that, none of their code or memory is linked.
+pub(super) const SWATHS: usize = cfg!(feature = "swath") as usize;
 
 /// The monitor, with room for `TILES` tiles.
 #[derive(Debug)]
 pub(super) struct Service<const TILES: usize> {
     setup: Option<Setup>,
     tracker: Tracker,
-    swath: Swath,
-    /// Empty until a watch begins, so that a new device takes no stack to make.
+    /// These two are empty until a watch begins, so that a new device takes no stack to make.
+    swath: Vec<Swath, SWATHS>,
     tiles: Vec<Tile, TILES>,
     /// The slot of the last sounding, which the next is nearly always in too.
     latest: usize,
@@ -41,7 +43,7 @@ impl Answer<'_> {
 
 impl<const TILES: usize> Service<TILES> {
     pub(super) const fn new() -> Self {
-        Self { setup: None, tracker: Tracker::NEW, swath: Swath::NEW, tiles: Vec::new(), latest: 0 }
+        Self { setup: None, tracker: Tracker::NEW, swath: Vec::new(), tiles: Vec::new(), latest: 0 }
     }
 
     pub(super) fn end(&mut self) {
@@ -64,8 +66,12 @@ impl<const TILES: usize> Service<TILES> {
         while !message.is_empty() {
             let (command, rest) = postcard::take_from_bytes(message).map_err(|_| Fault::Unreadable)?;
             match command {
-                Command::PutState => return restore(&mut self.tracker, rest),
-                Command::PutSwathState => return restore(&mut self.swath, rest),
+                Command::PutState => {
+                    return restore(&mut self.tracker, rest).map(drop).ok_or(Fault::Unreadable);
+                }
+                Command::PutSwathState => {
+                    return only(&mut self.swath)?.restore(rest).ok_or(Fault::Unreadable);
+                }
                 _ => self.obey(&command, &mut dug, answer)?,
             }
             message = rest;
@@ -100,7 +106,7 @@ impl<const TILES: usize> Service<TILES> {
             Command::Beams(steps) => self.beams(steps)?,
             Command::Pause => {
                 let setup = self.setup.ok_or(Fault::NotBegun)?;
-                self.swath.pause(&mut self.tracker, &setup, &mut |event| answer.tell(event));
+                self.end_swath(&setup, answer);
                 self.tracker.pause(&setup, &mut |event| answer.tell(event));
             }
             Command::GetStatus => answer.write(&Report::Status(self.tracker.status())),
@@ -108,10 +114,10 @@ impl<const TILES: usize> Service<TILES> {
                 answer.write(&Report::State);
                 answer.write(&self.tracker);
             }
-            Command::GetSwathErrors => answer.write(&Report::SwathErrors(self.swath.errors())),
+            Command::GetSwathErrors => answer.write(&Report::SwathErrors(only(&mut self.swath)?.errors())),
             Command::GetSwathState => {
                 answer.write(&Report::State);
-                answer.write(&self.swath);
+                answer.write(only(&mut self.swath)?);
             }
             Command::PutState | Command::PutSwathState => {}
             Command::Limit(limit) => self.setup.as_mut().ok_or(Fault::NotBegun)?.limit = *limit,
@@ -133,7 +139,8 @@ impl<const TILES: usize> Service<TILES> {
     fn begin(&mut self, setup: Setup) {
         self.setup = Some(setup);
         self.tracker = Tracker::NEW;
-        self.swath = Swath::NEW;
+        self.swath.clear();
+        self.swath.extend([Swath::NEW; SWATHS]);
         self.tiles.clear();
         self.tiles.extend(core::iter::repeat_n(Tile::EMPTY, TILES));
     }
@@ -148,33 +155,40 @@ impl<const TILES: usize> Service<TILES> {
             return Err(Fault::Unreadable);
         }
         // A single beam goes on where a swath has stopped.
-        self.swath.pause(&mut self.tracker, &setup, &mut |event| answer.tell(event));
+        self.end_swath(&setup, answer);
         self.against_baseline(&setup, sounding.position, |service, bed| {
             service.tracker.add(&setup, sounding, bed, &mut |event| answer.tell(event))
         });
         Ok(())
     }
 
+    fn end_swath(&mut self, setup: &Setup, answer: &mut Answer) {
+        if let Ok(swath) = only(&mut self.swath) {
+            swath.pause(&mut self.tracker, setup, &mut |event| answer.tell(event));
+        }
+    }
+
     #[inline(never)]
     fn ping(&mut self, ping: Ping, answer: &mut Answer) -> Result<(), Fault> {
+        let swath = only(&mut self.swath)?;
         let setup = self.setup.ok_or(Fault::NotBegun)?;
         if !(ping.height > 0.0 && (ping.height + ping.starboard[0] + ping.starboard[1]).is_finite()) {
             return Err(Fault::Unreadable);
         }
-        self.swath.begin(ping, &mut self.tracker, &setup, &mut |event| answer.tell(event));
+        swath.begin(ping, &mut self.tracker, &setup, &mut |event| answer.tell(event));
         Ok(())
     }
 
     #[inline(never)]
     fn beams(&mut self, steps: &List<[i32; 3]>) -> Result<(), Fault> {
-        let (setup, ping) = self.setup.zip(self.swath.ping()).ok_or(Fault::NotBegun)?;
+        let (setup, ping) = self.setup.zip(only(&mut self.swath)?.ping()).ok_or(Fault::NotBegun)?;
         let mut beam = [ping.nadir[0], ping.nadir[1], 0];
         for step in steps.iter() {
             beam = [0, 1, 2].map(|axis| beam[axis].wrapping_add(step[axis]));
             let sounding =
                 Sounding { time: ping.time, position: [beam[0], beam[1]], depth: 1e-3 * beam[2] as f32 };
             self.against_baseline(&setup, sounding.position, |service, bed| {
-                service.swath.add(&setup, sounding, bed, &mut service.tracker)
+                service.swath.first_mut()?.add(&setup, sounding, bed, &mut service.tracker)
             });
         }
         Ok(())
@@ -199,8 +213,7 @@ impl<const TILES: usize> Service<TILES> {
     }
 }
 
-#[inline(never)]
-fn restore<T: DeserializeOwned>(place: &mut T, state: &[u8]) -> Result<(), Fault> {
-    *place = postcard::from_bytes(state).map_err(|_| Fault::Unreadable)?;
-    Ok(())
+/// A device without swaths answers as one from before them does.
+fn only(swath: &mut Vec<Swath, SWATHS>) -> Result<&mut Swath, Fault> {
+    if SWATHS == 0 { Err(Fault::Unreadable) } else { swath.first_mut().ok_or(Fault::NotBegun) }
 }

@@ -129,8 +129,19 @@ impl LineTest<'_> {
             if self.shape.is_empty() { self.plane() } else { self.follow(self.expected(&surveys))? };
         self.shared_variance.iter().enumerate().for_each(|(p, &variance)| new.widen(p, variance));
         surveys.push(new).map_err(|_| Error::Full)?;
-        let model: LineModel = select(&mut surveys, &self.rules, dug)?;
-        conclude(&model, &surveys, &self.rules, self.times, found)
+        self.judge(&mut surveys, dug, found)
+    }
+
+    // Not inlined, here and below, so that the firmware's stack holds one model at a time.
+    #[inline(never)]
+    fn judge(
+        &self,
+        surveys: &mut [Reduced<4>],
+        dug: Dredgings,
+        found: &mut dyn FnMut(Finding),
+    ) -> Result<Verdict, Error> {
+        let model: &LineModel = &select(surveys, &self.rules, dug)?;
+        conclude(model, surveys, &self.rules, self.times, found)
     }
 
     fn nodes(&self) -> impl Iterator<Item = Node> + Clone {

@@ -17,6 +17,7 @@ mod level;
 mod patch;
 mod scatter;
 mod shoals;
+mod state;
 mod swath;
 mod sweep;
 mod tile;
@@ -29,6 +30,7 @@ pub use dredgings::Dredgings;
 pub use extent::Extent;
 pub use tile::{BedNode, Cell, Lattice, Sums, TileId};
 
+pub(crate) use state::restore;
 pub(crate) use swath::Swath;
 pub(crate) use tile::{Bed, Tile};
 pub(crate) use tracker::Tracker;

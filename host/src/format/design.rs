@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::files::listed;
 use super::input::Unit;
-use super::sources::listed;
 use super::vector::{self, Feature, OWN_ID};
 use crate::error::require;
 use crate::stats::{quantile, spread};

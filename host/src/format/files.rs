@@ -10,6 +10,15 @@ use crate::{Error, Result};
 /// The largest project, CRS or polygon file, in bytes.
 const MAX_SMALL: u64 = 256 << 20;
 
+/// At most so many names, the last of which counts the rest.
+pub(crate) fn listed(names: &[String], most: usize) -> String {
+    if names.len() > most {
+        format!("{} and {} more", names[..most - 1].join(", "), names.len() + 1 - most)
+    } else {
+        names.join(", ")
+    }
+}
+
 pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
     let cure = if cause.kind() == io::ErrorKind::NotFound {
         "check the name"

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::files::listed;
 use super::input::Input;
 use super::part::Part;
-use super::sources::{Sources, listed};
+use super::sources::Sources;
 use super::spacing;
 use crate::stats::median;
 use crate::survey::{Below, Bounds, square_of};

@@ -59,6 +59,7 @@ pub(crate) use crs::to_wkt;
 pub use design::Design;
 #[cfg(fuzzing)]
 pub use exercise::exercise;
+pub(crate) use files::listed;
 pub(crate) use geojson::{Geometry, write_features, write_geojson};
 pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
 pub(crate) use hdf::write_bag;
@@ -67,7 +68,6 @@ pub use input::{Input, Positive, Uncertainty, Unit};
 pub(crate) use listing::{Named, hash_file, is_side_file};
 pub(crate) use results::{MANIFEST, RECORD, is_result};
 pub(crate) use series::{read_pair, read_series, read_sources};
-pub(crate) use sources::listed;
 pub(crate) use table::{Cell, row, write_csv};
 pub(crate) use text::{WaterLevel, foreign_header, read_points, read_water_levels};
 pub(crate) use unsurveyed::{First, Unsurveyed};

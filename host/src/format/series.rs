@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::decode::decode;
-use super::files::file_name;
+use super::files::{file_name, listed};
 use super::framing::Framing;
 use super::grouping::{self, Purpose};
 use super::input::{Input, Uncertainty};
@@ -17,7 +17,7 @@ use super::listing::hash_file;
 use super::meaning::{Meaning, Open};
 use super::part::{self, Part};
 use super::recording::{self, Reduction, Tides};
-use super::sources::{Source, Sources, listed};
+use super::sources::{Source, Sources};
 use super::{delivery, fill, placing, plausible};
 use crate::error::require;
 use crate::survey::{Caveat, Frame, InputFile, Series, Spill};

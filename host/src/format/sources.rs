@@ -39,15 +39,6 @@ pub(super) struct Sources {
 const STRAY: &str = "prj tfw tifw wld xml aux ovr json geojson toml md pdf html htm png jpg jpeg gif kml kmz shp shx dbf cpg gpkg \
                      doc docx xls xlsx log nmea bak tmp ini db qgz qml lock py sh r kmwcd wcd";
 
-/// At most so many names, the last of which counts the rest.
-pub(crate) fn listed(names: &[String], most: usize) -> String {
-    if names.len() > most {
-        format!("{} and {} more", names[..most - 1].join(", "), names.len() + 1 - most)
-    } else {
-        names.join(", ")
-    }
-}
-
 impl Sources {
     pub(super) fn list(input: &Input) -> Result<Self> {
         let crs = input.crs.as_deref().map(|text| given_crs(text, Path::new("")));

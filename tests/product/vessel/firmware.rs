@@ -15,6 +15,7 @@ use crate::support::table;
 
 /// With `-icount shift=0` an instruction takes a nanosecond, and the board's clock runs at 25 MHz.
 const INSTRUCTIONS_A_TICK: u64 = 40;
+const BUILT: &str = "firmware-example/target/thumbv7em-none-eabihf/release/shoalwatch-firmware";
 
 pub struct Board {
     qemu: Child,
@@ -24,13 +25,12 @@ pub struct Board {
 
 impl Board {
     pub fn start() -> Self {
-        Self::flashed_from("..")
+        Self::flashed_with(BUILT)
     }
 
-    fn flashed_from(checkout: &str) -> Self {
-        let firmware = Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join(checkout)
-            .join("firmware-example/target/thumbv7em-none-eabihf/release/shoalwatch-firmware");
+    /// From the project's root.
+    fn flashed_with(program: &str) -> Self {
+        let firmware = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(program);
         assert!(firmware.exists(), "run .ci/steps/30-firmware.sh first");
         let [link, console] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
         let address = link.local_addr().unwrap();
@@ -83,7 +83,19 @@ fn agrees_with_the_host_over_a_bad_line_within_its_ram() {
 
 #[test]
 #[ignore = "needs QEMU and the firmware"]
-fn takes_about_4000_instructions_a_sounding() {
+fn the_first_releases_program_fits_its_chip_with_todays_core_and_says_that_it_lacks_swaths() {
+    let (folder, mut board) =
+        (tempfile::tempdir().unwrap(), Board::flashed_with("target/82ab7cb-rebuilt/firmware"));
+    agrees(&eventful(), Relay { forget_at: Some(120_000), ..Relay::default() }.to(board.link));
+    takes_a_swath_beam_by_beam(folder.path(), &board);
+    let [statics, stack, _] = board.gauges();
+    println!("without swaths, RAM: {statics} bytes of statics, {stack} of stack");
+    assert!(statics + stack < 59 * 1024);
+}
+
+#[test]
+#[ignore = "needs QEMU and the firmware"]
+fn takes_about_3300_instructions_a_sounding() {
     let (folder, mut board) = (tempfile::tempdir().unwrap(), Board::start());
     let voyage = Voyage::over(&[Shoal::at([300.0, 100.0]), Shoal::at([900.0, 100.0])]);
     let mut cost = |passages: usize| {
@@ -101,13 +113,14 @@ fn takes_about_4000_instructions_a_sounding() {
     let [(once, nodes), (twice, _)] = [1, 2].map(&mut cost);
     let instructions = (twice - once) / 1850;
     println!("instructions a sounding: {instructions}; instructions a node: {}", (2 * once - twice) / nodes);
-    assert!((3500..=4500).contains(&instructions));
+    assert!((2800..=3800).contains(&instructions));
 }
 
 #[test]
 #[ignore = "needs QEMU and the firmware"]
 fn a_device_flashed_with_the_first_release_keeps_watch() {
-    let (folder, board) = (tempfile::tempdir().unwrap(), Board::flashed_from("../target/82ab7cb"));
+    let (folder, board) =
+        (tempfile::tempdir().unwrap(), Board::flashed_with(&format!("target/82ab7cb/{BUILT}")));
     // The reset makes the host put back a state that only this firmware can read.
     let device = Relay { forget_at: Some(120_000), ..Relay::default() }.to(board.link);
     let run =
@@ -129,11 +142,13 @@ fn a_device_flashed_with_the_first_release_keeps_watch() {
     ));
     assert!(run.stderr.contains("design depths are NOT checked"), "{}", run.stderr);
     assert_eq!(of_kind(&alarms(&run), Kind::Limit).len(), 1);
+    takes_a_swath_beam_by_beam(folder.path(), &board);
+}
 
+fn takes_a_swath_beam_by_beam(folder: &Path, board: &Board) {
     let (shoal, flags) =
         (Shoal::at([50.0, 125.0]), format!("--date {} --device tcp://{}", sea::DATE, board.link));
-    let run =
-        watch_in(folder.path(), &sea::xyz(&Voyage::over(&[shoal]).sound(&sea::swaths(70))), &flags).ok();
+    let run = watch_in(folder, &sea::xyz(&Voyage::over(&[shoal]).sound(&sea::swaths(70))), &flags).ok();
     assert!(run.stderr.contains("too old for swaths"), "{}", run.stderr);
     assert!(of_kind(&alarms(&run), Kind::Unexpected).iter().any(|alarm| shoal.is_at(alarm)));
 }

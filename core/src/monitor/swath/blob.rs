@@ -23,7 +23,7 @@ const WAYS: f32 = 6.0;
 const PROOF: f32 = 22.0;
 /// A chain of so many times that proof is an object even among fish.
 const AMONG_FISH: f32 = 2.5;
-/// The beams that a chain needs outside its best ping, and a blob whose beams do not agree; and for both as a share
+/// The beams that a chain needs outside its best ping, and a solid blob whose beams do not agree; and for both as a share
 /// of that ping, which may be bubbles from side to side.
 const OTHER_PINGS: [f32; 2] = [2.0, 8.0];
 const OTHER_SHARE: f32 = 0.25;
@@ -230,9 +230,9 @@ impl Blob {
     fn is_object(&self) -> bool {
         let [beams, agreeing, gaps] = self.counts;
         let solid = gaps <= beams / SOLID && beams / SOLID >= self.whole.pings.into();
-        let coherent = solid || agreeing >= beams.div_ceil(2);
-        let proven = self.proof >= PROOF || self.whole.outlasts_a_ping(OTHER_PINGS[1]);
-        self.object.height > 0.0 && (coherent && proven || self.proof >= AMONG_FISH * PROOF)
+        let needed = if solid || agreeing >= beams.div_ceil(2) { PROOF } else { AMONG_FISH * PROOF };
+        self.object.height > 0.0
+            && (self.proof >= needed || solid && self.whole.outlasts_a_ping(OTHER_PINGS[1]))
     }
 }
 

@@ -12,13 +12,13 @@ mod misfit;
 mod strip;
 mod tilt;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::echo::{Echo, Test};
 use super::extent::distance_squared;
 use super::shoals::Tell;
 use super::tile::Bed;
-use super::{Ping, Setup, Sounding, SwathErrors, Tracker};
+use super::{Ping, Setup, Sounding, SwathErrors, Tracker, restore};
 pub(super) use blob::Object;
 use blob::{Blobs, Hit};
 use heave::Heave;
@@ -46,7 +46,7 @@ const FOLLOWING: f32 = 1.1;
 /// In metres: positions are no finer.
 const FINEST: f32 = 0.01;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Swath {
     ping: Option<Ping>,
     /// The place and time at which the row of cells began, and its pings.
@@ -85,6 +85,21 @@ impl Swath {
         spikes: [0.0, ALIKE[0]],
     };
 
+    /// From what `Serialize` wrote.
+    #[inline(never)]
+    pub(crate) fn restore(&mut self, mut state: &[u8]) -> Option<()> {
+        let Self { ping, row, advance, spacing, strips, tilt, stroke, heave, misfits, blobs, before, spikes } =
+            self;
+        let [over, beyond] = blobs;
+        macro_rules! read {
+            ($($field:ident),*) => { $(state = restore($field, state)?;)* };
+        }
+        read!(
+            ping, row, advance, spacing, strips, tilt, stroke, heave, misfits, over, beyond, before, spikes
+        );
+        state.is_empty().then_some(())
+    }
+
     /// The ping that beams belong to.
     pub(crate) fn ping(&self) -> Option<Ping> {
         self.ping
@@ -103,6 +118,7 @@ impl Swath {
             (self.ping, self.row) = (Some(ping), (ping.nadir, ping.time, 0));
             return;
         };
+        self.strips.iter_mut().for_each(Strip::end_ping);
         self.advance = step.max(FADING * self.advance);
         self.row.2 = self.row.2.saturating_add(1);
         let sailed = libm::sqrtf(distance_squared(self.row.0, ping.nadir));
@@ -210,7 +226,7 @@ impl Swath {
             }
             proud = is_proud.then(|| hit(echo, height, 1.0));
             let smooth = [one, two].iter().all(|other| Hit::agree(rise - other, noise, 0.0));
-            if smooth || off * off <= bar {
+            if strip.admits(smooth && off * off > bar) && (smooth || off * off <= bar) {
                 let borne_out = if smooth { sounding.depth + (rise - one).max(0.0) } else { f32::MAX };
                 strip.add(Sounding { depth: borne_out, ..sounding }, rise, &bed);
                 kept = Some(rise);

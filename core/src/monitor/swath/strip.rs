@@ -41,6 +41,8 @@ pub(super) struct Strip {
     learnt: u16,
     count: u16,
     moving: bool,
+    /// Whether beams have stood out together: in the last ping that met it, and in this one if that has.
+    stood_out: (bool, Option<bool>),
 }
 
 /// A strip's beams over a few pings.
@@ -77,6 +79,7 @@ impl Strip {
         learnt: MEMORY[0],
         count: 0,
         moving: false,
+        stood_out: (false, None),
     };
 
     pub(super) fn noise(&self) -> f32 {
@@ -106,6 +109,16 @@ impl Strip {
         self.spikes += (f32::from(spike) - self.spikes) / f32::from(MEMORY[1]);
         self.fish += f32::from(spike) - self.fish / SCHOOL[0];
         spike.then_some(height)
+    }
+
+    /// Whether a beam is of the bed. Beams that stand out together in one ping alone are bubbles.
+    pub(super) fn admits(&mut self, stands_out: bool) -> bool {
+        *self.stood_out.1.get_or_insert_default() |= stands_out;
+        !stands_out || self.stood_out.0
+    }
+
+    pub(super) fn end_ping(&mut self) {
+        self.stood_out.0 = self.stood_out.1.take().unwrap_or(self.stood_out.0);
     }
 
     /// `borne_out` has the depth that a neighbour bears out, or a greater one.

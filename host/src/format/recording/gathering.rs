@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::format::campaigns::{self, Rules};
-use crate::format::files::file_name;
+use crate::format::files::{file_name, listed};
 use crate::format::input::WaterLevel;
 use crate::format::layer::{Layer, Unfit};
-use crate::format::sources::{Source, listed};
+use crate::format::sources::Source;
 use crate::{Error, Result};
 
 fn is_recorded(layer: &Layer) -> bool {

@@ -121,9 +121,8 @@ impl Sweeps {
         // Fish in the first beams seem far along the line.
         let is_wide = self.last.is_none_or(|last| width >= last.width / 2.0 || rows.len() > 2 * last.beams);
         let is_back = is_wide && width >= WIDTHS[0] && one.max(two).max(three) < width / 3.0;
-        let deepest = latest.iter().fold(first.depth, |deepest, row| deepest.max(row.depth));
         let is_over = rows.len() > 2 * LONGEST.0
-            || width > WIDTHS[1] * (deepest + self.level).max(0.0) + WIDTHS[2]
+            || width > self.widest(latest.iter().chain([&first]))
             || (latest[2].time - first.time).abs() > 2 * LONGEST.1;
         if !is_back && !is_over {
             return None;
@@ -144,11 +143,15 @@ impl Sweeps {
         most(turn, &|step| dot(step, [-north, east]).abs())
     }
 
+    fn widest<'a>(&self, rows: impl Iterator<Item = &'a Ping>) -> f64 {
+        WIDTHS[1] * rows.fold(0.0, |deepest, row| (row.depth + self.level).max(deepest)) + WIDTHS[2]
+    }
+
     fn cut(&mut self, end: usize, items: &mut Vec<Item>) {
         let rest = self.rows.split_off(end);
         let mut rows = std::mem::replace(&mut self.rows, rest);
         let is_brief = (rows[end - 1].time - rows[0].time).abs() <= LONGEST.1 && end <= LONGEST.0;
-        let line = Line::of(&rows).filter(|_| is_brief);
+        let line = Line::of(&rows).filter(|line| is_brief && line.width <= self.widest(rows.iter()));
         // What is left of a ping that has lost most of its beams.
         let remnant = self.last.filter(|last| {
             is_brief
@@ -168,7 +171,12 @@ impl Sweeps {
         self.waiting.push((line, rows));
         if self.last.is_none() && self.waiting.len() >= PROOF {
             let (first, side) = (self.waiting[0].0, self.waiting[0].0.forward(line.middle).signum());
-            (self.last, self.ahead) = (Some(Line { axis: first.axis.map(|part| side * part), ..first }), 0.0);
+            // The stream may have been joined within the first.
+            let whole = self.waiting.iter().map(|it| it.0).max_by_key(|it| it.beams).unwrap_or(first);
+            let aside = dot(between(first.middle, whole.middle), first.axis);
+            let middle = [0, 1].map(|part| first.middle[part] + aside * first.axis[part]);
+            self.last = Some(Line { middle, axis: first.axis.map(|part| side * part), ..whole });
+            self.ahead = 0.0;
         }
         while let Some(last) = self.last.filter(|_| !self.waiting.is_empty()) {
             let (line, beams) = self.waiting.remove(0);

@@ -49,7 +49,7 @@ impl Lookout<'_, '_> {
                 let knows = self.session.understands(Command::GetSwathErrors)?;
                 if !*self.knows_swaths.insert(knows) {
                     too_old(
-                        "for swaths, so small objects are NOT found, and roll may pass for a shoal",
+                        "for swaths, or built without them, so small objects are NOT found, and roll may pass for a shoal",
                         self.progress,
                     );
                 }

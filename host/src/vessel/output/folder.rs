@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::RAW;
 use crate::format::to_wkt;
 use crate::run::ResultDir;
 use crate::survey::Frame;
@@ -19,7 +20,6 @@ use crate::{Error, Progress, Result};
 const VERSION: u32 = 1;
 const STATE: &str = "watch.json";
 pub(super) const SURVEY: &str = "survey.csv";
-pub(super) const RAW: &str = "input.log";
 pub(super) const ALARMS: &str = "results/alarms.jsonl";
 /// A survey that was cut off longer ago is another survey.
 const SAME_SURVEY: Duration = Duration::from_secs(7 * 86_400);

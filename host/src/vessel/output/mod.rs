@@ -19,6 +19,9 @@ use std::path::Path;
 
 use crate::{Error, Result};
 
+/// The bytes of a live source.
+const RAW: &str = "input.log";
+
 /// Opens a file to add to it, without the half line that a kill may have left. A sonar's records have no lines.
 fn append(path: &Path) -> Result<File> {
     let open = || -> std::io::Result<File> {
@@ -27,7 +30,7 @@ fn append(path: &Path) -> Result<File> {
         let mut tail = Vec::new();
         file.seek(SeekFrom::Start(from))?;
         file.read_to_end(&mut tail)?;
-        let is_sonar = path.ends_with(folder::RAW) && tail.contains(&0) && !tail.is_ascii();
+        let is_sonar = path.ends_with(RAW) && tail.contains(&0) && !tail.is_ascii();
         if !is_sonar {
             file.set_len(from + memchr::memrchr2(b'\n', b'\r', &tail).map_or(0, |end| end as u64 + 1))?;
         }

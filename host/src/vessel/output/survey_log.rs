@@ -6,8 +6,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::Folder;
-use super::folder::{RAW, SURVEY};
+use super::folder::SURVEY;
+use super::{Folder, RAW};
 use crate::survey::{ErrorModel, Frame, WATER_LEVEL_SIGMA, Z95};
 use crate::vessel::input::Item;
 use crate::vessel::swath::distance;

@@ -124,7 +124,8 @@ fn loose_fish_and_a_ping_of_bubbles_raise_nothing() {
         (1..6).map(|at| Block::school(line.at(40.0 * f64::from(at), 8.0 * f64::from(at - 3)), 8.0, 0.2));
     let mut fans = Line { blocks: schools.collect(), ..line }.sound(sea::bed_now);
     fans[333].beams[40..160].iter_mut().for_each(|beam| *beam = beam.map(|metres| metres * 0.7));
-    assert_eq!(alarms(&watch_fans(tempfile::tempdir().unwrap().path(), &fans, "--limit 16")), []);
+    let run = watch_fans(tempfile::tempdir().unwrap().path(), &fans, "--limit 16");
+    assert!(alarms(&run).is_empty(), "{}{}", run.stdout, run.stderr);
 }
 
 #[test]
@@ -157,7 +158,9 @@ fn a_restart_judges_the_saved_swaths_as_swaths_and_repeats_no_alarm() {
     running.feed(before);
     let first = [(); 3].map(|()| running.alarm());
     assert!(first[0].kind == Offset && line.blocks[1].is_at(&first[2], CORNER), "{first:?}");
-    println!("{first:?}");
+    // An alarm is told before it is saved.
+    let saved = || std::fs::read_to_string(folder.path().join("new/results/alarms.jsonl")).unwrap();
+    crate::vessel::until(saved, |text| text.matches('\n').count() == 3);
     drop(running);
 
     let mut running = Running::start(folder.path(), &flags);

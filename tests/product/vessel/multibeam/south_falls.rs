@@ -145,6 +145,24 @@ fn the_firmware_finds_the_cubes_within_its_ram() {
     );
 }
 
+#[test]
+#[ignore = "needs real data, QEMU and the firmware"]
+fn the_firmware_takes_fewer_instructions_for_a_beam_than_for_a_sounding() {
+    let (folder, bed, mut board) = (tempfile::tempdir().unwrap(), bed(), Board::start());
+    let line = Line { pings: 40, ..short(&bed, 0) };
+    let (rows, flags) =
+        (rows(&line.sound(&bed), CORNER), format!("--date {DATE} --device tcp://{}", board.link));
+    // Both end with the analysis of the same nodes.
+    let [once, twice] = [1, 2].map(|passages| {
+        let before = board.gauges()[2];
+        watch_against(folder.path(), &baseline(), &rows.repeat(passages), &flags).ok();
+        board.gauges()[2] - before
+    });
+    let instructions = (twice - once) / (line.pings * line.beams) as u64;
+    println!("figure: firmware, instructions a beam | {instructions}");
+    assert!((500..2800).contains(&instructions));
+}
+
 /// 100 m with four cubes of 2 m.
 fn short(bed: impl Fn([f64; 2]) -> f64, seed: u64) -> Line {
     let (mut random, long) = (ChaCha8Rng::seed_from_u64(seed), line(seed));

@@ -17,10 +17,9 @@ use jiff::tz::TimeZone;
 
 use super::fields::{self, Mark};
 use super::layout::commonest;
-use crate::format::files::read_small;
+use crate::format::files::{listed, read_small};
 use crate::format::input::Unit;
 use crate::format::layer::is_sentinel;
-use crate::format::sources::listed;
 use crate::survey::Date;
 use crate::{Error, Progress, Result};
 use columns::{Columns, LevelColumn};
