@@ -44,11 +44,10 @@ impl Swath {
         (self.middle().depth + self.level).max(edges[0].max(edges[1]) / 4.0).max(0.1)
     }
 
-    /// The deeper of each two neighbours. A spike is none of them.
-    pub(super) fn borne_out(&self) -> impl Iterator<Item = &Ping> {
-        let pairs =
-            self.beams.array_windows().map(|[one, other]| if one.depth > other.depth { one } else { other });
-        pairs.chain(self.beams.first().filter(|_| self.beams.len() == 1))
+    /// The deepest of each so many neighbours. Fewer spikes side by side are none of them.
+    pub(super) fn borne_out(&self, witnesses: usize) -> impl Iterator<Item = &Ping> {
+        let windows = self.beams.windows(witnesses.min(self.beams.len()));
+        windows.filter_map(|beams| beams.iter().max_by(|one, other| one.depth.total_cmp(&other.depth)))
     }
 }
 

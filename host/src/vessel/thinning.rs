@@ -21,7 +21,7 @@ pub(super) fn thin(items: Vec<Item>, most: usize) -> Vec<Item> {
 }
 
 fn in_squares(items: &[Item], side: f64) -> Vec<Item> {
-    let (mut thinned, mut row) = (Vec::new(), Row::default());
+    let (mut thinned, mut row) = (Vec::new(), Row::<2>::default());
     for item in items {
         match item {
             Item::Swath(swath) => thinned.extend(row.add(swath, side).map(Item::Swath)),
@@ -32,22 +32,22 @@ fn in_squares(items: &[Item], side: f64) -> Vec<Item> {
     thinned
 }
 
-/// Swaths that lie within a square's side of each other, with the shallowest beam that is borne out in each square.
+/// Swaths that lie within a square's side of each other, with the shallowest beam that so many bear out in each square.
 #[derive(Debug, Default)]
-pub(super) struct Row {
+pub(super) struct Row<const WITNESSES: usize> {
     /// The first of them, without its beams.
     first: Option<Swath>,
     /// By their number to starboard.
     squares: BTreeMap<i64, Ping>,
 }
 
-impl Row {
+impl<const WITNESSES: usize> Row<WITNESSES> {
     /// Gives the row so far, if this swath lies beyond it.
     pub(super) fn add(&mut self, swath: &Swath, side: f64) -> Option<Swath> {
         let is_beyond = self.first.as_ref().is_some_and(|first| distance(first.nadir, swath.nadir) >= side);
         let ended = if is_beyond { self.end() } else { None };
         let first = self.first.get_or_insert(Swath { beams: Vec::new(), ..*swath });
-        for beam in swath.borne_out() {
+        for beam in swath.borne_out(WITNESSES) {
             let kept =
                 self.squares.entry((first.across(beam.position) / side).floor() as i64).or_insert(*beam);
             if beam.depth < kept.depth {

@@ -257,10 +257,15 @@ fn real_logs_agree_with_other_readers() {
         }
         let (survey, surface) = (info(&folder, file), row.maybe("mean_below_surface_m"));
         assert_eq!(survey["depths_below"], surface.map_or("transducer", |_| "water line"), "{file}");
-        near(&survey["soundings"], readings, 0.0);
+        // That log's first two depths, both of 5.74 m, come a minute before its first fix.
+        let unplaced = if file == "plain-spike.log" { 2.0 } else { 0.0 };
+        near(&survey["soundings"], readings - unplaced, 0.0);
+        let mean = (readings * row.number("mean_m") - unplaced * 5.74) / (readings - unplaced);
         let offset = surface.map_or(0.0, |mean| mean - row.number("mean_m"));
-        for (field, column) in [("min", "least_m"), ("mean", "mean_m"), ("max", "greatest_m")] {
-            near(&survey[format!("depth_{field}_m")], row.number(column) + offset, 2e-3);
+        for (field, depth) in
+            [("min", row.number("least_m")), ("mean", mean), ("max", row.number("greatest_m"))]
+        {
+            near(&survey[format!("depth_{field}_m")], depth + offset, 2e-3);
         }
         // The first fix lies within the track, but for the second before the first depth and another receiver's error.
         let degree = metres_a_degree(row.number("first_fix_lat"));

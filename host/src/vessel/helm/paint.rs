@@ -29,7 +29,8 @@ pub(super) struct Stroke {
 
 #[derive(Default)]
 pub(super) struct Brush {
-    row: Row,
+    /// Two spikes side by side come every few seconds, and nothing weighs them here.
+    row: Row<3>,
     /// That of the row that is open.
     side: Option<f64>,
 }

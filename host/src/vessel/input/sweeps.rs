@@ -102,14 +102,14 @@ impl Sweeps {
         self.rows.push(row);
         while self.seen < self.rows.len() {
             self.seen += 1;
-            if let Some(end) = self.end() {
-                self.cut(end, items);
+            if let Some((end, turns)) = self.end() {
+                self.cut(end, turns, items);
             }
         }
     }
 
-    /// How many of the rows that have been seen make a whole line, once that shows.
-    fn end(&mut self) -> Option<usize> {
+    /// How many of the rows that have been seen make a whole line, once that shows; and whether they turn back there.
+    fn end(&mut self) -> Option<(usize, bool)> {
         let rows = &self.rows[..self.seen];
         let (first, latest) = (rows[0], *rows.last_chunk::<3>()?);
         let [one, two, three] = latest.map(|row| distance(first.position, row.position));
@@ -121,8 +121,9 @@ impl Sweeps {
         // Fish in the first beams seem far along the line.
         let is_wide = self.last.is_none_or(|last| width >= last.width / 2.0 || rows.len() > 2 * last.beams);
         let is_back = is_wide && width >= WIDTHS[0] && one.max(two).max(three) < width / 3.0;
+        let deepest = latest.iter().fold(first.depth, |deepest, row| deepest.max(row.depth));
         let is_over = rows.len() > 2 * LONGEST.0
-            || width > self.widest(latest.iter().chain([&first]))
+            || width > WIDTHS[1] * (deepest + self.level).max(0.0) + WIDTHS[2]
             || (latest[2].time - first.time).abs() > 2 * LONGEST.1;
         if !is_back && !is_over {
             return None;
@@ -133,25 +134,21 @@ impl Sweeps {
         };
         let jump = most(1..rows.len(), &|step| dot(step, step))?;
         if dot(step(jump), step(jump)).sqrt() > 2.0 * width / 3.0 {
-            return Some(jump);
+            return Some((jump, true));
         } else if !is_back {
-            return Some(rows.len());
+            return Some((rows.len(), false));
         }
         // To and fro, the step to the next ping is the one across the line.
         let [east, north] = between(first.position, rows[self.furthest.0].position);
         let turn = self.furthest.0.saturating_sub(1).max(1)..rows.len().min(self.furthest.0 + 3);
-        most(turn, &|step| dot(step, [-north, east]).abs())
+        most(turn, &|step| dot(step, [-north, east]).abs()).map(|end| (end, true))
     }
 
-    fn widest<'a>(&self, rows: impl Iterator<Item = &'a Ping>) -> f64 {
-        WIDTHS[1] * rows.fold(0.0, |deepest, row| (row.depth + self.level).max(deepest)) + WIDTHS[2]
-    }
-
-    fn cut(&mut self, end: usize, items: &mut Vec<Item>) {
+    fn cut(&mut self, end: usize, turns: bool, items: &mut Vec<Item>) {
         let rest = self.rows.split_off(end);
         let mut rows = std::mem::replace(&mut self.rows, rest);
-        let is_brief = (rows[end - 1].time - rows[0].time).abs() <= LONGEST.1 && end <= LONGEST.0;
-        let line = Line::of(&rows).filter(|line| is_brief && line.width <= self.widest(rows.iter()));
+        let is_brief = turns && (rows[end - 1].time - rows[0].time).abs() <= LONGEST.1 && end <= LONGEST.0;
+        let line = Line::of(&rows).filter(|_| is_brief);
         // What is left of a ping that has lost most of its beams.
         let remnant = self.last.filter(|last| {
             is_brief
@@ -223,7 +220,7 @@ impl Sweeps {
     /// The rows have stopped.
     pub(super) fn flush(&mut self, items: &mut Vec<Item>) {
         if !self.rows.is_empty() {
-            self.cut(self.rows.len(), items);
+            self.cut(self.rows.len(), true, items);
         }
         self.hurry(items);
         // Bursts of a single beam's track lie in one line too.

@@ -104,6 +104,6 @@ fn a_swath_is_painted_as_it_comes_and_a_shoal_in_it_stands_out() {
     assert_eq!(until(|| pixels(&mut browser), |[plain, _]| *plain > 1000)[1], 0);
     see(&mut browser, "#swath-key", "above prediction");
     helm.watch.feed(after);
-    until(|| pixels(&mut browser), |[_, risen]| *risen > 50);
+    until(|| pixels(&mut browser), |[_, risen]| *risen > 20);
     assert_eq!(browser.faults(), [""; 0]);
 }
