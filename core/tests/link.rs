@@ -274,7 +274,8 @@ fn swaths() -> impl Strategy<Value = Vec<Vec<u8>>> {
     let wild = (any::<(i64, [i32; 2], [f32; 2], f32)>(), any::<Vec<[i32; 3]>>());
     let pings = prop::collection::vec((tame, prop::option::weighted(0.03, wild)), 0..60);
     pings.prop_map(|pings| {
-        let message = |(((time, runs), wild), at): (((i32, Vec<(usize, i32)>), Option<_>), i32)| {
+        type Runs = Vec<(usize, i32)>;
+        let message = |(((time, runs), wild), at): (((i32, Runs), Option<_>), i32)| {
             let mut ping =
                 Ping { time: time.into(), nadir: [40 * at, 3500], starboard: [0.0, 1.0], height: 12.0 };
             let rises = Vec::from_iter(runs.into_iter().flat_map(|(beams, rise)| vec![rise; beams]));

@@ -177,7 +177,8 @@ fn lines() -> [(Vec<u8>, Vec<Vec<u8>>); 3] {
 
 #[test]
 fn a_damaged_record_is_skipped_and_counted() {
-    let faults: [fn(&[u8]) -> Vec<u8>; 5] = [
+    type Fault = fn(&[u8]) -> Vec<u8>;
+    let faults: [Fault; 5] = [
         |record| record[..record.len() / 2].into(),
         |record| record[30..].into(),
         |record| [&[0xFF; 4], &record[4..]].concat(),

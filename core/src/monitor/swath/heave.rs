@@ -44,7 +44,7 @@ impl Heave {
         self.slow += quick / ROWS[0];
         self.rows = (self.rows + 1.0).min(ROWS[1]);
         self.variance += ((quick * quick).min(OUTLYING * self.variance) - self.variance) / self.rows;
-        self.variance = self.variance.max(VARIANCE[1]).min(VARIANCE[2]);
+        self.variance = self.variance.clamp(VARIANCE[1], VARIANCE[2]);
         [shared, if shared * shared < MOST * MOST * self.variance { shared } else { 0.0 }]
     }
 }

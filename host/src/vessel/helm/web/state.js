@@ -3,7 +3,7 @@
 /**
  * @typedef {[number, number]} Point
  * @typedef {{ position: Point, sailed: number, gap: boolean, depth: number, expected: Point?, limit: number? }} Mark
- * @typedef {{ nadir: Point, starboard: Point, side: number, length: number, first: number, rises: (number?)[] }} Stroke
+ * @typedef {{ nadir: Point, starboard: Point, side: number, length: number, first: number, rises: (number | null)[] }} Stroke
  * @typedef {Mark & { course: number?, speed: number?, swath: boolean }} Vessel
  * @typedef {{ depth: number?, unknown: boolean, limit: number?, shoal: "limit" | "shallower" | null }} Step
  * @typedef {{ step: number, half_widths: Point, steps: Step[] }} Ahead
