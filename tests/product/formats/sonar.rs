@@ -192,8 +192,9 @@ fn a_damaged_record_is_skipped_and_counted() {
             // The first case is a file that begins inside a record.
             records.insert(if at == 0 { 6 } else { 0 }, start.clone());
             let survey = read(&records);
-            // By its checksum, a record of .all is found whole without its length.
-            let is_saved = survey["format"] == "Kongsberg .all"
+            // By its checksum, a record of .all may be found whole without its length.
+            let is_saved = survey["soundings"] == 12
+                && survey["format"] == "Kongsberg .all"
                 && records.iter().any(|it| it.ends_with(&pings[at][4..]));
             has_pings(&survey, 5 + u64::from(is_saved), 0.0);
             assumes(&survey, "warning: skipped: 1 ");

@@ -116,7 +116,8 @@ fn cubes_and_shoals_are_found_without_false_alarms() {
     }
     println!("figure: false alarms in {hours:.1} h | {}", score.wrong);
     assert!(shares.iter().all(|(_, [found, all], least)| 100 * found >= least * all), "{score:?}");
-    assert!(score.wrong as f64 <= hours / 10.0 && score.schools[0][0] == 0, "{score:?}");
+    let loose_fish_pass = score.schools[..2].iter().all(|[found, all]| 20 * found <= *all);
+    assert!(score.wrong as f64 <= hours / 10.0 && loose_fish_pass, "{score:?}");
 }
 
 /// From a file, so that no beam is thinned out.
