@@ -6,7 +6,7 @@ use super::framing::Placement;
 use super::layer::Layer;
 use super::meaning::Meaning;
 use super::plausible;
-use crate::survey::{Below, Bounds, Crs, ErrorModel, InputFile, Pile, Spill, Survey};
+use crate::survey::{Below, Bounds, Crs, ErrorModel, InputFile, Patchwork, Pile, Spill, Survey};
 use crate::{Error, Result};
 
 pub(super) struct Part {
@@ -46,10 +46,15 @@ pub(super) fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<(Survey, Ve
     let (mut files, mut assumptions) = (Vec::<InputFile>::new(), Vec::new());
     let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
     for Part { name, file, layer, crs, meaning, placement, .. } in parts {
+        let mut patchwork = (layer.stated.is_swath && crs.is_geographic()).then(Patchwork::default);
         layer.points.drain(|raw| {
             for mut sounding in raw.iter().filter_map(|raw| meaning.apply(raw)) {
                 let [x, y] = sounding.position();
-                [sounding.x, sounding.y] = placement.place([x, y]).ok_or_else(|| {
+                let placed = match &mut patchwork {
+                    Some(patchwork) => patchwork.project([x, y], |degrees| placement.place(degrees)),
+                    None => placement.place([x, y]),
+                };
+                [sounding.x, sounding.y] = placed.ok_or_else(|| {
                     Error::in_file(&file.path, format!(
                         "({x}, {y}) in {} lies off the map of the other soundings; remove it if it is a stray row, else check --crs and --columns",
                         crs.label()

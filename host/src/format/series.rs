@@ -61,13 +61,23 @@ fn read(input: &Input, purpose: Purpose, progress: &dyn Progress) -> Result<Seri
     }
     let reduction = |source: &Source| tides.reduction(&source.settings, purpose == Purpose::Showing);
     let spill = Arc::new(Spill::default());
+    let size = |source: &Source| source.path.metadata().map_or(0, |file| file.len());
+    let mut sizes = BTreeMap::<u64, usize>::new();
+    files.iter().for_each(|source| *sizes.entry(size(source)).or_default() += 1);
+    // What is only shown is not recorded, so its hash serves to find copies, and the size rules most of those out.
+    let hash = |source: &Source| match size(source) {
+        size if purpose == Purpose::Showing && sizes.get(&size) == Some(&1) => Ok(size.to_string()),
+        _ => hash_file(&source.path),
+    };
     progress.stage("Reading surveys", 2 * files.len() as u64);
     let (mut layers, mut hashes) = (Vec::new(), BTreeMap::new());
     for batch in files.chunks(SIDE_BY_SIDE) {
-        let decoded: Vec<_> =
-            batch.par_iter().map(|source| read_file(source, &spill, &reduction(source))).collect();
+        let decoded = batch
+            .par_iter()
+            .map(|source| Ok((read_file(source, &spill, &reduction(source))?, hash(source)?)))
+            .collect::<Vec<Result<_>>>();
         for (source, decoded) in batch.iter().zip(decoded) {
-            let (found, hash, sides) = decoded?;
+            let ((found, sides), hash) = decoded?;
             if found.is_empty() {
                 passed_over.push(source.path.clone());
             }
@@ -160,12 +170,12 @@ fn settle(
     Ok((framing.frame, parts))
 }
 
-/// A file's layers, its hash and its side files.
+/// A file's layers and its side files.
 fn read_file(
     source: &Source,
     spill: &Arc<Spill>,
     reduction: &Reduction,
-) -> Result<(Vec<Layer>, String, Vec<PathBuf>)> {
+) -> Result<(Vec<Layer>, Vec<PathBuf>)> {
     let path = source.path.as_path();
     let (columns, dated) = (source.settings.columns.as_deref(), source.settings.date.is_some());
     let context = Context { columns, dated, found: source.found, ..Context::new(path, spill) };
@@ -184,7 +194,7 @@ fn read_file(
         _ => None,
     };
     let sides = [context.prj_file(), context.world_file(), context.aux_file(), calibration];
-    Ok((layers, hash_file(path)?, sides.into_iter().flatten().collect()))
+    Ok((layers, sides.into_iter().flatten().collect()))
 }
 
 /// The notes of all files, each once, with the files that it holds for.

@@ -2,7 +2,7 @@
 
 use super::item::Item;
 use crate::format::sonar::{Fan, Lack, Sonar};
-use crate::survey::Projection;
+use crate::survey::{Patchwork, Projection};
 use crate::vessel::alarm::Missing;
 use crate::vessel::swath::{Swath, direction};
 use crate::vessel::{DAY, Ping};
@@ -18,6 +18,7 @@ pub(super) struct Fans {
     shift: Option<i64>,
     /// The time of the last ping with soundings, or else of the first without.
     good: Option<i64>,
+    patchwork: Patchwork,
 }
 
 impl Fans {
@@ -35,7 +36,7 @@ impl Fans {
         to: &Projection,
     ) -> Option<Vec<Item>> {
         self.good = Some(fan.time);
-        let project = |[longitude, latitude]: [f64; 2]| to.forward(longitude, latitude);
+        let mut project = |degrees| self.patchwork.project(degrees, |[east, north]| to.forward(east, north));
         let beams = fan
             .beams
             .iter()
