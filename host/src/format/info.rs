@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::input::Input;
 use super::series::read_as_recorded;
-use crate::survey::{Bounds, Series, Survey, Z95};
+use crate::survey::{Bounds, Series, Survey, Z95, spanning};
 use crate::{Progress, Result};
 
 /// One survey, as every job would see it.
@@ -61,7 +61,7 @@ fn describe(survey: &Survey, series: &Series) -> Result<SurveyInfo> {
     let (mut sigmas, mut stated) = (0.0, 0_u64);
     survey.for_each_tile(|soundings| {
         for sounding in soundings {
-            (least, most, sum) = (least.min(sounding.depth), most.max(sounding.depth), sum + sounding.depth);
+            ((least, most), sum) = (spanning((least, most), sounding.depth), sum + sounding.depth);
             if let Some(sigma) = sounding.sigma {
                 (sigmas, stated) = (sigmas + f64::from(sigma), stated + 1);
             }

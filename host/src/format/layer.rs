@@ -8,7 +8,7 @@ use super::crs;
 use super::input::{Positive, Unit};
 use super::names::{Name, words};
 use crate::Result;
-use crate::survey::{Below, Bounds, Crs, Date, Pile, Sounding, Spill, Z95};
+use crate::survey::{Below, Bounds, Crs, Date, Pile, Sounding, Spill, Z95, spanning};
 
 /// The most cells that a GeoTIFF may have; its empty tiles cost nothing.
 pub(super) const MAX_CELLS: u64 = 1 << 36;
@@ -270,7 +270,7 @@ impl Layer {
         if size >= NINES[0] && NINES.iter().any(|mark| (size - mark).abs() < 1e-4) {
             *tally.suspects.entry((value * 1e3).round() as i64).or_default() += 1;
         } else {
-            (tally.least, tally.most) = (tally.least.min(value), tally.most.max(value));
+            (tally.least, tally.most) = spanning((tally.least, tally.most), value);
             tally.sum += value;
             tally.negative += u64::from(value < 0.0);
             tally.positive += u64::from(value > 0.0);

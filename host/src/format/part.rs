@@ -6,7 +6,7 @@ use super::framing::Placement;
 use super::layer::Layer;
 use super::meaning::Meaning;
 use super::plausible;
-use crate::survey::{Below, Bounds, Crs, ErrorModel, InputFile, Patchwork, Pile, Spill, Survey};
+use crate::survey::{Below, Bounds, Crs, ErrorModel, InputFile, Patchwork, Pile, Spill, Survey, spanning};
 use crate::{Error, Result};
 
 pub(super) struct Part {
@@ -60,7 +60,7 @@ pub(super) fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<(Survey, Ve
                         crs.label()
                     ))
                 })?;
-                (least, most) = (least.min(sounding.depth), most.max(sounding.depth));
+                (least, most) = spanning((least, most), sounding.depth);
                 pile.push(sounding)?;
             }
             Ok(())

@@ -12,6 +12,12 @@ pub(crate) struct Sounding {
     pub(crate) sigma: Option<f32>,
 }
 
+/// The least and the greatest of those and a value, by the plain comparisons of [`Bounds::include`].
+#[inline]
+pub(crate) fn spanning((least, most): (f64, f64), value: f64) -> (f64, f64) {
+    (if value < least { value } else { least }, if value > most { value } else { most })
+}
+
 impl Sounding {
     pub(crate) fn position(&self) -> [f64; 2] {
         [self.x, self.y]

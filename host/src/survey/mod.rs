@@ -35,7 +35,7 @@ pub use date::Date;
 pub use error_model::Order;
 pub(crate) use error_model::{ErrorModel, WATER_LEVEL_SIGMA};
 pub(crate) use frame::Frame;
-pub(crate) use geometry::{Azimuth, Bounds, Sounding, square_of};
+pub(crate) use geometry::{Azimuth, Bounds, Sounding, spanning, square_of};
 pub(crate) use map::Map;
 pub(crate) use outline::Outline;
 pub(crate) use patchwork::Patchwork;

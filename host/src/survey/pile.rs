@@ -149,13 +149,28 @@ impl Pile {
         (self.pages.len() * PAGE + self.tail.len()) as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, sounding: Sounding) -> Result<()> {
         self.bounds.include(sounding.position());
         self.tail.push(sounding);
-        if self.tail.len() == PAGE {
-            self.pages.push(self.spill.keep(&mut self.tail).map_err(no_room)?);
+        if self.tail.len() == PAGE { self.turn_page() } else { Ok(()) }
+    }
+
+    /// `bounds` are those of the soundings.
+    pub(super) fn extend(&mut self, mut soundings: &[Sounding], bounds: &Bounds) -> Result<()> {
+        self.bounds = self.bounds.union(bounds);
+        while let Some((page, rest)) = soundings.split_at_checked(PAGE - self.tail.len()) {
+            self.tail.extend_from_slice(page);
+            self.turn_page()?;
+            soundings = rest;
         }
+        self.tail.extend_from_slice(soundings);
+        Ok(())
+    }
+
+    #[cold]
+    fn turn_page(&mut self) -> Result<()> {
+        self.pages.push(self.spill.keep(&mut self.tail).map_err(no_room)?);
         Ok(())
     }
 
@@ -189,9 +204,14 @@ impl Pile {
     pub(crate) fn drain(mut self, mut visit: impl FnMut(&[Sounding]) -> Result<()>) -> Result<()> {
         let mut soundings = Vec::new();
         self.pages.reverse();
-        while let Some(page) = self.pages.pop() {
-            soundings.clear();
-            let fetched = self.spill.fetch(&page, 0..PAGE, &mut soundings);
+        while let Some(mut page) = self.pages.pop() {
+            let fetched = if let Page::Memory(held) = &mut page {
+                std::mem::swap(held, &mut soundings);
+                Ok(())
+            } else {
+                soundings.clear();
+                self.spill.fetch(&page, 0..PAGE, &mut soundings)
+            };
             self.spill.release(page);
             fetched.map_err(no_room)?;
             visit(&soundings)?;

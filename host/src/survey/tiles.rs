@@ -53,7 +53,7 @@ impl Tiles {
                 tiles.levels[0].push(bounds);
                 tiles.starts.push(tiles.starts[tiles.starts.len() - 1] + count as u64);
             }
-            soundings.iter().try_for_each(|&sounding| tiles.soundings.push(sounding))?;
+            tiles.soundings.extend(&soundings, &bounds)?;
         }
         while let Some(level) = tiles.levels.last().filter(|level| level.len() > 1) {
             let around = |group: &[Bounds]| group.iter().fold(Bounds::EMPTY, |all, one| all.union(one));
@@ -120,16 +120,38 @@ fn deal(pile: Pile) -> Result<Vec<Pile>> {
     Ok(piles)
 }
 
+/// From the south, then from the west. They are first dealt into rows of about one each, which is three times as fast.
+fn sort(soundings: &mut [Sounding], bounds: Bounds) {
+    let scale = (TILE - 1) as f64 / bounds.height();
+    let row = |sounding: &Sounding| (((sounding.y - bounds.south) * scale) as u32 as usize).min(TILE - 1);
+    let order = |a: &Sounding, b: &Sounding| {
+        let sigma = |sounding: &Sounding| sounding.sigma.map(f32::to_bits);
+        a.y.total_cmp(&b.y)
+            .then_with(|| a.x.total_cmp(&b.x).then(a.depth.total_cmp(&b.depth)).then(sigma(a).cmp(&sigma(b))))
+    };
+    if !(TILE / 8..=TILE).contains(&soundings.len()) || !scale.is_finite() {
+        return soundings.sort_unstable_by(order);
+    }
+    let mut next = [0_u16; TILE];
+    soundings.iter().for_each(|sounding| next[row(sounding)] += 1);
+    next.iter_mut().fold(0, |start, next| start + std::mem::replace(next, start));
+    for sounding in Vec::from(&*soundings) {
+        let next = &mut next[row(&sounding)];
+        soundings[usize::from(*next)] = sounding;
+        *next += 1;
+    }
+    for [start, end] in
+        next.array_windows().copied().chain([[0, next[0]]]).filter(|[start, end]| end - start > 1)
+    {
+        soundings[start.into()..end.into()].sort_unstable_by(order);
+    }
+}
+
 /// Orders `soundings` into tiles by halving the longer side, and gives each tile's bounds and length.
 fn cut(soundings: &mut [Sounding], bounds: Bounds, side: f64) -> Vec<(Bounds, usize)> {
     let longest = bounds.width().max(bounds.height());
     if !longest.is_normal() || (soundings.len() <= TILE && longest <= side) {
-        soundings.sort_unstable_by(|a, b| {
-            let sigma = |sounding: &Sounding| sounding.sigma.map(f32::to_bits);
-            a.y.total_cmp(&b.y).then_with(|| {
-                a.x.total_cmp(&b.x).then(a.depth.total_cmp(&b.depth)).then(sigma(a).cmp(&sigma(b)))
-            })
-        });
+        sort(soundings, bounds);
         return soundings.chunks(TILE).map(|tile| (bounds, tile.len())).collect();
     }
     let (axis, low, high) = if bounds.width() > bounds.height() {
