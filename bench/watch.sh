@@ -28,8 +28,7 @@ for saved in 144000 "${SAVED:-30000000}"; do
   printf '%d 0 10\n' {1..100} >&"${WATCH[1]}"
   grep -m1 -q '"x":1.0,' <&"${WATCH[0]}"
   echo "| After a kill | $saved | $(awk "BEGIN { printf \"%.2f\", $EPOCHREALTIME - $start }") | $(awk '/VmHWM/ { print int($2 / 1024) }' "/proc/$WATCH_PID/status") |"
-  kill -KILL "$WATCH_PID"
-  wait 2>/dev/null || true
+  { kill -KILL "$WATCH_PID" && wait; } 2>/dev/null || true
 done
 
 cd "$ROOT"
@@ -40,5 +39,5 @@ cd "$ROOT"
 echo
 echo "| Watch | Measured |"
 echo "|---|---|"
-grep -oE '(firmware|RAM|instructions a sounding|instructions a node|shoals found|false alarms in 240 h|near shore|deeper than 9 m): [^;]*' "$SCRATCH/tests" |
+grep -oE '(firmware|firmware without swaths|without swaths, RAM|RAM|instructions a sounding|instructions a node|shoals found|false alarms in 240 h|near shore|deeper than 9 m): [^;]*' "$SCRATCH/tests" |
   sed -E 's/^([^:]*): (.*)/| \1 | \2 |/'
