@@ -18,6 +18,9 @@ const SLOPE: f32 = 0.1;
 /// Neighbours agree within so many metres, plus the second many sigmas of noise.
 const TOLERANCE: [f32; 2] = [0.1, 3.0];
 
+/// Marks the mean of a swath's cell. It shares a byte, as the firmware's RAM is tight.
+const CELL: u8 = 1 << 7;
+
 /// What a sounding is compared with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Test {
@@ -43,7 +46,7 @@ pub(super) struct Echo {
     pub(super) sigma: f32,
     /// A bit for each test: shallow enough to be part of a shoal.
     shallow: u8,
-    /// Shallow enough to prove one.
+    /// Shallow enough to prove one; and the bit [`CELL`].
     proving: u8,
     /// In centimetres: it is held against the baseline as if it were so much deeper. That takes out a swath's tilt, and
     /// lets a cell be judged by its mean but reported by its least depth.
@@ -77,6 +80,15 @@ impl Echo {
     pub(super) fn new(Sounding { time, position, depth }: Sounding, limit: Option<f32>) -> Self {
         let (limit, [expected, last, sigma]) = (limit.unwrap_or(f32::NAN), [f32::NAN; 3]);
         Self { time, position, depth, limit, expected, last, sigma, shallow: 0, proving: 0, sunk: 0 }
+    }
+
+    /// A swath's cell with this least depth. Its beams have met the limit already.
+    pub(super) fn of_cell(least: Sounding) -> Self {
+        Self { proving: CELL, ..Self::new(least, None) }
+    }
+
+    pub(super) fn is_cell(&self) -> bool {
+        self.proving & CELL != 0
     }
 
     /// Has it judged as if it were so many metres deeper.

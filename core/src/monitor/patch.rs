@@ -26,7 +26,7 @@ pub(super) struct Patch {
     pub(super) test: Test,
     pub(super) extent: Extent,
     least: Echo,
-    /// The largest [`Echo::rise`] that a majority reached.
+    /// The largest [`Echo::rise`] that a majority reached, or the mean of a cell.
     pub(super) peak: f32,
     /// What the rise is measured from: the offset, which does not count for the limit.
     pub(super) zero: f32,
@@ -77,18 +77,21 @@ impl Patch {
         Self { extent, peak, solid: true, times: [least.time, now], ..Self::new(test, &least, zero, zero) }
     }
 
-    /// Takes in a majority of shallow soundings.
-    pub(super) fn grow(&mut self, witnesses: &[&Echo], now: i64) {
+    /// Takes in a majority of shallow soundings. If they are cells, one must rise above `bar` to prove anything.
+    pub(super) fn grow(&mut self, witnesses: &[&Echo], bar: f32, now: i64) {
         for &echo in witnesses {
             self.extent.include(&Extent::at(echo.position));
             self.note_least(echo);
             let rise = echo.rise(self.test);
-            if witnesses.iter().filter(|other| other.rise(self.test) >= rise).count() >= MAJORITY {
+            if echo.is_cell()
+                || witnesses.iter().filter(|other| other.rise(self.test) >= rise).count() >= MAJORITY
+            {
                 self.peak = self.peak.max(rise);
             }
         }
         let majority = |test| witnesses.iter().filter(|echo| echo.proves(test)).count() >= MAJORITY;
-        self.proven |= majority(self.test);
+        self.proven |=
+            majority(self.test) && witnesses.iter().any(|echo| !echo.is_cell() || echo.rise(self.test) > bar);
         (self.times[1], self.quiet) = (now, 0);
     }
 

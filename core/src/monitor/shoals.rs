@@ -24,7 +24,14 @@ impl Shoals {
     pub(super) const NEW: Self = Self(Vec::new());
 
     /// Adds a shallow sounding to its patch, if most of its neighbours are shallow too.
-    pub(super) fn offer(&mut self, test: Test, near: &Neighbourhood, [zero, foot]: [f32; 2], tell: Tell) {
+    pub(super) fn offer(
+        &mut self,
+        test: Test,
+        near: &Neighbourhood,
+        [zero, foot]: [f32; 2],
+        threshold: f32,
+        tell: Tell,
+    ) {
         let agreeing = near.witnesses(test);
         let smooth = agreeing.len() >= MAJORITY;
         let Some(witnesses) = (if smooth { Some(agreeing) } else { near.ragged(test) }) else { return };
@@ -38,7 +45,7 @@ impl Shoals {
         while let Some(index) = self.0.iter().position(joins) {
             patch.absorb(&self.0.remove(index));
         }
-        patch.grow(&witnesses, sounding.time);
+        patch.grow(&witnesses, zero + threshold, sounding.time);
         patch.smooth |= smooth;
         self.keep(patch, tell);
     }

@@ -17,6 +17,8 @@ const SUSPICION: f32 = 2.5;
 /// Those that the prediction must be missed by, once a change since the last survey is proven and no sand
 /// waves account for it.
 const MISSED: f32 = 1.0;
+/// A shoal's top may be no wider than one cell of a swath, so the cells around it need only this share of the threshold.
+const FLANK: f32 = 0.75;
 /// After a break of so many milliseconds the water level's error is learnt anew.
 const LONG_BREAK: u64 = 600_000;
 /// So many soundings without a baseline are blindness, and so many with one end it.
@@ -74,7 +76,7 @@ impl Tracker {
         self.test(setup, Echo::new(sounding, setup.limit), 0.0, bed, tell)
     }
 
-    /// Tests a cell of a swath, whose `least` depth is judged as if it were at `level`. Its beams have met the limit.
+    /// Tests a cell of a swath, whose `least` depth is judged as if it were at `level`.
     pub(super) fn add_cell(
         &mut self,
         setup: &Setup,
@@ -83,7 +85,7 @@ impl Tracker {
         bed: Option<Bed>,
         tell: Tell,
     ) {
-        let echo = Echo::new(least, None).sunk_by(level + heave - least.depth);
+        let echo = Echo::of_cell(least).sunk_by(level + heave - least.depth);
         self.test(&Setup { limit: None, ..*setup }, echo, heave, bed, tell);
     }
 
@@ -157,7 +159,7 @@ impl Tracker {
                     Test::Opening => [0.0; 2],
                     _ => [offset.unwrap_or(0.0); 2],
                 };
-                self.shoals.offer(test, &near, zero_and_foot, tell);
+                self.shoals.offer(test, &near, zero_and_foot, setup.threshold, tell);
             }
         }
         self.echoes.push(echo);
@@ -184,8 +186,9 @@ impl Tracker {
         (echo.expected, echo.last) = (bed.expected, bed.last);
         let doubt = self.level.variance();
         echo.sigma = libm::sqrtf(self.scatter.of_one(bed.variance) + doubt);
+        let least = if echo.is_cell() { FLANK * threshold } else { threshold };
         let beyond = |rise: f32, sigmas: f32, variance: f32| {
-            rise > threshold && rise * rise > sigmas * sigmas * (variance + doubt)
+            rise > least && rise * rise > sigmas * sigmas * (variance + doubt)
         };
         let (of_rise, of_change) =
             (self.scatter.of_majority(bed.variance), self.scatter.of_change(bed.last_variance));

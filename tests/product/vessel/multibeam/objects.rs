@@ -105,6 +105,23 @@ fn a_bank_along_one_side_is_a_shoal_and_no_roll() {
 }
 
 #[test]
+fn a_mound_counts_by_its_top_and_one_below_the_threshold_raises_nothing() {
+    for (height, width, count) in [(0.5, 14.0, 6), (0.2, 40.0, 0)] {
+        let line = line(400.0);
+        let mound = |at| Shoal {
+            centre: line.at(60.0 * f64::from(at), 50.0 * f64::from(at % 2) - 25.0),
+            height,
+            width,
+        };
+        let alarms = watch(&Line { shoals: (1..7).map(mound).collect(), ..line }, "");
+        assert!(
+            kinds(&alarms) == vec![Unexpected; count] && alarms.iter().all(|it| it.rise_m >= Some(0.3)),
+            "{alarms:?}"
+        );
+    }
+}
+
+#[test]
 fn a_wrong_tide_is_an_offset_and_no_shoal() {
     for (seed, tide_error) in [(0, 1.5), (1, -1.5), (2, 0.6)] {
         let line =
