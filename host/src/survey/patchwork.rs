@@ -52,7 +52,7 @@ fn at(quadratic: &Quadratic, [u, v]: [f64; 2]) -> [f64; 2] {
     quadratic.map(|[one, of_u, of_v, uu, uv, vv]| one + (u * (of_u + u * uu + v * uv) + v * (of_v + v * vv)))
 }
 
-/// Through the middle, the sides and one corner, if it then holds at the opposite corner.
+/// Through the middle, the sides and one corner, if it then holds at the other corners and in between.
 #[cold]
 fn fit(exact: impl Fn([f64; 2]) -> Option<[f64; 2]>) -> Option<Quadratic> {
     let middle = exact([0.0; 2])?;
@@ -63,8 +63,11 @@ fn fit(exact: impl Fn([f64; 2]) -> Option<[f64; 2]>) -> Option<Quadratic> {
         let cross = 4.0 * (corner - east - north);
         [middle[axis], east - west, north - south, 2.0 * (east + west), cross, 2.0 * (north + south)]
     });
-    let (fitted, far) = (at(&quadratic, [-0.5; 2]), exact([-0.5; 2])?);
-    ((fitted[0] - far[0]).hypot(fitted[1] - far[1]) <= TOLERANCE).then_some(quadratic)
+    let holds = |place| {
+        let [x, y] = at(&quadratic, place);
+        exact(place).is_some_and(|truth| (x - truth[0]).hypot(y - truth[1]) <= TOLERANCE)
+    };
+    [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.25, 0.125]].into_iter().all(holds).then_some(quadratic)
 }
 
 #[cfg(test)]
