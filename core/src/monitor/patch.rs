@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::echo::{Echo, MAJORITY, Test};
-use super::swath::Object;
 use super::{Concern, Extent, Shoal, Sounding};
 
 /// The standard deviations that prove a shoal. A day at 8 knots crosses some 30,000 independent bits of bed.
@@ -45,6 +44,17 @@ pub(super) struct Patch {
     pub(super) eclipsed: bool,
     /// It was proven against an early guess of the offset, and waits for a better one.
     pub(super) deferred: bool,
+}
+
+/// A swath's beams that have proved to be one thing.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Object {
+    pub(super) test: Test,
+    pub(super) extent: Extent,
+    /// The shallowest beam that others bear out.
+    pub(super) least: Echo,
+    /// The greatest height that they do, over the ground around it or the limit; 0 until there is one.
+    pub(super) height: f32,
 }
 
 impl Patch {

@@ -4,10 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::echo::{Echo, Echoes, Test};
 use super::level::Level;
-use super::patch::{PROOF, Patch};
+use super::patch::{Object, PROOF, Patch};
 use super::scatter::Scatter;
 use super::shoals::{Shoals, Tell};
-use super::swath::Object;
 use super::sweep::Sweep;
 use super::tile::Bed;
 use super::{Event, Setup, Sounding, Status};

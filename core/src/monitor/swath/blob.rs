@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::monitor::Extent;
 use crate::monitor::echo::{Echo, Test};
+use crate::monitor::patch::Object;
 
 /// Blobs that are followed at once; a lone spike is one for two pings. The firmware's RAM bounds it.
 const OPEN: usize = 8;
@@ -51,17 +52,6 @@ pub(super) struct Hit {
     pub(super) height: f32,
     /// What it counts for, up to 1.
     pub(super) strength: f32,
-}
-
-/// A blob that has proved to be an object.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(in crate::monitor) struct Object {
-    pub(in crate::monitor) test: Test,
-    pub(in crate::monitor) extent: Extent,
-    /// The shallowest beam that others bear out.
-    pub(in crate::monitor) least: Echo,
-    /// The greatest [`Hit::height`] that they do; 0 until there is one.
-    pub(in crate::monitor) height: f32,
 }
 
 /// Beams over some pings, each by its strength.

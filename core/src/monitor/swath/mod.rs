@@ -19,7 +19,6 @@ use super::extent::distance_squared;
 use super::shoals::Tell;
 use super::tile::Bed;
 use super::{Ping, Setup, Sounding, SwathErrors, Tracker, restore};
-pub(super) use blob::Object;
 use blob::{Blobs, Hit};
 use heave::Heave;
 use misfit::Misfit;
