@@ -37,7 +37,7 @@ pub(super) fn is_ping(datagram: &[u8]) -> bool {
 }
 
 pub(super) fn time(datagram: Fields) -> Option<i64> {
-    Some(i64::from(datagram.u32(12)?) * 1000 + i64::from(datagram.u32(16)? / 1_000_000))
+    Some(i64::from(datagram.u32(12)?) * 1000 + (i64::from(datagram.u32(16)?) + 500_000) / 1_000_000)
 }
 
 /// Reads an `#MRZ` that is in one piece, up to its closing length.
