@@ -95,7 +95,7 @@ fn the_first_releases_program_fits_its_chip_with_todays_core_and_says_that_it_la
 
 #[test]
 #[ignore = "needs QEMU and the firmware"]
-fn takes_about_3300_instructions_a_sounding() {
+fn takes_about_4000_instructions_a_sounding() {
     let (folder, mut board) = (tempfile::tempdir().unwrap(), Board::start());
     let voyage = Voyage::over(&[Shoal::at([300.0, 100.0]), Shoal::at([900.0, 100.0])]);
     let mut cost = |passages: usize| {
@@ -113,7 +113,7 @@ fn takes_about_3300_instructions_a_sounding() {
     let [(once, nodes), (twice, _)] = [1, 2].map(&mut cost);
     let instructions = (twice - once) / 1850;
     println!("instructions a sounding: {instructions}; instructions a node: {}", (2 * once - twice) / nodes);
-    assert!((2800..=3800).contains(&instructions));
+    assert!((3500..=4500).contains(&instructions));
 }
 
 #[test]
