@@ -3,7 +3,7 @@
 # Then a watch of the same by UDP, in real time for LIVE seconds.
 source "$(dirname "$0")/common.sh"
 
-LIVE=${LIVE:-300}
+LIVE=${LIVE:-200}
 PYTHON=${PYTHON:-$ROOT/target/pykmall/bin/python}
 if ! "$PYTHON" -c 'import KMALL' 2>/dev/null; then
   python3 -m venv "$ROOT/target/pykmall"
