@@ -27,7 +27,8 @@ impl Lookout<'_, '_> {
         let kept = Item::count(&pings);
         if kept < count && self.thinned == 0 {
             self.progress.note(
-                "the link cannot carry every beam; the shallowest that is borne out of each few is checked, and all are saved",
+                "the link cannot carry every beam; the shallowest that is borne out of each few is checked, and all are saved. \
+                 A small object may be missed: watch without --device to check them all",
             );
         }
         self.thinned += (count - kept) as u64;
