@@ -15,6 +15,11 @@ macro_rules! numbers {
     )*};
 }
 
+/// A record's time, to the nearest millisecond.
+pub(super) fn milliseconds(seconds: i64, nanoseconds: u32) -> i64 {
+    seconds * 1000 + (i64::from(nanoseconds) + 500_000) / 1_000_000
+}
+
 impl<'a> Fields<'a> {
     pub(super) fn little(bytes: &'a [u8]) -> Self {
         Self { bytes, big_endian: false }

@@ -1,7 +1,7 @@
 //! The Generic Sensor Format (Leidos, version 03.11): its records, and what they prove of the tide.
 
 use super::fan::{Beam, Fan, Ground, known};
-use super::fields::Fields;
+use super::fields::{Fields, milliseconds};
 use super::gsf_ping::{HEADERS, Ping, Scales, corrector};
 use super::harvest::{DAMAGED, Harvest};
 use super::stream::{Around, Start};
@@ -47,8 +47,7 @@ fn frame(bytes: &[u8]) -> Option<Frame> {
 
 fn time(data: Fields) -> Option<i64> {
     let (seconds, nanoseconds) = (data.i32(0)?, data.u32(4)?);
-    (nanoseconds <= 1_000_000_000)
-        .then(|| i64::from(seconds) * 1000 + i64::from((nanoseconds + 500_000) / 1_000_000))
+    (nanoseconds <= 1_000_000_000).then(|| milliseconds(seconds.into(), nanoseconds))
 }
 
 /// GSF has no mark to begin a record, but all of the standard's begin with a time or the version.

@@ -1,7 +1,7 @@
 //! Kongsberg `.kmall`. Only `#MRZ` is read; its blocks grow between versions, so each is stepped by its stored size.
 
 use super::fan::{Beam, Fan, Ground, known};
-use super::fields::Fields;
+use super::fields::{Fields, milliseconds};
 use super::harvest::{DAMAGED, Harvest};
 use super::stream::{Around, Start};
 
@@ -37,7 +37,7 @@ pub(super) fn is_ping(datagram: &[u8]) -> bool {
 }
 
 pub(super) fn time(datagram: Fields) -> Option<i64> {
-    Some(i64::from(datagram.u32(12)?) * 1000 + (i64::from(datagram.u32(16)?) + 500_000) / 1_000_000)
+    Some(milliseconds(datagram.u32(12)?.into(), datagram.u32(16)?))
 }
 
 /// Reads an `#MRZ` that is in one piece, up to its closing length.
