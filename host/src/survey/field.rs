@@ -1,7 +1,8 @@
-//! Interpolation and smoothing of rasters that have holes.
+//! Interpolation and slopes of rasters that have holes.
 
 use nalgebra::{Matrix3, Vector3};
 
+use crate::stats::vectorised;
 use crate::survey::{Grid, Raster};
 
 /// The nodes and weights that interpolate along one axis.
@@ -13,8 +14,11 @@ struct Taps {
 
 impl Taps {
     fn at(place: f64) -> Self {
-        let node = (place + Grid::SLACK).floor();
-        Self { node: node as isize, fraction: if place - node < Grid::SLACK { 0.0 } else { place - node } }
+        // Without SSE4, `floor` is a call.
+        let cut = (place + Grid::SLACK) as isize;
+        let node = cut - isize::from(cut as f64 > place + Grid::SLACK);
+        let fraction = place - node as f64;
+        Self { node, fraction: if fraction < Grid::SLACK { 0.0 } else { fraction } }
     }
 
     /// Catmull–Rom, from the node before.
@@ -51,7 +55,21 @@ impl Raster {
     }
 
     fn weighted(&self, [column, row]: [Taps; 2], weights: impl Fn(Taps) -> [f64; 4]) -> f64 {
-        let (across, mut sum) = (weights(column), 0.0);
+        let (across, mut sum, columns) = (weights(column), 0.0, self.grid.columns);
+        let is_inner = |taps: Taps, count: usize| (1..count as isize - 2).contains(&taps.node);
+        if is_inner(column, columns) && is_inner(row, self.grid.rows) {
+            let corner = (row.node - 1) as usize * columns + (column.node - 1) as usize;
+            for (down, weight) in weights(row).into_iter().enumerate() {
+                let line = &self.values[corner + down * columns..][..4];
+                let term = |tap: usize| across[tap] * f64::from(line[tap]);
+                sum += weight * ((term(0) + term(1)) + (term(2) + term(3)));
+            }
+            // A hole does no harm where it has no weight.
+            if !sum.is_nan() {
+                return sum;
+            }
+            sum = 0.0;
+        }
         for (down, row_weight) in (-1..).zip(weights(row)).filter(|tap| tap.1 != 0.0) {
             for (right, weight) in (-1..).zip(across).filter(|tap| tap.1 != 0.0) {
                 sum += row_weight * weight * f64::from(self.node(column.node + right, row.node + down));
@@ -62,22 +80,50 @@ impl Raster {
 
     /// Cubic where sixteen nodes are known, else bilinear, else NaN.
     pub(crate) fn interpolate(&self, position: [f64; 2]) -> f64 {
-        let taps = self.grid.fractional(position).map(|place| Taps::at(place.clamp(-1e9, 1e9)));
+        let [column, row] = self.grid.fractional(position);
+        let taps = [Taps::at(column.clamp(-1e9, 1e9)), Taps::at(row.clamp(-1e9, 1e9))];
         let cubic = self.weighted(taps, Taps::cubic);
         if cubic.is_nan() { self.weighted(taps, Taps::linear) } else { cubic }
     }
 
-    /// The values at the nodes of another `grid`. They are bilinear, as a cubic could make a variance negative, and
-    /// level beyond the outer nodes.
-    pub(crate) fn bilinear(&self, grid: Grid) -> impl Iterator<Item = f32> + '_ {
+    /// For the columns and the rows of another `grid`, held to the outer nodes.
+    fn taps(&self, grid: Grid) -> [Vec<Taps>; 2] {
         let (first, step) = (self.grid.fractional(grid.position(0)), grid.cell / self.grid.cell);
         let taps = |first: f64, count: usize, own: usize| {
             Vec::from_iter(
                 (0..count).map(|node| Taps::at((first + step * node as f64).clamp(0.0, own as f64 - 1.0))),
             )
         };
-        let across = taps(first[0], grid.columns, self.grid.columns);
-        taps(first[1], grid.rows, self.grid.rows).into_iter().flat_map(move |row| {
+        [taps(first[0], grid.columns, self.grid.columns), taps(first[1], grid.rows, self.grid.rows)]
+    }
+
+    /// As [`interpolate`](Self::interpolate) at the nodes of another `grid`, and level beyond the outer nodes.
+    pub(crate) fn bicubic(&self, grid: Grid) -> Vec<f32> {
+        let ([across, down], columns) = (self.taps(grid), self.grid.columns);
+        // A hole does no harm where it has no weight.
+        let term = |weight: f64, value: f64| if weight == 0.0 { 0.0 } else { weight * value };
+        let weights = Vec::from_iter(across.iter().map(|column| column.cubic()));
+        let (mut values, mut line) = (Vec::with_capacity(grid.nodes()), Vec::new());
+        for row in down {
+            let (near, cubic) = (self.block([-1, row.node - 1], [columns + 3, 4]), row.cubic());
+            let sum = |at: usize| {
+                (0..4).map(|tap| term(cubic[tap], near[tap * (columns + 3) + at].into())).sum::<f64>()
+            };
+            line.clear();
+            line.extend((0..columns + 3).map(sum));
+            values.extend(across.iter().zip(&weights).map(|(&column, weights)| {
+                let near = &line[column.node as usize..][..4];
+                let cubic: f64 = (0..4).map(|tap| term(weights[tap], near[tap])).sum();
+                (if cubic.is_nan() { self.weighted([column, row], Taps::linear) } else { cubic }) as f32
+            }));
+        }
+        values
+    }
+
+    /// The same, but bilinear, as a cubic could make a variance negative.
+    pub(crate) fn bilinear(&self, grid: Grid) -> impl Iterator<Item = f32> + '_ {
+        let [across, down] = self.taps(grid);
+        down.into_iter().flat_map(move |row| {
             let line = Vec::from_iter(
                 (0..self.grid.columns as isize).map(|column| row.between(|row| self.node(column, row))),
             );
@@ -105,39 +151,67 @@ impl Raster {
         carried
     }
 
-    fn carried_along(&self, cells: f64, [right, down]: [isize; 2]) -> Self {
+    fn carried_along(&self, cells: f64, way: [usize; 2]) -> Self {
         let taps = Taps::at(-cells.clamp(-1e9, 1e9));
         let (cubic, t) = (taps.cubic().map(|weight| weight as f32), taps.fraction as f32);
-        self.map_nodes(|column, row| {
-            let near = [-1, 0, 1, 2]
-                .map(|step| self.node(column + right * (taps.node + step), row + down * (taps.node + step)));
-            let value = near[1] + (0..4).map(|tap| cubic[tap] * (near[tap] - near[1])).sum::<f32>();
-            match t {
-                0.0 => near[1],
-                _ if value.is_nan() => near[1] + t * (near[2] - near[1]),
-                _ => value,
-            }
+        if t == 0.0 {
+            let corner = way.map(|along| along as isize * taps.node);
+            return Self { grid: self.grid, values: self.block(corner, [self.grid.columns, self.grid.rows]) };
+        }
+        self.stencil(way, taps.node - 1, |[a, b, c, d]| {
+            let value = b + (cubic[0] * (a - b) + cubic[2] * (c - b) + cubic[3] * (d - b));
+            if value.is_nan() { b + t * (c - b) } else { value }
         })
     }
 
-    fn map_nodes(&self, value: impl Fn(isize, isize) -> f32) -> Self {
-        let mut values = Vec::with_capacity(self.values.len());
-        for row in 0..self.grid.rows as isize {
-            values.extend((0..self.grid.columns as isize).map(|column| value(column, row)));
+    /// So many columns and rows of values, which may reach outside the grid.
+    fn block(&self, [left, top]: [isize; 2], [columns, rows]: [usize; 2]) -> Vec<f32> {
+        let mut values = vec![f32::NAN; columns * rows];
+        let within =
+            |first: isize, count: usize, own: usize| first.max(0)..(first + count as isize).min(own as isize);
+        let across = within(left, columns, self.grid.columns);
+        for row in within(top, rows, self.grid.rows).filter(|_| !across.is_empty()) {
+            let from = row as usize * self.grid.columns + across.start as usize;
+            let to = (row - top) as usize * columns + (across.start - left) as usize;
+            values[to..][..across.len()].copy_from_slice(&self.values[from..][..across.len()]);
         }
+        values
+    }
+
+    /// At each node, a `value` of four nodes in a line, from the `first` step to the right or down.
+    #[inline(always)]
+    fn stencil(&self, [right, down]: [usize; 2], first: isize, value: impl Fn([f32; 4]) -> f32) -> Self {
+        let Grid { columns, rows, .. } = self.grid;
+        let width = columns + 3 * right;
+        let padded = self.block([right, down].map(|along| along as isize * first), [width, rows + 3 * down]);
+        let mut values = vec![0.0; self.values.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, values) in values.chunks_exact_mut(columns.max(1)).enumerate() {
+                    let line =
+                        |step: usize| &padded[(row + step * down) * width + step * right..][..values.len()];
+                    let (a, b, c, d) = (line(0), line(1), line(2), line(3));
+                    for at in 0..values.len() {
+                        values[at] = value([a[at], b[at], c[at], d[at]]);
+                    }
+                }
+            },
+        );
         Self { grid: self.grid, values }
     }
 
     /// Change per metre to the east and to the north: one-sided beside a hole, zero between two.
     pub(crate) fn gradient(&self) -> [Self; 2] {
-        [[1, 0], [0, -1]].map(|[right, down]| {
-            self.map_nodes(|column, row| {
-                let [before, here, after] =
-                    [-1, 0, 1].map(|step| self.node(column + right * step, row + down * step));
-                let change = [(after - before) / 2.0, after - here, here - before, 0.0 * here];
-                change.into_iter().find(|change| !change.is_nan()).unwrap_or(f32::NAN) / self.grid.cell as f32
-            })
-        })
+        let cell = self.grid.cell as f32;
+        let or = |change: f32, other: f32| if change.is_nan() { other } else { change };
+        let slope = move |before: f32, here: f32, after: f32| {
+            or(or((after - before) / 2.0, after - here), or(here - before, 0.0 * here)) / cell
+        };
+        [
+            self.stencil([1, 0], -1, |[west, here, east, _]| slope(west, here, east)),
+            self.stencil([0, 1], -1, |[north, here, south, _]| slope(south, here, north)),
+        ]
     }
 
     /// A node less the mean of its four neighbours, scaled so that white noise keeps its size. Whatever neighbours
@@ -147,57 +221,6 @@ impl Raster {
         let around =
             [[1, 0], [-1, 0], [0, 1], [0, -1]].map(|[right, down]| self.node(column + right, row + down));
         (self.values[node] - around.iter().sum::<f32>() / 4.0) / 1.25f32.sqrt()
-    }
-
-    /// The mean of the known values within `radius` cells, also in holes; NaN where there is none.
-    pub(crate) fn local_mean(&self, radius: usize) -> Self {
-        self.blurred(&[radius])
-    }
-
-    /// Close to a Gaussian filter of `sigma` metres over the known values. Holes stay holes.
-    pub(crate) fn smoothed(&self, sigma: f64) -> Self {
-        // A box of radius r has variance r (r + 1) / 3.
-        let mut left = (sigma / self.grid.cell).powi(2);
-        let radii = [3.0, 2.0, 1.0].map(|passes| {
-            let radius = ((0.25 + 3.0 * left.max(0.0) / passes).sqrt() - 0.5).round();
-            left -= radius * (radius + 1.0) / 3.0;
-            radius as usize
-        });
-        let mut smooth = self.blurred(&radii);
-        smooth.values.iter_mut().zip(&self.values).for_each(|(smooth, raw)| *smooth += 0.0 * raw);
-        smooth
-    }
-
-    fn blurred(&self, radii: &[usize]) -> Self {
-        let Grid { columns, rows, .. } = self.grid;
-        let mut sums: Vec<[f64; 2]> = self
-            .values
-            .iter()
-            .map(|&value| if value.is_finite() { [value.into(), 1.0] } else { [0.0; 2] })
-            .collect();
-        let mut running = Vec::new();
-        for &radius in radii.iter().filter(|&&radius| radius > 0) {
-            for (lines, line_stride, length, stride) in
-                [(rows, columns, columns, 1), (columns, 1, rows, columns)]
-            {
-                for start in (0..lines).map(|line| line * line_stride) {
-                    running.clear();
-                    running.push([0.0; 2]);
-                    for step in 0..length {
-                        let (so_far, next) = (running[step], sums[start + step * stride]);
-                        running.push([so_far[0] + next[0], so_far[1] + next[1]]);
-                    }
-                    for step in 0..length {
-                        let (low, high) =
-                            (running[step.saturating_sub(radius)], running[(step + radius + 1).min(length)]);
-                        sums[start + step * stride] = [high[0] - low[0], high[1] - low[1]];
-                    }
-                }
-            }
-        }
-        Self::from_fn(self.grid, |node| {
-            if sums[node][1] > 0.5 { (sums[node][0] / sums[node][1]) as f32 } else { f32::NAN }
-        })
     }
 
     /// The least-squares plane through the known values, at every node. Across a single row of them it is level.
@@ -226,8 +249,9 @@ impl Raster {
 
     /// The values on another window of the same lattice.
     pub(crate) fn window(&self, grid: Grid) -> Self {
-        let [left, top] = self.grid.fractional(grid.position(0)).map(|place| place.round() as isize);
-        Self { grid, values: Vec::new() }.map_nodes(|column, row| self.node(left + column, top + row))
+        let corner =
+            self.grid.fractional(grid.position(0)).map(|place| place.clamp(-1e12, 1e12).round() as isize);
+        Self { grid, values: self.block(corner, [grid.columns, grid.rows]) }
     }
 
     pub(crate) fn known(&self) -> impl Iterator<Item = f64> + Clone + '_ {
@@ -258,19 +282,21 @@ mod tests {
     }
 
     #[test]
+    fn a_whole_grid_is_interpolated_as_each_node_is() {
+        let holed = |node: usize| if node % 53 == 0 { f32::NAN } else { bed(GRID.position(node)) as f32 };
+        let (raster, fine) = (Raster::from_fn(GRID, holed), GRID.part([1, 1], [38, 28]).divided(3));
+        for (node, value) in raster.bicubic(fine).into_iter().enumerate() {
+            let expected = raster.interpolate(fine.position(node)) as f32;
+            assert!((value - expected).abs() < 1e-5 || (value.is_nan() && expected.is_nan()), "{node}");
+        }
+    }
+
+    #[test]
     fn a_plane_is_resampled_exactly_and_held_beyond_its_edge() {
         let plane = |[x, y]: [f64; 2]| (0.02 * (x - GRID.west) - 0.01 * (y - GRID.north)) as f32;
         let coarse = Raster::from_fn(GRID.merged(5), |node| plane(GRID.merged(5).position(node)));
         let fine = Raster { grid: GRID, values: coarse.bilinear(GRID).collect() };
         assert!((fine.node(13, 21) - plane(GRID.position(21 * 40 + 13))).abs() < 1e-5);
         assert_eq!([fine.node(0, 0), fine.node(39, 29)], [coarse.node(0, 0), coarse.node(7, 5)]);
-    }
-
-    #[test]
-    fn smoothing_ignores_holes_and_keeps_them() {
-        let raster = Raster::from_fn(GRID, |node| if node % 7 == 0 { f32::NAN } else { 12.0 });
-        let smooth = raster.smoothed(35.0);
-        assert!(smooth.values[7].is_nan() && smooth.known().all(|value| (value - 12.0).abs() < 1e-5));
-        assert_eq!(raster.local_mean(1).values[7], 12.0);
     }
 }

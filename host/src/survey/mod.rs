@@ -23,6 +23,7 @@ mod projection;
 mod raster;
 mod rounding;
 mod series;
+mod smoothing;
 mod tiles;
 mod zone;
 

@@ -12,6 +12,7 @@ use super::flow::Flow;
 use super::surface::{State, Surface};
 use super::votes::Votes;
 use crate::dynamics::plan::Site;
+use crate::stats::band::dot;
 use crate::stats::{mean, median};
 use crate::survey::Raster;
 
@@ -388,7 +389,7 @@ impl<'a> Adjustment<'a> {
         rows.clone().for_each(|(_, basis, residual, variance)| reduced.add(basis, residual, variance));
         let (step, _) = reduced.solve(parameters).ok()?;
         for (node, basis, residual, variance) in rows {
-            let left = residual - step.depth(basis, 0.0).mean;
+            let left = residual - dot(&basis, &step.mean);
             self.scores.add(survey, self.blocks.of(node), basis, left, variance);
         }
         parameters.iter().for_each(|p| reduced.shift(p, state[p]));

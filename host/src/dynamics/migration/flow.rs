@@ -3,11 +3,10 @@
 //! The penalty follows from how much the field is found to bend (Fellner–Schall). Where nothing shows movement along
 //! the crests, it stays at zero.
 
-use nalgebra::{DMatrix, DVector};
-
 use super::bases::Axes;
 use super::field::Field;
 use super::votes::Votes;
+use crate::stats::band::{Band, add, dot};
 use crate::stats::{mean, median};
 use crate::survey::{Grid, Raster};
 
@@ -32,7 +31,7 @@ const SLOWEST: f64 = 1e-3;
 pub(super) struct Flow {
     knots: Grid,
     /// At each knot: across the crests, then along them.
-    speeds: DVector<f64>,
+    speeds: Vec<f64>,
     /// Across.
     sigma: Vec<f64>,
     bend: f64,
@@ -40,8 +39,14 @@ pub(super) struct Flow {
     inflation: f64,
 }
 
-/// A block, with the knots around it and their weights.
-type Vote = (usize, [(usize, f64); 4]);
+/// Knots and their weights.
+type Around = [(usize, f64); 4];
+/// A block, with the knots around it.
+type Vote = (usize, Around);
+
+fn at(speeds: &[f64], around: &Around) -> [f64; 2] {
+    [0, 1].map(|part| around.iter().map(|&(knot, weight)| weight * speeds[2 * knot + part]).sum())
+}
 
 impl Flow {
     /// At rest, over a grid.
@@ -54,7 +59,7 @@ impl Flow {
         let knots = knots(cell);
         Self {
             knots,
-            speeds: DVector::zeros(2 * knots.nodes()),
+            speeds: vec![0.0; 2 * knots.nodes()],
             sigma: vec![0.0; knots.nodes()],
             bend: BEND[1],
             inflation: UNSEEN_INFLATION,
@@ -90,11 +95,15 @@ impl Flow {
         votes.sums.iter().enumerate().filter(|(_, sums)| sums[0] > 0.0).map(vote).collect()
     }
 
-    /// The sum of the squared second differences, as a matrix for one of the two velocities.
-    fn bending(&self) -> DMatrix<f64> {
-        let (Grid { columns, rows, .. }, count) = (self.knots, self.knots.nodes());
-        let mut matrix = DMatrix::zeros(count, count);
-        for knot in 0..count {
+    /// No equation joins knots that are more than two rows apart.
+    fn zeros(&self) -> Band {
+        Band::zeros(self.speeds.len(), 4 * self.knots.columns + 1)
+    }
+
+    /// The sum of the squared second differences over their `sigma`, of the first velocity or of both `parts`.
+    fn bending(&self, sigma: f64, parts: usize) -> Band {
+        let (Grid { columns, rows, .. }, mut matrix) = (self.knots, self.zeros());
+        for knot in 0..self.knots.nodes() {
             let (right, down) = (columns - 1 - knot % columns, rows - 1 - knot / columns);
             let stencils: [(bool, &[(usize, f64)]); 3] = [
                 (right > 1, &[(0, 1.0), (1, -2.0), (2, 1.0)]),
@@ -105,39 +114,34 @@ impl Flow {
                 for (&(i, a), &(j, b)) in
                     terms.iter().flat_map(|one| terms.iter().map(move |other| (one, other)))
                 {
-                    matrix[(knot + i, knot + j)] += a * b;
+                    for part in 0..parts {
+                        matrix[(2 * (knot + i) + part, 2 * (knot + j) + part)] += a * b / (sigma * sigma);
+                    }
                 }
             }
         }
         matrix
     }
 
-    fn at(&self, speeds: &DVector<f64>, around: &[(usize, f64); 4]) -> [f64; 2] {
-        [0, self.knots.nodes()]
-            .map(|part| around.iter().map(|&(knot, weight)| weight * speeds[part + knot]).sum())
-    }
-
     /// The blocks' right-hand `sides`, shared out over the knots.
-    fn right(&self, blocks: &[Vote], sides: impl Fn(usize) -> [f64; 2]) -> DVector<f64> {
-        let count = self.knots.nodes();
-        let mut right = DVector::zeros(2 * count);
+    fn right(&self, blocks: &[Vote], sides: impl Fn(usize) -> [f64; 2]) -> Vec<f64> {
+        let mut right = vec![0.0; self.speeds.len()];
         for &(block, around) in blocks {
             for (knot, weight) in around {
-                (0..2).for_each(|part| right[part * count + knot] += weight * sides(block)[part]);
+                (0..2).for_each(|part| right[2 * knot + part] += weight * sides(block)[part]);
             }
         }
         right
     }
 
-    fn normal(&self, blocks: &[Vote], sums: &[[f64; 7]]) -> DMatrix<f64> {
-        let count = self.knots.nodes();
-        let mut normal = DMatrix::zeros(2 * count, 2 * count);
+    fn normal(&self, blocks: &[Vote], sums: &[[f64; 7]]) -> Band {
+        let mut normal = self.zeros();
         for (block, around) in blocks {
             for (&(i, a), &(j, b)) in
                 around.iter().flat_map(|one| around.iter().map(move |other| (one, other)))
             {
                 for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                    normal[(row * count + i, column * count + j)] += a * b * sums[*block][row + column];
+                    normal[(2 * i + row, 2 * j + column)] += a * b * sums[*block][row + column];
                 }
             }
         }
@@ -149,76 +153,72 @@ impl Flow {
     /// The area's own velocity has its own adjustment, so the field's mean stays zero, and what it would have been is
     /// given. So is the usual step, over its standard deviation.
     pub(super) fn step(&mut self, votes: &Votes, speed: f64, along_shows: bool) -> Option<([f64; 2], f64)> {
-        let (blocks, sums, count, bending) =
-            (self.votes(votes), &votes.sums, self.knots.nodes(), self.bending());
-        let normal = self.normal(&blocks, sums);
-        let right = self.right(&blocks, |block| [sums[block][3], sums[block][4]]) + &normal * &self.speeds;
-        let own = |(block, around): &Vote| {
-            (self.at(&self.speeds, around)[0] + sums[*block][3] / sums[*block][0]).abs()
-        };
+        let (blocks, sums, count) = (self.votes(votes), &votes.sums, self.knots.nodes());
+        let (normal, mut right) =
+            (self.normal(&blocks, sums), self.right(&blocks, |block| [sums[block][3], sums[block][4]]));
+        add(&mut right, 1.0, &normal.times(&self.speeds));
+        let own =
+            |(block, around): &Vote| (at(&self.speeds, around)[0] + sums[*block][3] / sums[*block][0]).abs();
         let scale = speed.hypot(median(blocks.iter().map(own))?).max(SLOWEST);
-        let stiffness = bending / (self.bend * scale).powi(2);
-        let factor = |inflation: f64| {
-            let mut matrix = &normal / inflation;
-            for (part, loose) in [(0, LOOSE[0]), (count, LOOSE[if along_shows { 1 } else { 2 }])] {
-                let mut own = matrix.view_mut((part, part), (count, count));
-                own += &stiffness;
-                (0..count).for_each(|knot| own[(knot, knot)] += (loose * scale).powi(-2) / count as f64);
+        let solve = |inflation: f64| {
+            let mut matrix = self.bending(self.bend * scale, 2);
+            matrix.add(1.0 / inflation, &normal);
+            for own in 0..2 * count {
+                let loose = LOOSE[own % 2 * if along_shows { 1 } else { 2 }];
+                matrix[(own, own)] += (loose * scale).powi(-2) / count as f64;
             }
-            matrix.cholesky()
+            let factors = matrix.factors()?;
+            Some((factors.solve(&Vec::from_iter(right.iter().map(|it| it / inflation))), factors))
         };
-        let covariance = factor(self.inflation)?.inverse();
+        let (mut step, factors) = solve(self.inflation)?;
+
         // Residuals that neighbours share add up within a block. What is left of its vote shows by how much.
-        let step = &covariance * &right / self.inflation - &self.speeds;
+        add(&mut step, -1.0, &self.speeds);
         let left = |(block, around): &Vote| {
-            let ([across, along], sums) = (self.at(&step, around), sums[*block]);
+            let ([across, along], sums) = (at(&step, around), sums[*block]);
             (sums[3] - sums[0] * across - sums[1] * along).powi(2) / sums[0]
         };
         let within = (mean(blocks.iter().map(left))? / (1.0 - BLOCKS_A_KNOT.powi(-2))).max(1.0);
         // What blocks share shows in the fields that the surveys' errors alone would give (a sandwich estimator).
         let errors = votes.errors().into_iter().map(|sides| self.right(&blocks, |block| sides[block]));
-        let shared = errors.map(|right| right.dot(&(&covariance * &right))).reduce(|sum, own| sum + own);
-        self.inflation = shared.map_or(UNSEEN_INFLATION * within, |it| it / covariance.dot(&normal)).max(1.0);
+        let shared = errors.map(|right| dot(&right, &factors.solve(&right))).reduce(|sum, own| sum + own);
+        let inflation =
+            shared.map_or(UNSEEN_INFLATION * within, |it| it / factors.inverse().dot(&normal)).max(1.0);
 
-        let covariance = factor(self.inflation)?.inverse();
-        let mut speeds = &covariance * right / self.inflation;
-        let parts = [0, count].into_iter().take(1 + usize::from(along_shows));
-        let [bent, free] = parts.fold([0.0; 2], |[bent, free], part| {
-            let (own, fixed) =
-                (speeds.rows(part, count), covariance.view((part, part), (count, count)).dot(&stiffness));
-            // A plane does not bend.
-            [bent + own.dot(&(&stiffness * own)), free + (count - 3) as f64 - fixed]
-        });
+        let (mut speeds, factors) = solve(inflation)?;
+        let (covariance, parts) = (factors.inverse(), 1 + usize::from(along_shows));
+        let stiffness = self.bending(self.bend * scale, parts);
+        // A plane does not bend.
+        let free = (parts * (count - 3)) as f64 - covariance.dot(&stiffness);
+        let bent = dot(&speeds, &stiffness.times(&speeds));
         self.bend = (self.bend * (bent / free.max(1e-3)).sqrt()).clamp(BEND[0], BEND[2]);
-        self.sigma = (0..count).map(|knot| covariance[(knot, knot)].sqrt()).collect();
+        self.sigma = (0..count).map(|knot| covariance[(2 * knot, 2 * knot)].sqrt()).collect();
 
-        let usual =
-            [0, 1].map(|part| mean(blocks.iter().map(|it| self.at(&speeds, &it.1)[part])).unwrap_or(0.0));
-        (0..2).for_each(|part| speeds.rows_mut(part * count, count).add_scalar_mut(-usual[part]));
-        let step = &speeds - &self.speeds;
-        self.speeds = speeds;
-        Some((usual, median((0..count).map(|knot| step[knot].abs() / self.sigma[knot]))?))
+        let usual = [0, 1].map(|part| mean(blocks.iter().map(|it| at(&speeds, &it.1)[part])).unwrap_or(0.0));
+        speeds.chunks_mut(2).for_each(|knot| add(knot, -1.0, &usual));
+        let step = median(
+            (0..count).map(|knot| (speeds[2 * knot] - self.speeds[2 * knot]).abs() / self.sigma[knot]),
+        );
+        (self.speeds, self.inflation) = (speeds, inflation);
+        Some((usual, step?))
     }
 
     /// The usual departure across the crests where there are `votes`, and the same over its standard deviation.
     pub(super) fn departure(&self, votes: &Votes) -> Option<[f64; 2]> {
         let votes = self.votes(votes);
-        let at = |values: &[f64], around: &[(usize, f64); 4]| {
-            around.iter().map(|&(knot, it)| it * values[knot]).sum::<f64>()
-        };
-        let speeds = || votes.iter().map(|(_, around)| at(self.speeds.as_slice(), around));
+        let sigma = |around: &Around| around.iter().map(|&(knot, it)| it * self.sigma[knot]).sum::<f64>();
+        let speeds = || votes.iter().map(|(_, around)| at(&self.speeds, around)[0]);
         // From the median, so that a shoal or a pit, which the waves' slopes may partly explain, does not count.
         let usual = median(speeds())?;
         let apart = || speeds().map(|speed| (speed - usual).abs());
-        let sure = apart().zip(&votes).map(|(apart, (_, around))| apart / at(&self.sigma, around));
+        let sure = apart().zip(&votes).map(|(apart, (_, around))| apart / sigma(around));
         Some([median(apart())?, median(sure)?])
     }
 
     pub(super) fn field(&self, axes: Axes) -> Field {
-        let count = self.knots.nodes();
         let part = |axis: usize| {
             Raster::from_fn(self.knots, |knot| {
-                (self.speeds[knot] * axes[0][axis] + self.speeds[count + knot] * axes[1][axis]) as f32
+                (self.speeds[2 * knot] * axes[0][axis] + self.speeds[2 * knot + 1] * axes[1][axis]) as f32
             })
         };
         Field {
