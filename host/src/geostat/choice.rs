@@ -6,6 +6,7 @@ use super::layer::{is_usable, points};
 use super::model::Structure;
 use super::pyramid::Pyramid;
 use super::{Cover, Holdout, Index, Kriging, Layer, Model, Plane, Sampling};
+use crate::stats::quantile;
 use crate::survey::Sounding;
 use crate::{Error, Result};
 
@@ -35,6 +36,16 @@ impl Model {
             sounding.sigma.get_or_insert(noise_sigma as f32);
         }
         Ok(Self { noise_sigma, doubt, ..Self::fit(&soundings)? })
+    }
+
+    /// The [`noise_sigma`](Self::noise_sigma) of that fit, which needs none where every sounding states its own.
+    pub(crate) fn noise_of(soundings: &[Sounding]) -> Result<f64> {
+        let stated: Option<Vec<f32>> =
+            soundings.iter().filter(|it| is_usable(it)).map(|it| it.sigma).collect();
+        match stated.and_then(|sigmas| quantile(sigmas, 0.5)) {
+            Some(typical) => Ok(typical),
+            None => Ok(Self::fit(soundings)?.noise_sigma),
+        }
     }
 
     /// One model for layers of different resolution. If there are several, every sounding states its sigma.

@@ -107,10 +107,10 @@ impl Fit {
         let priors = self.priors();
         let mut free: Vec<_> = (SILLS..parameters.len()).chain([NUGGET]).collect();
         let mut patches = self.patches(&Field::default());
-        minimise(&mut parameters, &priors, &free, GAINS[0], |trial| self.misfits(trial, &mut patches));
+        minimise(&mut parameters, &priors, &free, GAINS[0], |trials| self.misfits(trials, &mut patches));
         free.extend([SHORTEST, LONGEST]);
         if let Cover::SingleTrack { .. } = self.sampling.cover {
-            minimise(&mut parameters, &priors, &free, GAINS[1], |trial| self.misfits(trial, &mut patches));
+            minimise(&mut parameters, &priors, &free, GAINS[1], |trials| self.misfits(trials, &mut patches));
             return vec![self.model(&parameters, Field::default())];
         }
         let mut candidates = vec![self.model(&parameters, Field::default())];
@@ -121,13 +121,16 @@ impl Fit {
             .chain(Stretch::fan(RATIOS[1], DIRECTIONS[1]));
         let trials = trials.map(|stretch| {
             parameters[STRETCH..][..2].copy_from_slice(&stretch.0);
-            (stretch, cost(&parameters, &priors, &self.misfits(&parameters, &mut patches)))
+            (
+                stretch,
+                cost(&parameters, &priors, &self.misfits(std::slice::from_ref(&parameters), &mut patches)[0]),
+            )
         });
         let best = trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0;
         parameters[STRETCH..][..2].copy_from_slice(&best.0);
         patches = self.patches(&Field::uniform(best));
         free.extend([ALIGNED, STRETCH, STRETCH + 1]);
-        minimise(&mut parameters, &priors, &free, GAINS[2], |trial| self.misfits(trial, &mut patches));
+        minimise(&mut parameters, &priors, &free, GAINS[2], |trials| self.misfits(trials, &mut patches));
         let overall = stretch(&parameters);
         candidates.push(self.model(&parameters, Field::uniform(overall)));
 
@@ -136,7 +139,7 @@ impl Fit {
                 Field::fit(&self.pyramid, &self.sampling, &self.covariance(&parameters), self.drift, overall);
             patches = self.patches(&field);
             free.truncate(free.len() - 2);
-            minimise(&mut parameters, &priors, &free, GAINS[3], |trial| self.misfits(trial, &mut patches));
+            minimise(&mut parameters, &priors, &free, GAINS[3], |trials| self.misfits(trials, &mut patches));
             candidates.push(self.model(&parameters, field));
         }
         candidates
@@ -200,20 +203,28 @@ impl Fit {
         patches
     }
 
-    /// −2 ln of the likelihood of each neighbourhood.
-    fn misfits(&self, parameters: &[f64], patches: &mut Patches) -> Vec<f64> {
-        if !patches.local {
-            patches.systems.iter_mut().for_each(|system| system.stretch = stretch(parameters));
-        }
-        let problem = Problem {
-            law: Law::Nested(&self.covariance(parameters)),
-            drift: self.drift,
-            data: &self.pyramid.data,
-            members: &patches.members,
-            nodes: &[],
-            systems: &patches.systems,
-        };
-        problem.solve().systems.iter().map(|fit| fit.log_determinant + fit.squares).collect()
+    /// For each of some `trials` of the parameters, −2 ln of the likelihood of each neighbourhood.
+    fn misfits(&self, trials: &[Vec<f64>], patches: &mut Patches) -> Vec<Vec<f64>> {
+        let only_sills_differ =
+            |a: &Vec<f64>, b: &Vec<f64>| (0..SILLS).all(|at| at == NUGGET || a[at] == b[at]);
+        let evidence = trials.chunk_by(only_sills_differ).flat_map(|alike| {
+            if !patches.local {
+                patches.systems.iter_mut().for_each(|system| system.stretch = stretch(&alike[0]));
+            }
+            let laws = Vec::from_iter(alike.iter().map(|trial| self.covariance(trial)));
+            let problem = Problem {
+                law: Law::Nested(&laws[0]),
+                drift: self.drift,
+                data: &self.pyramid.data,
+                members: &patches.members,
+                nodes: &[],
+                systems: &patches.systems,
+            };
+            if laws.len() > 1 { problem.judge_sills(&laws) } else { vec![problem.solve().systems] }
+        });
+        evidence
+            .map(|systems| systems.iter().map(|fit| fit.log_determinant + fit.squares).collect())
+            .collect()
     }
 
     fn covariance(&self, parameters: &[f64]) -> Nested {

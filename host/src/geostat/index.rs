@@ -27,7 +27,9 @@ impl Cell {
 
     pub(super) fn squared_distance(&self, [x, y]: [f64; 2]) -> f64 {
         let Bounds { west, south, east, north } = self.bounds;
-        (west - x).max(x - east).max(0.0).powi(2) + (south - y).max(y - north).max(0.0).powi(2)
+        // One instruction, which `max` is not.
+        let most = |a: f64, b: f64| if a > b { a } else { b };
+        most(most(west - x, x - east), 0.0).powi(2) + most(most(south - y, y - north), 0.0).powi(2)
     }
 }
 
@@ -107,22 +109,28 @@ impl Index {
     }
 
     pub(crate) fn closest(&self, to: [f64; 2]) -> Option<Neighbour> {
-        self.closest_slot(to).map(|(slot, squared)| self.neighbour(slot, squared))
+        self.closest_slot(to, f64::INFINITY).map(|(slot, squared)| self.neighbour(slot, squared))
     }
 
     /// The way to the nearest position.
     pub(super) fn offset(&self, from: [f64; 2]) -> Option<[f64; 2]> {
-        self.closest_slot(from).map(|(slot, _)| [0, 1].map(|axis| self.positions[slot][axis] - from[axis]))
+        self.closest_slot(from, f64::INFINITY)
+            .map(|(slot, _)| [0, 1].map(|axis| self.positions[slot][axis] - from[axis]))
     }
 
-    /// With its squared distance.
-    fn closest_slot(&self, to: [f64; 2]) -> Option<(usize, f64)> {
+    /// With its squared distance, which is at most `limit`.
+    fn closest_slot(&self, to: [f64; 2], limit: f64) -> Option<(usize, f64)> {
         let mut best = None;
-        self.visit(to, f64::INFINITY, &mut |slot, squared| {
+        self.visit(to, limit, &mut |slot, squared| {
             best = Some((slot, squared));
             squared
         });
         best
+    }
+
+    /// To the nearest position, if that is under `radius`. Far from all, this is much quicker than the distance.
+    pub(super) fn distance_under(&self, to: [f64; 2], radius: f64) -> Option<f64> {
+        self.closest_slot(to, radius * radius).map(|(_, squared)| squared.sqrt()).filter(|&it| it < radius)
     }
 
     /// To the nearest position; infinite without any.
@@ -135,13 +143,19 @@ impl Index {
         if count == 0 {
             return Vec::new();
         }
-        let mut found: Vec<(f64, usize)> = Vec::with_capacity(count.min(self.items.len()) + 1);
-        self.visit(to, f64::INFINITY, &mut |slot, squared| {
-            found.insert(found.partition_point(|other| *other < (squared, slot)), (squared, slot));
-            found.truncate(count);
-            found.get(count - 1).map_or(f64::INFINITY, |last| last.0)
+        // Squares are positive, so their bits are in their order. The furthest are dropped many at a time.
+        let (mut found, mut limit) = (Vec::with_capacity((2 * count).min(self.items.len())), f64::INFINITY);
+        self.visit(to, limit, &mut |slot, squared| {
+            found.push(u128::from(squared.to_bits()) << 64 | slot as u128);
+            if found.len() == if limit.is_finite() { 2 * count } else { count } {
+                limit = f64::from_bits((*found.select_nth_unstable(count - 1).1 >> 64) as u64);
+                found.truncate(count);
+            }
+            limit
         });
-        found.into_iter().map(|(squared, slot)| self.neighbour(slot, squared)).collect()
+        found.sort_unstable();
+        let neighbour = |&key: &u128| self.neighbour(key as u32 as usize, f64::from_bits((key >> 64) as u64));
+        found.iter().take(count).map(neighbour).collect()
     }
 
     /// Calls `found` for each position within `radius`, in an order that depends on the positions alone.
@@ -189,7 +203,8 @@ impl Index {
             }
             return;
         };
-        let [a, b] = halves.map(|half| (self.cells[half].squared_distance(to), half));
+        let away = |half: usize| (self.cells[half].squared_distance(to), half);
+        let (a, b) = (away(halves[0]), away(halves[1]));
         for (squared, half) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
             if squared <= *limit {
                 self.descend(half, to, limit, offer);

@@ -4,13 +4,36 @@
 //! So every method is `#[inline(always)]`, and no closure does arithmetic on them.
 
 use std::f64::consts::{LN_2, LOG2_E};
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
 use std::slice;
 
+#[cfg(target_arch = "x86_64")]
+use pulp::core_arch::x86::Avx512f;
 use pulp::{Simd, bytemuck};
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::geostat) struct Lanes<S: Simd>(S, S::f64s);
+
+/// Starts a cache line. A vector that straddles two takes twice as long to load.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+pub(in crate::geostat) struct Aligned<T>(pub(super) T);
+
+impl<T> Deref for Aligned<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
 
 macro_rules! operator {
     ($name:ident, $method:ident, $instruction:ident) => {
@@ -78,6 +101,26 @@ impl<S: Simd> Lanes<S> {
         Self(self.0, self.0.sqrt_f64s(self.1))
     }
 
+    /// Its instructions, if those are what this is compiled for.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn avx512(self) -> Option<Avx512f> {
+        (&self.0 as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>().map(|simd| simd.avx512f)
+    }
+
+    /// 1 / √self, to 12 digits.
+    #[inline(always)]
+    pub(super) fn inverse_root(self) -> Self {
+        // The divider would take longer than all the rest of a covariance. Halley's step trebles 14 good bits.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = self.avx512() {
+            let guess = Self(self.0, bytemuck::cast(wide._mm512_rsqrt14_pd(bytemuck::cast(self.1))));
+            let miss = self.all(1.0).minus_product(self * guess, guess);
+            return guess.plus_product(guess * miss, self.all(0.5).plus_product(miss, self.all(0.375)));
+        }
+        self.all(1.0) / self.sqrt()
+    }
+
     #[inline(always)]
     pub(in crate::geostat) fn min(self, other: Self) -> Self {
         Self(self.0, self.0.min_f64s(self.1, other.1))
@@ -107,41 +150,88 @@ macro_rules! four {
 }
 pub(in crate::geostat) use four;
 
-/// exp(−x) to 13 digits, for x ≥ 0. It stops at exp(−50), clear of slow subnormal numbers.
-///
-/// Four are taken in step, because each alone would wait on its own previous instruction.
+/// 2^−x to 13 digits, for x ≥ 0. It stops at 2^−72, clear of slow subnormal numbers.
 #[inline(always)]
-pub(in crate::geostat) fn decay<S: Simd>(x: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+pub(in crate::geostat) fn halved<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     /// Adding this rounds to a whole number, and leaves it in the lowest bits as a biased exponent.
     const ROUND: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
-    /// Interpolates exp(−x) at the Chebyshev points of ±ln(2) / 2.
-    const SERIES: [f64; 10] = [
-        1.0000000000000133,
-        -0.9999999999999973,
-        0.49999999999448985,
-        -0.1666666666665936,
-        0.04166666703353463,
-        -0.008333333351726922,
-        0.0013888803039470417,
-        -0.00019841212137944084,
-        2.4883793861856327e-05,
-        -2.7623008292846795e-06,
-    ];
-    let any = x[0];
-    let x = four!(i => x[i].min(any.all(50.0)));
-    let mut twos = four!(i => any.all(ROUND).minus_product(x[i], any.all(LOG2_E)));
-    let rest = four!(i => x[i].plus_product(twos[i] - ROUND, any.all(LN_2)));
-    let mut series = [any.all(SERIES[9]); 4];
-    macro_rules! horner {
-        ($($power:literal)*) => {
-            $(series = four!(i => any.all(SERIES[$power]).plus_product(series[i], rest[i]));)*
-        };
-    }
-    horner!(8 7 6 5 4 3 2 1 0);
-    four!(i => {
-        for bits in bytemuck::cast_slice_mut::<_, u64>(slice::from_mut(&mut twos[i].1)) {
-            *bits <<= 52;
+    /// Interpolates exp(−x) at the Chebyshev points of ±ln(2) / 2, and is then scaled to powers of two.
+    const SERIES: [f64; 10] = {
+        let mut series = [
+            1.0000000000000133,
+            -0.9999999999999973,
+            0.49999999999448985,
+            -0.1666666666665936,
+            0.04166666703353463,
+            -0.008333333351726922,
+            0.0013888803039470417,
+            -0.00019841212137944084,
+            2.4883793861856327e-05,
+            -2.7623008292846795e-06,
+        ];
+        let (mut power, mut scale) = (0, 1.0);
+        while power < 10 {
+            series[power] *= scale;
+            (power, scale) = (power + 1, scale * LN_2);
         }
-        series[i] * twos[i]
-    })
+        series
+    };
+    let x = x.min(x.all(72.0));
+    #[cfg(target_arch = "x86_64")]
+    if let Some(wide) = x.avx512() {
+        return halved_by_table(wide, x);
+    }
+    let mut twos = x.all(ROUND) - x;
+    let rest = x + (twos - ROUND);
+    // Even and odd powers apart, because each step waits for the one before.
+    let (square, mut even, mut odd) = (rest * rest, x.all(SERIES[8]), x.all(SERIES[9]));
+    for power in [6, 4, 2, 0] {
+        even = x.all(SERIES[power]).plus_product(even, square);
+        odd = x.all(SERIES[power + 1]).plus_product(odd, square);
+    }
+    for bits in bytemuck::cast_slice_mut::<_, u64>(slice::from_mut(&mut twos.1)) {
+        *bits <<= 52;
+    }
+    even.plus_product(odd, rest) * twos
+}
+
+/// Two such registers hold 2 to each sixteenth, and a short series does the rest.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn halved_by_table<S: Simd>(wide: Avx512f, x: Lanes<S>) -> Lanes<S> {
+    use bytemuck::cast;
+    /// Adding this rounds to sixteenths, and leaves their number in the lowest bits.
+    const ROUND: f64 = 1.5 * (1u64 << 48) as f64;
+    const TABLE: [[f64; 8]; 2] = {
+        let (mut table, mut step) = ([[1.0; 8]; 2], 1);
+        while step < 16 {
+            table[step / 8][step % 8] = table[(step - 1) / 8][(step - 1) % 8] * 1.044_273_782_427_413_8;
+            step += 1;
+        }
+        table
+    };
+    /// Of 2^−x, from the fifth power down.
+    const TAYLOR: [f64; 6] = {
+        let (mut series, mut power) = ([1.0; 6], 1);
+        while power < 6 {
+            series[5 - power] = -series[6 - power] * LN_2 / power as f64;
+            power += 1;
+        }
+        series
+    };
+    let rounded = x.all(ROUND) - x;
+    let (power, coarse) =
+        (rounded - ROUND, wide._mm512_permutex2var_pd(cast(TABLE[0]), cast(rounded.1), cast(TABLE[1])));
+    let rest = x + power;
+    let mut series = x.all(TAYLOR[0]);
+    for &factor in &TAYLOR[1..] {
+        series = x.all(factor).plus_product(series, rest);
+    }
+    series * Lanes(x.0, cast(wide._mm512_scalef_pd(coarse, cast(power.1))))
+}
+
+/// exp(−x) of each.
+#[inline(always)]
+pub(in crate::geostat) fn decay<S: Simd>(x: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+    four!(i => halved(x[i] * LOG2_E))
 }

@@ -3,13 +3,12 @@
 //! Near the node the data are single soundings; further off they are means over ever longer pieces of
 //! track. Nothing within reach is dropped, and the neighbours always come from several tracks.
 
-use std::collections::BinaryHeap;
-
 use super::index::Index;
 use super::layer::joined;
 use super::nested::Stretch;
 use super::plane::Tensor;
 use super::solver::Datum;
+use crate::stats::vectorised;
 
 /// The most data in a neighbourhood.
 pub(super) const NEIGHBOURS: usize = 48;
@@ -88,42 +87,89 @@ impl Pyramid {
 
     /// Appends the cells around `focus` to `members`, the furthest first.
     ///
-    /// The cell that looks largest from the focus is halved, again and again, until there are `count`.
+    /// The cell that looks largest from the focus is halved, again and again, until there are `count`, or
+    /// [`NEIGHBOURS`].
     pub(super) fn surround(&self, focus: &Focus, count: usize, members: &mut Vec<u32>) {
         let power = STRETCHING[0].min(STRETCHING[1] / focus.stretch.log_ratio());
-        let metric = focus.stretch.tensor(power).inverse();
-        let squared_distance = |datum: &Datum| {
-            metric.dot(Tensor::outer([0, 1].map(|axis| datum.position[axis] - focus.centre[axis])))
-        };
-        let mut heap = BinaryHeap::with_capacity(count + 1);
-        let offer = |heap: &mut BinaryHeap<u64>, cell: usize| {
-            let outside = self.index.cells[cell].squared_distance(focus.centre);
-            if outside > focus.reach.powi(2) {
-                return;
-            }
-            let size = metric.dot(self.data[cell].spread).sqrt();
-            let distance = (squared_distance(&self.data[cell]).sqrt() - EDGE * size).max(0.0) + focus.radius;
-            // Nearer cells screen those behind them, so detail is worth less than their angle suggests.
-            let urgency = self.index.halves(cell).map_or(0.0, |_| size / (distance * distance.sqrt().sqrt()));
-            let urgency = if self.mixed.contains(&cell) { f64::INFINITY } else { urgency };
-            heap.push(u64::from((urgency as f32).to_bits()) << 32 | cell as u64);
-        };
+        let view = View { pyramid: self, focus, metric: focus.stretch.tensor(power).inverse() };
         if !self.data.is_empty() {
-            offer(&mut heap, 0);
+            vectorised(
+                #[inline(always)]
+                || view.surround(count.min(NEIGHBOURS), members),
+            );
         }
-        while heap.len() < count {
-            let Some(halves) = heap.peek().and_then(|&top| self.index.halves(top as u32 as usize)) else {
-                break;
-            };
-            heap.pop();
-            halves.into_iter().for_each(|half| offer(&mut heap, half));
+    }
+}
+
+/// The pyramid as seen from a focus.
+struct View<'a> {
+    pyramid: &'a Pyramid,
+    focus: &'a Focus,
+    metric: Tensor,
+}
+
+/// A cell under a positive number, in whose order keys are. Zero is no cell.
+type Key = u64;
+
+#[inline(always)]
+fn key(number: u32, cell: usize) -> Key {
+    u64::from(number) << 32 | (cell as u64 + 1)
+}
+
+#[inline(always)]
+fn cell_of(key: Key) -> usize {
+    key as u32 as usize - 1
+}
+
+impl View<'_> {
+    /// So few keys are searched and ranked in vectors, without a branch, faster than a heap would.
+    #[inline(always)]
+    fn surround(&self, count: usize, members: &mut Vec<u32>) {
+        let mut keys = [0; NEIGHBOURS];
+        keys[0] = self.urgency(0);
+        let mut held = usize::from(keys[0] != 0);
+        while 0 < held && held < count {
+            let top = keys.iter().fold(0, |top, &key| key.max(top));
+            let Some([a, b]) = self.pyramid.index.halves(cell_of(top)) else { break };
+            let (a, b) = (self.urgency(a), self.urgency(b));
+            let (mut first, second) = (a.max(b), a.min(b));
+            if first == 0 {
+                held -= 1;
+                first = std::mem::take(&mut keys[held]);
+            }
+            for (place, key) in keys.iter_mut().enumerate() {
+                let kept = if *key == top { first } else { *key };
+                *key = if place == held { second } else { kept };
+            }
+            held += usize::from(second != 0);
         }
-        let mut cells = heap.into_vec();
-        for cell in &mut cells {
-            let squared = squared_distance(&self.data[*cell as u32 as usize]) as f32;
-            *cell = u64::from(!squared.to_bits()) << 32 | *cell & u64::from(u32::MAX);
+        for own in &mut keys[..held] {
+            *own = key(!(self.squared_distance(cell_of(*own)) as f32).to_bits(), cell_of(*own));
         }
-        cells.sort_unstable();
-        members.extend(cells.iter().map(|&cell| cell as u32));
+        let first = members.len();
+        members.resize(first + held, 0);
+        for &own in &keys[..held] {
+            let later = keys.iter().fold(1, |later, &key| later + usize::from(key > own));
+            members[first + held - later] = cell_of(own) as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn squared_distance(&self, cell: usize) -> f64 {
+        let ([x, y], centre) = (self.pyramid.data[cell].position, self.focus.centre);
+        self.metric.dot(Tensor::outer([x - centre[0], y - centre[1]]))
+    }
+
+    /// How much a cell needs halving; zero if it is out of reach.
+    #[inline(always)]
+    fn urgency(&self, cell: usize) -> Key {
+        let (Pyramid { index, data, mixed }, focus) = (self.pyramid, self.focus);
+        let size = self.metric.dot(data[cell].spread).sqrt();
+        let distance = (self.squared_distance(cell).sqrt() - EDGE * size).max(0.0) + focus.radius;
+        // Nearer cells screen those behind them, so detail is worth less than their angle suggests.
+        let urgency = index.halves(cell).map_or(0.0, |_| size / (distance * distance.sqrt().sqrt()));
+        let urgency = if mixed.contains(&cell) { f64::INFINITY } else { urgency };
+        let is_out = index.cells[cell].squared_distance(focus.centre) > focus.reach.powi(2);
+        if is_out { 0 } else { key((urgency as f32).to_bits(), cell) }
     }
 }

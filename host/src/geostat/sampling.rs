@@ -70,7 +70,8 @@ impl Sampling {
             positions.dedup();
             index = Index::new(positions.iter().copied());
         }
-        let around: Vec<_> = index.sample(SAMPLES).map(|item| index.nearest(positions[item], 193)).collect();
+        let around: Vec<_> =
+            index.sample(SAMPLES).map(|item| index.nearest(positions[item], LINE_COUNTS[0])).collect();
         let spacing_at = |rank: usize| {
             let distances =
                 around.iter().filter_map(|near| near.get(rank).or(near.last()).map(|n| n.distance));
@@ -78,7 +79,7 @@ impl Sampling {
         };
         let (_, whole) = Tensor::of_cloud(positions.iter().copied());
         let [length, width] = whole.axes();
-        let pieces: Vec<_> = around.iter().filter_map(|near| piece(near, &positions)).collect();
+        let pieces: Vec<_> = around.iter().filter_map(|near| piece(near, &positions, &index)).collect();
         let spacing = spacing_at(if positions.len() > 4 { 2 } else { 1 });
         if length > 0.0 && width < STRAIGHT[0] * length.min(100.0 * spacing) {
             return Self { spacing, cover: Cover::SingleTrack { azimuth: whole.azimuth() } };
@@ -111,8 +112,12 @@ impl Sampling {
     }
 }
 
-fn piece(near: &[Neighbour], positions: &[[f64; 2]]) -> Option<Piece> {
-    LINE_COUNTS.iter().find_map(|&count| {
+fn piece(near: &[Neighbour], positions: &[[f64; 2]], index: &Index) -> Option<Piece> {
+    let mut near = near.to_vec();
+    LINE_COUNTS.iter().filter(|&&count| count <= positions.len()).find_map(|&count| {
+        if count > near.len() {
+            near = index.nearest(positions[near.first()?.item], count);
+        }
         let (centre, spread) = Tensor::of_cloud(near.get(..count)?.iter().map(|n| positions[n.item]));
         let [length, width] = spread.axes();
         (width < LINE_WIDTH * length).then_some(Piece { centre, spread })
@@ -126,8 +131,7 @@ fn gap_beside(piece: &Piece, side: f64, spacing: f64, index: &Index) -> Option<f
     let mut walked = (2.0 * spacing).max(OWN_WIDTH * piece.spread.axes()[1]);
     while walked < bounds.width() + bounds.height() {
         let probe = [0, 1].map(|axis| piece.centre[axis] + walked * normal[axis]);
-        let distance = index.distance(probe);
-        if distance < MET * walked {
+        if let Some(distance) = index.distance_under(probe, MET * walked) {
             // The nearest sounding lies ahead or behind; a second probe tells which.
             let (ahead, behind) = (walked + distance, walked - distance);
             let miss = |at: f64| index.distance([0, 1].map(|axis| piece.centre[axis] + at * normal[axis]));

@@ -34,23 +34,23 @@ pub(super) fn cost(point: &[f64], priors: &[Prior], parts: &[f64]) -> f64 {
 }
 
 /// Lowers the [`cost`] by moving the `free` parameters of `point`, until a step gains less than `tolerance`.
+///
+/// `parts_at` is given several points at once where it can, so that they may share work.
 pub(super) fn minimise(
     point: &mut Vec<f64>,
     priors: &[Prior],
     free: &[usize],
     tolerance: f64,
-    mut parts_at: impl FnMut(&[f64]) -> Vec<f64>,
+    mut parts_at: impl FnMut(&[Vec<f64>]) -> Vec<Vec<f64>>,
 ) {
-    let mut parts = parts_at(point);
+    let mut parts = parts_at(std::slice::from_ref(point)).remove(0);
     for _ in 0..MAX_ITERATIONS {
-        let mut scores = DMatrix::zeros(parts.len(), free.len());
-        for (column, &axis) in free.iter().enumerate() {
-            let mut nudged = point.clone();
-            nudged[axis] += NUDGE;
-            for (row, part) in parts_at(&nudged).iter().enumerate() {
-                scores[(row, column)] = (part - parts[row]) / (2.0 * NUDGE);
-            }
-        }
+        let mut nudged = vec![point.clone(); free.len()];
+        nudged.iter_mut().zip(free).for_each(|(nudged, &axis)| nudged[axis] += NUDGE);
+        let nudged = parts_at(&nudged);
+        let mut scores = DMatrix::from_fn(parts.len(), free.len(), |row, column| {
+            (nudged[column][row] - parts[row]) / (2.0 * NUDGE)
+        });
         let precision =
             DVector::from_iterator(free.len(), free.iter().map(|&axis| priors[axis].sigma.powi(-2)));
         let astray =
@@ -69,7 +69,7 @@ pub(super) fn minimise(
             for (&axis, step) in free.iter().zip(&step) {
                 trial[axis] += (length * step).clamp(-MAX_STEP, MAX_STEP);
             }
-            let there = parts_at(&trial);
+            let there = parts_at(std::slice::from_ref(&trial)).remove(0);
             let better = cost(&trial, priors, &there) < lowest;
             if better {
                 (lowest, *point, parts) = (cost(&trial, priors, &there), trial, there);
@@ -95,8 +95,11 @@ mod tests {
     fn finds_the_mean_and_variance_of_a_sample_and_leaves_the_rest() {
         let sample: Vec<_> = (0..101).map(|i| 3.0 + f64::from(i - 50) / 10.0).collect();
         let mut point = vec![0.0, 0.0, 7.0];
-        minimise(&mut point, &[Prior { mean: 0.0, sigma: 1e3 }; 3], &[0, 1], 1e-6, |p| {
-            sample.iter().map(|value| p[1] + (value - p[0]).powi(2) / p[1].exp()).collect()
+        minimise(&mut point, &[Prior { mean: 0.0, sigma: 1e3 }; 3], &[0, 1], 1e-6, |points| {
+            let parts = |p: &Vec<f64>| {
+                sample.iter().map(|value| p[1] + (value - p[0]).powi(2) / p[1].exp()).collect()
+            };
+            points.iter().map(parts).collect()
         });
         assert!((point[0] - 3.0).abs() < 0.02 && (point[1].exp() - 8.5).abs() < 0.1, "{point:?}");
         assert_eq!(point[2], 7.0);

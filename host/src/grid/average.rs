@@ -46,7 +46,7 @@ impl<'a> Averages<'a> {
         ));
         let mut averages = Self { survey, sigma: 0.0, rounding: 0.0, relief: 0.0 };
         if pattern.sample.iter().any(|sounding| sounding.sigma.is_none()) {
-            averages.sigma = Model::fit(&pattern.sample)?.noise_sigma();
+            averages.sigma = Model::noise_of(&pattern.sample)?;
             note_noise(&survey.name, averages.sigma, progress);
             averages.rounding = lost_to_rounding(&survey.name, &pattern.sample, averages.sigma, progress);
         }

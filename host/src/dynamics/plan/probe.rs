@@ -45,7 +45,7 @@ impl Probe {
     pub(super) fn of(survey: &Survey) -> Result<Self> {
         let soundings = survey.within(&sample_window(survey))?;
         let sampling = Sampling::of(&soundings);
-        let fitted = Model::fit(&soundings).ok().map(|model| model.noise_sigma().max(LEAST_SIGMA));
+        let fitted = Model::noise_of(&soundings).ok().map(|sigma| sigma.max(LEAST_SIGMA));
         let stated = median(soundings.iter().filter_map(|sounding| sounding.sigma.map(f64::from)));
         let rounding = unblurred_rounding(&soundings, fitted);
         let noise = match (stated, fitted) {

@@ -5,7 +5,7 @@
 
 use shoalwatch_core::stats::student_critical;
 
-use super::super::blend::{self, Square};
+use super::super::blend;
 use super::super::nested::{Nested, Stretch};
 use super::super::plan::Plan;
 use super::super::pyramid::Pyramid;
@@ -75,65 +75,59 @@ impl Kriging<'_> {
             (distance <= reach && distance.is_finite()).then_some((node, nodes[node], distance))
         });
         let shares = blend::shares(self.model, reached);
-        let (mut plan, mut groups, mut squares) = (Plan::default(), Vec::new(), Vec::new());
+        let is_doubted =
+            matches!((self.model.law(), self.model.sampling.cover), (Law::Nested(_), Cover::Tracks { .. }));
+        // The probes come after the nodes, and are solved with the first of their square's.
+        let (mut plan, mut positions, mut groups) = (Plan::default(), nodes.to_vec(), Vec::new());
+        let mut plain = Vec::new();
         for group in shares.chunk_by(|a, b| a.square == b.square) {
-            let (square, first) = (group[0].square, plan.systems.len());
-            let nodes: Vec<_> = group.iter().map(|share| share.node).collect();
-            squares::add(pyramid, self.model, (square.centre(), square.side()), &nodes, &mut plan);
-            if let Some(system) = plan.systems.get(first) {
-                groups.push(group);
-                squares.push((square, system.clone()));
+            let (square, first, start) = (group[0].square, plan.systems.len(), plan.order.len());
+            let doubted = is_doubted && self.model.field.at(square.centre()) != Stretch::default();
+            let probes = positions.len()..positions.len() + if doubted { PROBES.len() } else { 0 };
+            let slots = Vec::from_iter(probes.clone().chain(group.iter().map(|share| share.node)));
+            squares::add(pyramid, self.model, (square.centre(), square.side()), &slots, &mut plan);
+            let Some(system) = plan.systems.get(first) else { continue };
+            if doubted {
+                let [x, y] = square.centre();
+                positions
+                    .extend(PROBES.map(|probe| [x + probe[0] * square.side(), y + probe[1] * square.side()]));
+                let nodes = probes.start - nodes.len()..probes.end - nodes.len();
+                plain.push(System { nodes, stretch: Stretch::default(), ..system.clone() });
             }
+            groups.push((group, start, probes));
         }
-        let factors = self.doubt_of_direction(&plan.members, &squares);
-        let shares =
-            groups.iter().zip(factors).flat_map(|(group, factor)| group.iter().map(move |s| (s, factor)));
-        let positions: Vec<_> = plan.order.iter().map(|&node| nodes[node]).collect();
+        let plain = self.solve(&plan.members, plain, &positions[nodes.len()..]);
+        let positions: Vec<_> = plan.order.iter().map(|&slot| positions[slot]).collect();
+        let fitted = self.solve(&plan.members, plan.systems, &positions);
         let mut sums: Vec<Option<Kriged>> = vec![None; nodes.len()];
-        for ((share, factor), (mut part, _)) in
-            shares.zip(self.solve(&plan.members, plan.systems, &positions))
-        {
-            part.widen(factor);
-            let sum = sums[share.node].get_or_insert_default();
-            sum.depth += share.weight * part.depth;
-            sum.variance += share.weight * part.variance;
-            sum.noise_variance += share.weight * part.noise_variance;
+        for (group, start, probes) in groups {
+            let (probed, parts) = fitted[start..].split_at(probes.len());
+            let factor = doubt_of_direction(probed, &plain[probes.start - nodes.len()..]);
+            for (share, &(mut part, _)) in group.iter().zip(parts) {
+                part.widen(factor);
+                let sum = sums[share.node].get_or_insert_default();
+                sum.depth += share.weight * part.depth;
+                sum.variance += share.weight * part.variance;
+                sum.noise_variance += share.weight * part.noise_variance;
+            }
         }
         sums.into_iter().map(|sum| sum?.finite()).collect()
     }
+}
 
-    /// For each square, the factor on the bed's variance that allows for its crests having no direction after all.
-    ///
-    /// Forms may match from track to track by chance. So the square is also kriged without anisotropy, and that
-    /// answer and its distance from ours count as far as the soundings around find it likely.
-    fn doubt_of_direction(&self, members: &[u32], squares: &[(Square, System)]) -> Vec<f64> {
-        if !matches!((self.model.law(), self.model.sampling.cover), (Law::Nested(_), Cover::Tracks { .. })) {
-            return vec![1.0; squares.len()];
-        }
-        let probes: Vec<_> = (squares.iter())
-            .flat_map(|(square, _)| {
-                PROBES.map(|probe| [0, 1].map(|axis| square.centre()[axis] + probe[axis] * square.side()))
-            })
-            .collect();
-        let [fitted, plain] = [None, Some(Stretch::default())].map(|stretch| {
-            let systems = squares.iter().enumerate().map(|(place, (_, system))| System {
-                nodes: place * PROBES.len()..(place + 1) * PROBES.len(),
-                stretch: stretch.unwrap_or(system.stretch),
-                ..system.clone()
-            });
-            self.solve(members, systems.collect(), &probes)
-        });
-        let factor = |fitted: &[(Kriged, f64)], plain: &[(Kriged, f64)]| {
-            let chance = 1.0 / (1.0 + ((plain[0].1 - fitted[0].1) / (2.0 * HINDSIGHT)).exp());
-            let (mut bed, mut more) = (0.0, 0.0);
-            for ((ours, _), (other, _)) in fitted.iter().zip(plain) {
-                bed += ours.variance - ours.noise_variance;
-                more += other.variance + (other.depth - ours.depth).powi(2) - ours.variance;
-            }
-            1.0 + (chance * more / (bed + 1e-12)).max(0.0)
-        };
-        fitted.chunks(PROBES.len()).zip(plain.chunks(PROBES.len())).map(|(a, b)| factor(a, b)).collect()
+/// The factor on the bed's variance in a square that allows for its crests having no direction after all.
+///
+/// Forms may match from track to track by chance. So its probes are also kriged without anisotropy, and that
+/// answer and its distance from ours count as far as the soundings around find it likely.
+fn doubt_of_direction(fitted: &[(Kriged, f64)], plain: &[(Kriged, f64)]) -> f64 {
+    let Some((ours, other)) = fitted.first().zip(plain.first()) else { return 1.0 };
+    let chance = 1.0 / (1.0 + ((other.1 - ours.1) / (2.0 * HINDSIGHT)).exp());
+    let (mut bed, mut more) = (0.0, 0.0);
+    for ((ours, _), (other, _)) in fitted.iter().zip(plain) {
+        bed += ours.variance - ours.noise_variance;
+        more += other.variance + (other.depth - ours.depth).powi(2) - ours.variance;
     }
+    1.0 + (chance * more / (bed + 1e-12)).max(0.0)
 }
 
 impl Kriged {

@@ -2,10 +2,11 @@
 
 use pulp::Simd;
 
-use super::cholesky::{BLOCK, Triangle};
-use super::law::{Laws, Place};
+use super::cholesky::{BLOCK, Column, Triangle};
+use super::law::{Laws, Place, Scaled};
 use super::problem::{Datum, Drift, Evidence, Kriged, Law, Problem, Solution};
-use crate::geostat::lanes::Lanes;
+use crate::geostat::lanes::{Aligned, Lanes, four};
+use crate::geostat::nested::Nested;
 
 /// A variance or a weight so large that it switches a datum or a drift function off.
 const OFF: f64 = 1e40;
@@ -24,16 +25,18 @@ pub(super) struct Batch<'a, S: Simd> {
     /// Of each lane: the position and depth that the rest is relative to.
     origins: Vec<([f64; 2], f64)>,
     places: Vec<Place<S>>,
-    scaled: Vec<Place<S>>,
+    scaled: Vec<Scaled<S>>,
     noise: Vec<Lanes<S>>,
     nugget_share: Vec<Lanes<S>>,
+    /// For each column of the triangle, each term of a nested law.
+    terms: Vec<Column<S>>,
     factor: Triangle<S>,
     /// The drift functions 1, x, y and the depth. Once whitened, the first three are made orthonormal and
     /// taken out of the fourth.
-    basis: Vec<[Lanes<S>; 4]>,
+    basis: Vec<Aligned<[Lanes<S>; 4]>>,
     /// The Cholesky factor of the normal equations of `basis`, with reciprocals on its diagonal.
     normal: [[Lanes<S>; 4]; 4],
-    weights: Vec<[Lanes<S>; 1]>,
+    weights: Vec<Aligned<[Lanes<S>; 1]>>,
 }
 
 impl<'a, S: Simd> Batch<'a, S> {
@@ -42,28 +45,30 @@ impl<'a, S: Simd> Batch<'a, S> {
         let zero = Lanes::zero(simd);
         let most = problem.systems.iter().map(|system| system.members.len()).max().unwrap_or(0);
         let rows = most.next_multiple_of(BLOCK);
-        let place = Place { x: zero, y: zero, spread: [zero; 3] };
+        let (laws, place) = (Laws::new(zero, problem.law), Place { x: zero, y: zero, spread: [zero; 3] });
         Self {
             problem,
-            laws: Laws::new(zero, problem.law),
             zero,
             rows,
             noisy: false,
             origins: vec![Default::default(); S::F64_LANES],
             places: vec![place; rows],
-            scaled: vec![place; rows],
+            scaled: vec![laws.scaled(&place); rows],
+            laws,
             noise: vec![zero; rows],
             nugget_share: vec![zero; rows],
+            terms: Vec::new(),
             factor: Triangle::new(zero, rows),
-            basis: vec![[zero; 4]; rows],
+            basis: vec![Aligned([zero; 4]); rows],
             normal: [[zero; 4]; 4],
-            weights: vec![[zero]; rows],
+            weights: vec![Aligned([zero]); rows],
         }
     }
 
     #[inline(always)]
     pub(super) fn solve(&mut self, systems: &[usize], solution: &mut Solution) {
         self.load(systems);
+        self.fill();
         self.factorise();
         self.fit_drift();
         if let Law::Nested(_) = self.problem.law {
@@ -110,7 +115,44 @@ impl<'a, S: Simd> Batch<'a, S> {
         for row in 0..self.rows {
             let place = &self.places[row];
             self.scaled[row] = self.laws.scaled(place);
-            self.basis[row] = [self.zero.all(1.0), place.x, place.y, self.basis[row][3]];
+            *self.basis[row] = [self.zero.all(1.0), place.x, place.y, self.basis[row][3]];
+        }
+    }
+
+    /// The evidence for each of some `laws`, from one evaluation of the terms that they share.
+    #[inline(always)]
+    pub(super) fn judge_sills(&mut self, systems: &[usize], laws: &[Nested], evidence: &mut [Vec<Evidence>]) {
+        self.load(systems);
+        self.terms.clear();
+        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
+            for other in &self.scaled[..BLOCK * (block + 1)] {
+                self.laws.by_term(four, other, &mut self.terms);
+            }
+        }
+        let basis = self.basis.clone();
+        for (law, evidence) in laws.iter().zip(evidence) {
+            let factors = self.laws.rescale(law);
+            for (column, terms) in self.factor.columns_mut().iter_mut().zip(self.terms.chunks(factors.len()))
+            {
+                let mut sums = [self.zero; BLOCK];
+                for (term, &factor) in terms.iter().zip(&factors) {
+                    sums = four!(i => sums[i].plus_product(term[i], self.zero.all(factor)));
+                }
+                **column = sums;
+            }
+            self.basis.copy_from_slice(&basis);
+            self.factorise();
+            self.fit_drift();
+            self.judge(systems, evidence);
+        }
+    }
+
+    #[inline(always)]
+    fn fill(&mut self) {
+        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
+            for (column, other) in self.factor.block_mut(block).iter_mut().zip(&self.scaled) {
+                **column = self.laws.between(four, other);
+            }
         }
     }
 
@@ -118,16 +160,9 @@ impl<'a, S: Simd> Batch<'a, S> {
     fn factorise(&mut self) {
         let jitter = (self.laws.sill + self.laws.nugget) * JITTER;
         self.factor.set_rows(self.rows);
-        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
-            let columns = self.factor.block_mut(block);
-            for (column, other) in columns.iter_mut().zip(&self.scaled) {
-                *column = self.laws.between(four, other);
-            }
-            for i in 0..BLOCK {
-                let row = BLOCK * block + i;
-                let bed = self.laws.variance(columns[row][i], self.nugget_share[row]);
-                columns[row][i] = bed + self.noise[row] + jitter;
-            }
+        for row in 0..self.rows {
+            let own = &mut self.factor.block_mut(row / BLOCK)[row][row % BLOCK];
+            *own = self.laws.variance(*own, self.nugget_share[row]) + self.noise[row] + jitter;
         }
         self.factor.factor(jitter);
         self.factor.forward(&mut self.basis[..self.rows]);
@@ -172,10 +207,10 @@ impl<'a, S: Simd> Batch<'a, S> {
         }
         self.normal = sums;
         for row in 0..self.rows {
-            let [level, x, y, depth] = self.basis[row];
+            let [level, x, y, depth] = *self.basis[row];
             let [level, x, y] = self.orthonormal([level, x, y]);
             let drift = (level * sums[3][0]).plus_product(x, sums[3][1]).plus_product(y, sums[3][2]);
-            self.basis[row] = [level, x, y, depth - drift];
+            *self.basis[row] = [level, x, y, depth - drift];
         }
     }
 
@@ -193,7 +228,7 @@ impl<'a, S: Simd> Batch<'a, S> {
         let (mut excess, mut information) = (self.zero, self.zero);
         for row in 0..self.rows {
             // Each whitened residual tells of the bed as far as it is not noise, nor spent on the drift.
-            let [level, x, y, residual] = self.basis[row];
+            let [level, x, y, residual] = *self.basis[row];
             let reciprocal = self.factor.diagonal(row);
             let bed = one.minus_product(self.noise[row], reciprocal * reciprocal).max(self.zero);
             let free = one.minus_product(level, level).minus_product(x, x).minus_product(y, y);
@@ -237,7 +272,7 @@ impl<'a, S: Simd> Batch<'a, S> {
             let covariances = self.laws.between(four, &scaled);
             for i in 0..BLOCK {
                 let row = BLOCK * block + i;
-                self.weights[row] = [covariances[i] + self.laws.shared_nugget(&self.places[row], &node)];
+                *self.weights[row] = [covariances[i] + self.laws.shared_nugget(&self.places[row], &node)];
             }
         }
         self.factor.forward(&mut self.weights[..self.rows]);
@@ -246,7 +281,7 @@ impl<'a, S: Simd> Batch<'a, S> {
         let mut unmet = at_node;
         let mut depth = self.zero;
         let mut variance = self.laws.sill + self.laws.nugget;
-        for (&[weight], basis) in self.weights[..self.rows].iter().zip(&self.basis) {
+        for (&Aligned([weight]), basis) in self.weights[..self.rows].iter().zip(&self.basis) {
             for i in 0..3 {
                 unmet[i] = unmet[i].minus_product(weight, basis[i]);
             }
@@ -274,14 +309,14 @@ impl<'a, S: Simd> Batch<'a, S> {
     /// Σ w² σ², from the whitened covariances in `weights` and what they leave `unmet` of the drift.
     #[inline(always)]
     fn noise_variance(&mut self, unmet: [Lanes<S>; 3]) -> Lanes<S> {
-        for ([weight], basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
+        for (Aligned([weight]), basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
             for i in 0..3 {
                 *weight = weight.plus_product(unmet[i], basis[i]);
             }
         }
         self.factor.backward(&mut self.weights[..self.rows]);
         let mut noise = self.zero;
-        for (&[weight], &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
+        for (&Aligned([weight]), &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
             noise = noise.plus_product(weight * weight, variance);
         }
         noise

@@ -2,13 +2,13 @@
 
 use pulp::Simd;
 
-use crate::geostat::lanes::Lanes;
+use crate::geostat::lanes::{Aligned, Lanes};
 
 /// Rows that are factorised together, to keep the vector registers full.
 pub(super) const BLOCK: usize = 4;
 
 /// A column of one block of rows.
-type Column<S> = [Lanes<S>; BLOCK];
+pub(super) type Column<S> = Aligned<[Lanes<S>; BLOCK]>;
 
 /// A lower triangle. Once factored, its diagonal holds the reciprocals of the factor's.
 pub(super) struct Triangle<S: Simd> {
@@ -25,12 +25,18 @@ fn start(block: usize) -> usize {
 impl<S: Simd> Triangle<S> {
     #[inline(always)]
     pub(super) fn new(zero: Lanes<S>, most_rows: usize) -> Self {
-        Self { columns: vec![[zero; BLOCK]; start(most_rows / BLOCK)], blocks: 0 }
+        Self { columns: vec![Aligned([zero; BLOCK]); start(most_rows / BLOCK)], blocks: 0 }
     }
 
     #[inline(always)]
     pub(super) fn set_rows(&mut self, rows: usize) {
         self.blocks = rows / BLOCK;
+    }
+
+    /// Block after block.
+    #[inline(always)]
+    pub(super) fn columns_mut(&mut self) -> &mut [Column<S>] {
+        &mut self.columns
     }
 
     /// The columns of a block of rows, up to the diagonal.
@@ -57,13 +63,13 @@ impl<S: Simd> Triangle<S> {
 
     /// Replaces each of `W` vectors b by L⁻¹ b.
     #[inline(always)]
-    pub(super) fn forward<const W: usize>(&self, vectors: &mut [[Lanes<S>; W]]) {
+    pub(super) fn forward<const W: usize>(&self, vectors: &mut [Aligned<[Lanes<S>; W]>]) {
         forward(&self.columns, vectors);
     }
 
     /// Replaces b by L⁻ᵀ b.
     #[inline(always)]
-    pub(super) fn backward(&self, vector: &mut [[Lanes<S>; 1]]) {
+    pub(super) fn backward(&self, vector: &mut [Aligned<[Lanes<S>; 1]>]) {
         for block in (0..self.blocks).rev() {
             let (left, corner) = self.columns[start(block)..start(block + 1)].split_at(BLOCK * block);
             let (earlier, own) = vector.split_at_mut(BLOCK * block);
@@ -75,7 +81,7 @@ impl<S: Simd> Triangle<S> {
                 solved[j] = solved[j] * corner[j][j];
                 own[j][0] = solved[j];
             }
-            for ([value], column) in earlier.iter_mut().zip(left) {
+            for (Aligned([value]), column) in earlier.iter_mut().zip(left) {
                 for i in 0..BLOCK {
                     *value = value.minus_product(column[i], solved[i]);
                 }
@@ -87,9 +93,9 @@ impl<S: Simd> Triangle<S> {
 /// Written out, because with loops the compiler keeps the sums in memory.
 #[inline(always)]
 fn factor_corner<S: Simd>(left: &[Column<S>], corner: &mut [Column<S>], floor: Lanes<S>) {
-    let [[mut aa, mut ba, mut ca, mut da], [_, mut bb, mut cb, mut db]] = [corner[0], corner[1]];
+    let [[mut aa, mut ba, mut ca, mut da], [_, mut bb, mut cb, mut db]] = [*corner[0], *corner[1]];
     let [mut cc, mut dc, mut dd] = [corner[2][2], corner[2][3], corner[3][3]];
-    for &[a, b, c, d] in left {
+    for &Aligned([a, b, c, d]) in left {
         (aa, ba, ca, da) =
             (aa.minus_product(a, a), ba.minus_product(b, a), ca.minus_product(c, a), da.minus_product(d, a));
         (bb, cb, db) = (bb.minus_product(b, b), cb.minus_product(c, b), db.minus_product(d, b));
@@ -103,18 +109,18 @@ fn factor_corner<S: Simd>(left: &[Column<S>], corner: &mut [Column<S>], floor: L
     cc = one / cc.minus_product(ca, ca).minus_product(cb, cb).max(floor).sqrt();
     dc = dc.minus_product(da, ca).minus_product(db, cb) * cc;
     dd = one / dd.minus_product(da, da).minus_product(db, db).minus_product(dc, dc).max(floor).sqrt();
-    corner[0] = [aa, ba, ca, da];
+    *corner[0] = [aa, ba, ca, da];
     (corner[1][1], corner[1][2], corner[1][3]) = (bb, cb, db);
     (corner[2][2], corner[2][3], corner[3][3]) = (cc, dc, dd);
 }
 
 #[inline(always)]
-fn forward<S: Simd, const W: usize>(factor: &[Column<S>], vectors: &mut [[Lanes<S>; W]]) {
+fn forward<S: Simd, const W: usize>(factor: &[Column<S>], vectors: &mut [Aligned<[Lanes<S>; W]>]) {
     for block in 0..vectors.len() / BLOCK {
         let (left, corner) = factor[start(block)..start(block + 1)].split_at(BLOCK * block);
         let (solved, own) = vectors.split_at_mut(BLOCK * block);
         let (corner, own) = (&corner[..BLOCK], &mut own[..BLOCK]);
-        let mut sums = [own[0], own[1], own[2], own[3]];
+        let mut sums = [*own[0], *own[1], *own[2], *own[3]];
         for k in 0..left.len().min(solved.len()) {
             for i in 0..BLOCK {
                 for w in 0..W {
@@ -128,7 +134,7 @@ fn forward<S: Simd, const W: usize>(factor: &[Column<S>], vectors: &mut [[Lanes<
                     $(sums[$row][w] = sums[$row][w].minus_product(corner[$earlier][$row], sums[$earlier][w]);)*
                     sums[$row][w] = sums[$row][w] * corner[$row][$row];
                 }
-                own[$row] = sums[$row];
+                *own[$row] = sums[$row];
             };
         }
         finish!(0);

@@ -132,3 +132,19 @@ fn every_vector_width_equals_the_plain_path() {
         });
     }
 }
+
+#[test]
+fn laws_that_share_their_terms_are_judged_as_each_would_be_alone() {
+    let mut other = nested();
+    (other.terms[0].sill, other.nugget) = (3.0 * other.terms[0].sill, other.nugget + 0.02);
+    let laws = [nested(), other];
+    with_problem(Law::Nested(&laws[0]), Drift::Level, |problem| {
+        let systems = Vec::from_iter(problem.systems.iter().map(|it| System { gain: 1.0, ..it.clone() }));
+        let problem = Problem { systems: &systems, ..problem };
+        for (law, together) in laws.iter().zip(problem.judge_sills(&laws)) {
+            for (a, b) in together.iter().zip(Problem { law: Law::Nested(law), ..problem }.solve().systems) {
+                assert!((a.log_determinant - b.log_determinant).abs() + (a.squares - b.squares).abs() < 1e-7);
+            }
+        }
+    });
+}
