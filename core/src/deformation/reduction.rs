@@ -70,6 +70,7 @@ impl<const U: usize> Reduced<U> {
     }
 
     /// Adds an independent depth. One that is not finite, or has no positive variance, is missing.
+    #[inline]
     pub fn add(&mut self, basis: [f64; U], depth: f64, variance: f64) {
         let weight = 1.0 / variance;
         if !(weight > 0.0 && (weight * depth + basis.iter().sum::<f64>()).is_finite()) {

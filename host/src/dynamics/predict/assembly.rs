@@ -31,6 +31,9 @@ pub(super) struct Assembly<'a> {
     pub(super) floors: &'a [Option<Floor>],
     /// The share of a node's scatter that may be the bed's.
     pub(super) of_bed: f32,
+    /// The variance of the surveys' datum, as a polynomial in years, and of one survey's offset.
+    pub(super) datum: [f64; 3],
+    pub(super) offset_variance: f32,
 }
 
 impl Assembly<'_> {
@@ -109,12 +112,9 @@ impl Assembly<'_> {
         let scale = margin.scale(node, now + interval * (yearly + interval * square));
         // Where no hindcast reached, a factor under one has no evidence.
         let scale = if stack.measured[node] { scale } else { scale.max(1.0) };
-        let (datum, of_offsets) = (
-            datum::variance(quality, site.times, site.times.len()),
-            place.map_or([0.0; 3], |it| self.unseen_trend(it)),
-        );
+        let of_offsets = place.map_or([0.0; 3], |it| self.unseen_trend(it));
         model.variance =
-            [0, 1, 2].map(|term| scale * model.variance[term] + datum[term] as f32 + of_offsets[term]);
+            [0, 1, 2].map(|term| scale * model.variance[term] + self.datum[term] as f32 + of_offsets[term]);
         course.age = (site.last_time() - site.times[floor.survey]) as f32;
         // Scatter that neighbours share may be the bed's, and then adds up while nobody surveys it.
         let missed = (1.0 - evidence.white[origin.surveys - 1]) * noise * course.age / interval;
@@ -149,10 +149,7 @@ impl Assembly<'_> {
     fn unseen_trend(&self, place: usize) -> [f32; 3] {
         let (start, shares) = (&self.origin.starts[place], &self.blend.at(place));
         if start.leverage > 0.0 {
-            start.of_rate(
-                shares,
-                start.steady.powi(2) * self.quality.offset_variance() as f32 / start.leverage,
-            )
+            start.of_rate(shares, start.steady.powi(2) * self.offset_variance / start.leverage)
         } else {
             let infill = (RECOVERY * start.step.max(0.0)).powi(2);
             [start.age * start.age, 2.0 * start.age, 1.0].map(|term| term * infill)

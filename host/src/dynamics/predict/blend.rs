@@ -6,7 +6,7 @@
 
 use super::choice::Model;
 use super::evidence::Evidence;
-use super::origin::{CORRECTIONS, LEVEL, Origin, RATE, RECENT, SMOOTH, Shares, WAVES};
+use super::origin::{CORRECTIONS, LEVEL, Lead, Origin, RATE, RECENT, SMOOTH, Shares, WAVES};
 use super::pool::{Pool, add};
 use super::trial::{Record, Trial};
 
@@ -96,6 +96,7 @@ impl Blend {
 /// does one from before a trend could show, where that is clear by now.
 fn products(record: &Record, trial: &Trial, origin: &Origin, evidence: &Evidence) -> Pool<{ PRODUCTS + 2 }> {
     let (mut pool, starts) = (Pool::new(evidence.grid, BLOCK), &record.origins[trial.origin].starts);
+    let lead = Lead::new(trial.lead, evidence);
     for (place, &[change, waves]) in trial.changes.iter().enumerate().filter(|(_, it)| it[0].is_finite()) {
         let now = &origin.starts[place];
         let too_early =
@@ -103,7 +104,7 @@ fn products(record: &Record, trial: &Trial, origin: &Origin, evidence: &Evidence
         if too_early || (trial.surveys..=trial.target).contains(&now.since) {
             continue;
         }
-        let corrections = starts[place].corrections(trial.lead as f32, evidence.interval as f32, waves);
+        let corrections = starts[place].corrections(&lead, waves);
         let term = |index: usize| if index == CHANGE { change } else { corrections[index] };
         let (node, mut sums) = (evidence.nodes[place], [1.0; PRODUCTS + 2]);
         for row in 0..=CHANGE {

@@ -109,14 +109,16 @@ impl Steps {
         let steps =
             || (0..=last).map(|at| (at, self.0[at][place])).filter(|step| step.1.change[0].is_finite());
         // Under the median, so that neither a step nor both sides of an outlier set their own limit.
-        let usual = [(0, 1.0), (1, 9.0)].map(|(scale, nodes)| {
+        let mut usual = |scale: usize, nodes: f32| {
             scratch.clear();
             scratch.extend(steps().map(|(_, step)| step.usual[scale]));
-            let rank = scratch.len().saturating_sub(2) / 2;
-            let found =
-                (!scratch.is_empty()).then(|| *scratch.select_nth_unstable_by(rank, f32::total_cmp).1);
+            let found = match scratch.len().saturating_sub(2) / 2 {
+                0 => scratch.iter().copied().reduce(f32::min),
+                rank => Some(*scratch.select_nth_unstable_by(rank, f32::total_cmp).1),
+            };
             found.unwrap_or(0.0).max(2.0 * noise(last) / nodes)
-        });
+        };
+        let usual = [usual(0, 1.0), usual(1, 9.0)];
         let is_sudden = |at: usize| {
             let change = self.0[at][place].change;
             let limit = if evidence.announced[at] && change[0] > 0.0 { ANNOUNCED } else { SUDDEN };

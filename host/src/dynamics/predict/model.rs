@@ -170,7 +170,8 @@ impl AreaModel {
             let (NodeModel { level, rate, .. }, course) = (self.nodes[node], course(node));
             level + rate * years as f32 / (1.0 + course.fading * ahead as f32) + course.settling * settled
         });
-        let mut variance = Raster::from_fn(self.grid, |node| self.variance(node, years) as f32);
+        let fresh = learnt.map(|learnt| learnt.growth.at(ahead));
+        let mut variance = Raster::from_fn(self.grid, |node| self.variance_with(node, years, fresh) as f32);
         if let (Some(motion), Some(wavelength)) = (&self.motion, self.wavelength) {
             let drift = learnt.and_then(|learnt| learnt.drift.as_ref());
             let (waves, doubt) = motion.at(years, (self.azimuth, wavelength), drift);
@@ -193,10 +194,16 @@ impl AreaModel {
 
     /// Of a node so many years after the epoch, without that of the sand waves.
     pub(crate) fn variance(&self, node: usize, years: f64) -> f64 {
+        self.variance_with(node, years, None)
+    }
+
+    /// `fresh` is the growth by then at a node of the last survey, which spares most nodes two powers.
+    fn variance_with(&self, node: usize, years: f64, fresh: Option<f64>) -> f64 {
         let wander = self.learnt.as_ref().map_or(0.0, |learnt| {
             let Course { wander, age, .. } = learnt.courses[node];
             if wander > 0.0 {
-                f64::from(wander) * learnt.growth.at(years.max(0.0) + f64::from(age))
+                let own = || learnt.growth.at(years.max(0.0) + f64::from(age));
+                f64::from(wander) * fresh.filter(|_| age == 0.0).unwrap_or_else(own)
             } else {
                 0.0
             }

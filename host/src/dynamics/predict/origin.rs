@@ -64,6 +64,20 @@ pub(super) fn settled(intervals: f32) -> f32 {
     1.0 - (-2.0 * intervals).exp()
 }
 
+/// A time after an origin, with what all nodes of its last survey share.
+pub(super) struct Lead {
+    years: f32,
+    interval: f32,
+    settled: f32,
+}
+
+impl Lead {
+    pub(super) fn new(years: f64, evidence: &Evidence) -> Self {
+        let (years, interval) = (years as f32, evidence.interval as f32);
+        Self { years, interval, settled: settled(years / interval) }
+    }
+}
+
 impl Origin {
     /// `last` is each place's last survey. `wavelength` is that of any sand waves.
     pub(super) fn new(
@@ -141,10 +155,11 @@ fn rates(evidence: &Evidence, histories: &[History], noise: &[f32]) -> Vec<[f32;
 }
 
 impl Start {
-    /// Each correction in full, so many years after the origin. `waves` is what those change by then.
-    pub(super) fn corrections(&self, years: f32, interval: f32, waves: f32) -> Shares {
-        let ([smooth, recent, level], years) = (self.pulls, years + self.age);
-        let due = self.calm + (1.0 - self.calm) * settled(years / interval);
+    /// Each correction in full, some time after the origin. `waves` is what those change by then.
+    pub(super) fn corrections(&self, lead: &Lead, waves: f32) -> Shares {
+        let ([smooth, recent, level], years) = (self.pulls, lead.years + self.age);
+        let settled = if self.age == 0.0 { lead.settled } else { settled(years / lead.interval) };
+        let due = self.calm + (1.0 - self.calm) * settled;
         [due * smooth, due * recent, due * level, self.rate[0] * years, waves]
     }
 

@@ -128,6 +128,8 @@ impl<'a> Predictor<'a> {
             margin: &margin,
             floors,
             of_bed,
+            datum: datum::variance(quality, site.times, site.times.len()),
+            offset_variance: quality.offset_variance() as f32,
         };
         let mut area = assembly.model(self.window, self.basis.waves.as_ref(), &self.rocks);
         let filter = filter.map(|filter| {

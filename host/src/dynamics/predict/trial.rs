@@ -3,7 +3,7 @@
 use super::evidence::{Evidence, LEADS};
 use super::history::Steps;
 use super::margin::Errors;
-use super::origin::{Origin, Shares};
+use super::origin::{Lead, Origin, Shares};
 use super::waves::Waves;
 
 /// Only so many of the latest surveys are predicted from, so that cost does not grow with the square of their number.
@@ -123,12 +123,13 @@ impl Record {
         shares: impl Fn(usize) -> Shares,
     ) -> Errors {
         let (lead, starts) = (trial.lead as f32, &self.origins[trial.origin].starts);
+        let ahead = Lead::new(trial.lead, evidence);
         let error = |(place, &[change, waves]): (usize, &[f32; 2])| {
             if change.is_nan() {
                 return (change, change);
             }
             let (start, shares) = (&starts[place], shares(place));
-            let corrections = start.corrections(lead, evidence.interval as f32, waves);
+            let corrections = start.corrections(&ahead, waves);
             let predicted: f32 = corrections.iter().zip(&shares).map(|(it, share)| it * share).sum();
             let [now, yearly, square] = start.variance(&shares);
             (predicted - change, now + lead * (yearly + lead * square))

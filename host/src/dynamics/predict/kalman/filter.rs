@@ -2,17 +2,18 @@
 //!
 //! Time is counted in steps, the usual interval between surveys.
 
-use nalgebra::{DMatrix, DVector};
+use pulp::{Arch, Simd, WithSimd};
 
-/// Measurements taken in at once. The cost of a block grows with the cube of its size (section 2.3).
-const BLOCK: usize = 24;
+use super::square::{self, Row, Square, dot};
+use crate::stats::band::add;
 
-/// The kernel's weight for each support point within its reach.
-pub(super) type Weights = [(usize, f64)];
+/// So many measurements' weights stay in the fastest cache.
+const AT_ONCE: usize = 45;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Measurement<'a> {
-    pub(super) weights: &'a Weights,
+pub(super) struct Measurement<'a, const N: usize> {
+    /// The kernel's, for each support point. They add up to one.
+    pub(super) weights: &'a Row<N>,
     pub(super) depth: f64,
     pub(super) variance: f64,
 }
@@ -33,13 +34,19 @@ pub(super) struct Prior {
     pub(super) mean: f64,
 }
 
-/// The state holds all levels, then all trends, then the mean depth.
+/// For `N` support points. It holds each one's depth, its level plus the mean depth, since surveys see only those.
 #[derive(Debug, Clone)]
-pub(super) struct Filter {
-    points: usize,
+pub(super) struct Filter<const N: usize> {
     evolution: Evolution,
-    state: DVector<f64>,
-    covariance: DMatrix<f64>,
+    depths: Row<N>,
+    trends: Row<N>,
+    /// The covariances among the depths, of each depth with the trends, and among the trends.
+    of_depths: Box<Square<N>>,
+    of_both: Box<Square<N>>,
+    of_trends: Box<Square<N>>,
+    /// Those of the mean depth with the depths and with the trends, and its variance.
+    with_mean: [Row<N>; 2],
+    of_mean: f64,
 }
 
 /// The future of one place.
@@ -53,86 +60,139 @@ pub(super) struct Course {
     wander: [f64; 2],
 }
 
-impl Filter {
-    pub(super) fn new(points: usize, prior: Prior, evolution: Evolution) -> Self {
-        let variances = DVector::from_fn(2 * points + 1, |index, _| {
-            [prior.level, prior.trend, prior.mean][index / points]
-        });
-        let covariance = DMatrix::from_diagonal(&variances);
-        Self { points, evolution, state: DVector::zeros(2 * points + 1), covariance }
+impl<const N: usize> Filter<N> {
+    pub(super) fn new(prior: Prior, evolution: Evolution) -> Self {
+        let mut of_depths = Square::diagonal(prior.level);
+        of_depths.0.as_flattened_mut().iter_mut().for_each(|covariance| *covariance += prior.mean);
+        Self {
+            evolution,
+            depths: [0.0; N],
+            trends: [0.0; N],
+            of_depths,
+            of_both: Square::diagonal(0.0),
+            of_trends: Square::diagonal(prior.trend),
+            with_mean: [[prior.mean; N], [0.0; N]],
+            of_mean: prior.mean,
+        }
     }
 
     /// The system equation over any time. The evolution variance is that of the first step, as in his forecasts.
     pub(super) fn advance(&mut self, steps: f64) {
-        let (n, [forget_level, forget_trend]) = (self.points, self.evolution.forgetting());
-        let [onto_level, onto_both] = carried_wander(steps);
-        let (size, covariance) = (2 * n + 1, self.covariance.as_mut_slice());
-        for j in 0..n {
-            self.state[j] += steps * self.state[n + j];
-            let (level, trend) = (j * size, (n + j) * size);
-            for i in 0..n {
-                let [ll, tl, lt, tt] =
-                    [level + i, level + n + i, trend + i, trend + n + i].map(|at| covariance[at]);
-                let (level_noise, trend_noise) = (forget_level * (ll + lt + tl + tt), forget_trend * tt);
-                covariance[level + i] +=
-                    steps * (lt + tl + steps * tt + level_noise) + onto_level * trend_noise;
-                covariance[level + n + i] += steps * tt + onto_both * trend_noise;
-                covariance[trend + i] += steps * tt + onto_both * trend_noise;
-                covariance[trend + n + i] += steps * trend_noise;
+        let ([forget_level, forget_trend], wander) =
+            (self.evolution.forgetting(), self.evolution.mean_variance);
+        let ([onto_level, onto_both], mut mirrored) = (carried_wander(steps), self.of_both.clone());
+        mirrored.transpose();
+        let mut next_with_mean = self.with_mean[0];
+        add(&mut next_with_mean, 1.0, &self.with_mean[1]);
+        for i in 0..N {
+            let (depths, both, trends) =
+                (&mut self.of_depths.0[i], &mut self.of_both.0[i], &mut self.of_trends.0[i]);
+            for j in 0..N {
+                let (cross, trend) = (both[j] + mirrored.0[i][j], trends[j]);
+                let next_level =
+                    depths[j] + cross + trend - next_with_mean[i] - next_with_mean[j] + self.of_mean;
+                let (level_noise, trend_noise) = (forget_level * next_level + wander, forget_trend * trend);
+                depths[j] += steps * (cross + steps * trend + level_noise) + onto_level * trend_noise;
+                both[j] += steps * trend + onto_both * trend_noise;
+                trends[j] += steps * trend_noise;
             }
-            covariance[level + 2 * n] += steps * covariance[trend + 2 * n];
-            covariance[2 * n * size + j] = covariance[level + 2 * n];
+            self.with_mean[0][i] += steps * (self.with_mean[1][i] + wander);
         }
-        covariance[size * size - 1] += steps * self.evolution.mean_variance;
+        add(&mut self.depths, steps, &self.trends);
+        self.of_mean += steps * wander;
     }
 
     /// The measurement update with one survey.
-    pub(super) fn update(&mut self, survey: &[Measurement]) {
-        survey.chunks(BLOCK).for_each(|block| self.update_block(block));
+    pub(super) fn update(&mut self, survey: &[Measurement<N>]) {
+        if !survey.is_empty() {
+            Arch::new().dispatch(Update(self, survey));
+        }
     }
 
-    /// Builds P Fᵀ L⁻ᵀ a column at a time, L being the Cholesky factor of the innovations' covariance.
-    fn update_block(&mut self, block: &[Measurement]) {
-        let size = self.state.len();
-        let mut gains = DMatrix::zeros(size, block.len());
-        let covariance = self.covariance.as_slice();
-        let column = |index: usize| &covariance[index * size..][..size];
-        for (index, measurement) in block.iter().enumerate() {
-            let measure = |state: &[f64]| {
-                state[size - 1]
-                    + measurement.weights.iter().map(|&(point, weight)| weight * state[point]).sum::<f64>()
-            };
-            let (earlier, rest) = gains.as_mut_slice().split_at_mut(index * size);
-            let gain = &mut rest[..size];
-            gain.copy_from_slice(column(size - 1));
-            measurement.weights.iter().for_each(|&(point, weight)| add(gain, weight, column(point)));
-            earlier.chunks(size).for_each(|earlier| add(gain, -measure(earlier), earlier));
-            let sigma = (measure(gain).max(0.0) + measurement.variance).sqrt();
-            gain.iter_mut().for_each(|gain| *gain /= sigma);
-            let innovation = measurement.depth - measure(self.state.as_slice());
-            add(self.state.as_mut_slice(), innovation / sigma, gain);
-        }
-        self.covariance.gemm(-1.0, &gains, &gains.transpose(), 1.0);
+    pub(super) fn course(&self, weights: &Row<N>) -> Course {
+        Arch::new().dispatch(Place(self, weights))
     }
+}
 
-    pub(super) fn course(&self, weights: &Weights) -> Course {
-        let (n, size) = (self.points, self.state.len());
-        let column = |index: usize| &self.covariance.as_slice()[index * size..][..size];
-        let weigh =
-            |values: &[f64]| weights.iter().map(|&(point, weight)| weight * values[point]).sum::<f64>();
-        let [mut ll, mut lt, mut tt] = [0.0; 3];
-        for &(point, weight) in weights {
-            ll += weight * weigh(column(point));
-            lt += weight * weigh(column(n + point));
-            tt += weight * weigh(&column(n + point)[n..]);
+/// A survey has more measurements than there are depths, so they enter through the normal equations of those. The
+/// rest of the state follows by its regression on the depths. That equals his blocks (section 2.3), at a fifth of the cost.
+struct Update<'a, const N: usize>(&'a mut Filter<N>, &'a [Measurement<'a, N>]);
+
+impl<const N: usize> WithSimd for Update<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(Filter { depths, trends, of_depths, of_both, of_trends, with_mean, of_mean, .. }, survey) =
+            self;
+        of_depths.invert(simd);
+        let (mut trends_on_depths, mean_on_depths) =
+            (of_depths.clone(), of_depths.weighted(simd, &with_mean[0]));
+        // Until time has passed, the depths say nothing of the trends.
+        let is_tied = of_both.0.as_flattened().iter().any(|&covariance| covariance != 0.0);
+        match is_tied {
+            true => trends_on_depths.times(simd, of_both),
+            false => trends_on_depths.clone_from(of_both),
         }
-        let (mean, state, [forget_level, forget_trend]) =
-            (column(2 * n), self.state.as_slice(), self.evolution.forgetting());
+
+        let mut right = [0.0; N];
+        for some in survey.chunks(AT_ONCE) {
+            let mut precisions = [0.0; AT_ONCE];
+            for (precision, measured) in precisions.iter_mut().zip(some) {
+                *precision = 1.0 / measured.variance;
+                let innovation = measured.depth - dot(simd, measured.weights, depths);
+                square::add(simd, &mut right, innovation * *precision, measured.weights);
+            }
+            for (point, row) in of_depths.0.iter_mut().enumerate() {
+                let mut sum = *row;
+                for (precision, measured) in precisions.iter().zip(some) {
+                    square::add(simd, &mut sum, precision * measured.weights[point], measured.weights);
+                }
+                *row = sum;
+            }
+        }
+        of_depths.invert(simd);
+        let step = of_depths.weighted(simd, &right);
+        add(depths, 1.0, &step);
+        add(trends, 1.0, &trends_on_depths.weighted(simd, &step));
+
+        if is_tied {
+            let mut lost = std::mem::replace(of_both, of_depths.clone());
+            of_both.times(simd, &trends_on_depths);
+            for (lost, left) in lost.0.iter_mut().zip(&of_both.0) {
+                square::add(simd, lost, -1.0, left);
+            }
+            lost.transpose();
+            for (row, lost) in of_trends.0.iter_mut().zip(&lost.0) {
+                square::add(simd, row, -1.0, &trends_on_depths.weighted(simd, lost));
+            }
+        }
+        let mut lost = std::mem::replace(&mut with_mean[0], of_depths.weighted(simd, &mean_on_depths));
+        add(&mut lost, -1.0, &with_mean[0]);
+        add(&mut with_mean[1], -1.0, &trends_on_depths.weighted(simd, &lost));
+        *of_mean -= dot(simd, &lost, &mean_on_depths);
+    }
+}
+
+struct Place<'a, const N: usize>(&'a Filter<N>, &'a Row<N>);
+
+impl<const N: usize> WithSimd for Place<'_, N> {
+    type Output = Course;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Course {
+        let Self(filter, weights) = self;
+        let depth = dot(simd, &filter.of_depths.weighted(simd, weights), weights);
+        let both = dot(simd, &filter.of_both.weighted(simd, weights), weights);
+        let trend = dot(simd, &filter.of_trends.weighted(simd, weights), weights);
+        let with_mean = dot(simd, &filter.with_mean[0], weights) + dot(simd, &filter.with_mean[1], weights);
+        let next_level = depth + 2.0 * (both - with_mean) + trend + filter.of_mean;
+        let [forget_level, forget_trend] = filter.evolution.forgetting();
         Course {
-            level: state[2 * n] + weigh(state),
-            trend: weigh(&state[n..]),
-            variance: [ll + 2.0 * weigh(mean) + mean[2 * n], 2.0 * (lt + weigh(&mean[n..])), tt],
-            wander: [forget_level * (ll + 2.0 * lt + tt) + self.evolution.mean_variance, forget_trend * tt],
+            level: dot(simd, &filter.depths, weights),
+            trend: dot(simd, &filter.trends, weights),
+            variance: [depth, 2.0 * both, trend],
+            wander: [forget_level * next_level + filter.evolution.mean_variance, forget_trend * trend],
         }
     }
 }
@@ -166,12 +226,10 @@ fn carried_wander(steps: f64) -> [f64; 2] {
     [pairs * (2.0 * steps - 1.0) / 3.0, pairs]
 }
 
-fn add(sum: &mut [f64], factor: f64, values: &[f64]) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
-}
-
 #[cfg(test)]
 mod tests {
+    use nalgebra::{DMatrix, DVector};
+
     use super::*;
 
     const POINTS: usize = 4;
@@ -179,27 +237,47 @@ mod tests {
     const PRIOR: Prior = Prior { level: 2.0, trend: 0.1, mean: 0.5 };
     const WUST: Evolution = Evolution { level_discount: 0.93, trend_discount: 0.8, mean_variance: 0.005 };
 
-    fn kernels() -> Vec<Vec<(usize, f64)>> {
-        let weight =
-            |place: usize, point: usize| (-0.5 * (place as f64 / 20.0 - point as f64).powi(2)).exp() / 2.5;
-        (0..60).map(|place| (0..POINTS).map(|point| (point, weight(place, point))).collect()).collect()
+    fn kernels() -> Vec<Row<POINTS>> {
+        let kernel = |place: usize| {
+            let weights: Row<POINTS> =
+                std::array::from_fn(|point| (-0.5 * (place as f64 / 20.0 - point as f64).powi(2)).exp());
+            weights.map(|weight| weight / weights.iter().sum::<f64>())
+        };
+        (0..60).map(kernel).collect()
+    }
+
+    /// Of the paper's state: all levels, then all trends, then the mean depth.
+    fn covariance(filter: &Filter<POINTS>) -> DMatrix<f64> {
+        let own = DMatrix::from_fn(SIZE, SIZE, |i, j| {
+            let (i, j) = (i.min(j), i.max(j));
+            match (i / POINTS, j / POINTS) {
+                (0, 0) => filter.of_depths.0[i][j],
+                (0, 1) => filter.of_both.0[i][j - POINTS],
+                (1, 1) => filter.of_trends.0[i - POINTS][j - POINTS],
+                (2, 2) => filter.of_mean,
+                (part, _) => filter.with_mean[part][i % POINTS],
+            }
+        });
+        let levels =
+            DMatrix::from_fn(SIZE, SIZE, |i, j| f64::from(i == j) - f64::from(i < POINTS && j == SIZE - 1));
+        &levels * own * levels.transpose()
     }
 
     /// Each survey misses other places.
-    fn survey(kernels: &[Vec<(usize, f64)>], time: f64) -> Vec<Measurement<'_>> {
+    fn survey(kernels: &[Row<POINTS>], time: f64) -> Vec<Measurement<'_, POINTS>> {
         let places = kernels.iter().zip(0..).filter(|(_, place)| (place + time as i32) % 7 != 0);
         let measure = |(weights, place): (_, i32)| {
             let x = f64::from(place);
             let depth = (0.1 * x).sin() * (1.0 + 0.1 * time) + 0.1 * (37.0 * x + time).sin();
             Measurement { weights, depth, variance: 0.01 + 0.001 * x }
         };
-        places.map(|(weights, place)| measure((weights.as_slice(), place))).collect()
+        places.map(|(weights, place)| measure((weights, place))).collect()
     }
 
     /// The row of the measurement equation, for a state `steps` earlier.
-    fn row(weights: &Weights, steps: f64) -> DVector<f64> {
+    fn row(weights: &Row<POINTS>, steps: f64) -> DVector<f64> {
         DVector::from_fn(SIZE, |index, _| {
-            [1.0, steps].get(index / POINTS).map_or(1.0, |by| by * weights[index % POINTS].1)
+            [1.0, steps].get(index / POINTS).map_or(1.0, |by| by * weights[index % POINTS])
         })
     }
 
@@ -207,9 +285,8 @@ mod tests {
     fn without_forgetting_the_filter_is_the_batch_solution() {
         let (kernels, times) = (kernels(), [0.0, 1.0, 1.4, 4.0, 6.5]);
         let still = Evolution { level_discount: 1.0, trend_discount: 1.0, mean_variance: 0.0 };
-        let mut filter = Filter::new(POINTS, PRIOR, still);
-        let (mut normal, mut right) =
-            (filter.covariance.clone().try_inverse().unwrap(), DVector::zeros(SIZE));
+        let mut filter = Filter::new(PRIOR, still);
+        let (mut normal, mut right) = (covariance(&filter).try_inverse().unwrap(), DVector::zeros(SIZE));
         for (index, &time) in times.iter().enumerate() {
             filter.advance(time - times[index.saturating_sub(1)]);
             filter.update(&survey(&kernels, time));
@@ -228,46 +305,46 @@ mod tests {
     }
 
     #[test]
-    fn block_updates_equal_a_single_update() {
+    fn the_update_is_the_papers() {
         let kernels = kernels();
-        let (survey, mut filter) = (survey(&kernels, 0.0), Filter::new(POINTS, PRIOR, WUST));
+        let (survey, mut filter) = (survey(&kernels, 0.0), Filter::new(PRIOR, WUST));
         filter.advance(1.0);
         let design = DMatrix::from_fn(survey.len(), SIZE, |at, index| row(survey[at].weights, 0.0)[index]);
         let noise = DMatrix::from_diagonal(&DVector::from_fn(survey.len(), |at, _| survey[at].variance));
-        let before = filter.covariance.clone();
+        let before = covariance(&filter);
         let gain = &before
             * design.transpose()
             * (&design * &before * design.transpose() + noise).try_inverse().unwrap();
-        assert!(survey.len() > 2 * BLOCK);
+        assert!(survey.len() > AT_ONCE);
         filter.update(&survey);
-        assert!(
-            (filter.state - &gain * DVector::from_fn(survey.len(), |at, _| survey[at].depth)).amax() < 1e-10
-        );
-        assert!((filter.covariance - (&before - gain * design * &before)).amax() < 1e-10);
+        let state = &gain * DVector::from_fn(survey.len(), |at, _| survey[at].depth);
+        for weights in &kernels {
+            assert!((filter.course(weights).after(2.0).0 - row(weights, 2.0).dot(&state)).abs() < 1e-10);
+        }
+        assert!((covariance(&filter) - (&before - gain * design * &before)).amax() < 1e-10);
     }
 
     #[test]
     fn a_gap_of_three_steps_is_the_papers_system_equation_three_times() {
         let kernels = kernels();
-        let mut filter = Filter::new(POINTS, PRIOR, WUST);
+        let mut filter = Filter::new(PRIOR, WUST);
         for time in [0.0, 1.0] {
             filter.advance(time);
             filter.update(&survey(&kernels, time));
         }
         let system =
             DMatrix::from_fn(SIZE, SIZE, |i, j| f64::from(i == j || (i < POINTS && j == i + POINTS)));
-        let next = &system * &filter.covariance * system.transpose();
+        let next = &system * covariance(&filter) * system.transpose();
         let noise = DMatrix::from_fn(SIZE, SIZE, |i, j| match (i / POINTS, j / POINTS) {
             (0, 0) => next[(i, j)] * 0.07 / 0.93,
             (1, 1) => next[(i, j)] * 0.2 / 0.8,
             (2, 2) => 0.005,
             _ => 0.0,
         });
-        let expected =
-            (0..3).fold(filter.covariance.clone(), |now, _| &system * now * system.transpose() + &noise);
+        let expected = (0..3).fold(covariance(&filter), |now, _| &system * now * system.transpose() + &noise);
         let (row, (_, variance)) = (row(&kernels[25], 0.0), filter.course(&kernels[25]).after(3.0));
         assert!((variance - row.dot(&(&expected * &row))).abs() < 1e-12);
         filter.advance(3.0);
-        assert!((filter.covariance - expected).amax() < 1e-12);
+        assert!((covariance(&filter) - expected).amax() < 1e-12);
     }
 }

@@ -65,12 +65,17 @@ impl Fitted {
             .map(|course| course.map_or((f64::NAN, f64::NAN), |course| course.after(steps)))
             .collect();
         let change = Raster::from_fn(self.lattice, |node| after[node].0 as f32);
-        let (mut bed, nodes) = (self.lasting.clone(), self.lattice.bounds().grown(-self.lattice.cell / 2.0));
-        for (node, depth) in bed.depth.values.iter_mut().enumerate().filter(|(_, depth)| depth.is_finite()) {
-            let [x, y] = self.lasting.depth.grid.position(node);
-            let place = [x.max(nodes.west).min(nodes.east), y.max(nodes.south).min(nodes.north)];
-            *depth += change.interpolate(place) as f32;
-            bed.variance.values[node] += self.lattice.index(place).map_or(f64::NAN, |at| after[at].1) as f32;
+        let (mut bed, grid) = (self.lasting.clone(), self.lasting.depth.grid);
+        let (changes, stride) = (change.bicubic(grid), (self.lattice.cell / grid.cell).round() as usize);
+        let across = Vec::from_iter((0..grid.columns).map(|column| column / stride));
+        for row in 0..grid.rows {
+            let after = &after[row / stride * self.lattice.columns..];
+            for (node, &column) in (row * grid.columns..).zip(&across) {
+                if bed.depth.values[node].is_finite() {
+                    bed.depth.values[node] += changes[node];
+                    bed.variance.values[node] += after[column].1 as f32;
+                }
+            }
         }
         bed
     }

@@ -8,6 +8,7 @@ mod calibration;
 mod filter;
 mod fitted;
 mod frame;
+mod square;
 mod tiles;
 
 pub(super) use calibration::Calibration;

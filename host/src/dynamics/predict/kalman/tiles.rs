@@ -57,7 +57,11 @@ const POINT_VARIANCE: f64 = 4.0 * PI;
 const MEAN_DEPTH: [f64; 2] = [50.0 / 23.0, 0.5 / 23.0];
 
 /// For each node of a tile.
-static KERNELS: LazyLock<Vec<Vec<(usize, f64)>>> = LazyLock::new(|| (0..SIDE * SIDE).map(kernel).collect());
+static KERNELS: LazyLock<Vec<Kernel>> = LazyLock::new(|| (0..SIDE * SIDE).map(kernel).collect());
+
+/// The weight of each support point, in whole cache lines.
+#[repr(align(64))]
+struct Kernel([f64; POINTS * POINTS]);
 
 /// One survey on the lattice.
 pub(super) struct Sheet {
@@ -67,14 +71,14 @@ pub(super) struct Sheet {
     pub(super) variance: Raster,
 }
 
-fn kernel(node: usize) -> Vec<(usize, f64)> {
+fn kernel(node: usize) -> Kernel {
     let apart = |node: usize, point: usize| node as f64 / SPACING as f64 - point as f64;
-    let distances = (0..POINTS * POINTS)
-        .map(|point| (point, apart(node % SIDE, point % POINTS).hypot(apart(node / SIDE, point / POINTS))));
-    let weights =
-        distances.filter(|near| near.1 <= CUT_OFF).map(|(point, far)| (point, (-0.5 * far * far).exp()));
-    let sum: f64 = weights.clone().map(|weight| weight.1).sum();
-    weights.map(|(point, weight)| (point, weight / sum)).collect()
+    let weights: [f64; POINTS * POINTS] = std::array::from_fn(|point| {
+        let far = apart(node % SIDE, point % POINTS).hypot(apart(node / SIDE, point / POINTS));
+        if far <= CUT_OFF { (-0.5 * far * far).exp() } else { 0.0 }
+    });
+    let sum: f64 = weights.iter().sum();
+    Kernel(weights.map(|weight| weight / sum))
 }
 
 /// The course of each node from the last sheet on; `None` far from any measurement.
@@ -91,7 +95,7 @@ pub(super) fn courses(grid: &Grid, sheets: &[Sheet], parameters: &Parameters) ->
         let Some(filter) = filter_tile(&nodes, sheets, parameters) else { continue };
         for (place, node) in nodes {
             let weight = fade(place % SIDE) * fade(place / SIDE);
-            sums[node].0.add(weight, &filter.course(&KERNELS[place]));
+            sums[node].0.add(weight, &filter.course(&KERNELS[place].0));
             sums[node].1 += weight;
         }
     }
@@ -104,12 +108,16 @@ pub(super) fn courses(grid: &Grid, sheets: &[Sheet], parameters: &Parameters) ->
 }
 
 /// `nodes` pairs each place in the tile with its node of the lattice.
-fn filter_tile(nodes: &[(usize, usize)], sheets: &[Sheet], parameters: &Parameters) -> Option<Filter> {
-    let surveys: Vec<Vec<Measurement>> = sheets
+fn filter_tile(
+    nodes: &[(usize, usize)],
+    sheets: &[Sheet],
+    parameters: &Parameters,
+) -> Option<Filter<{ POINTS * POINTS }>> {
+    let surveys: Vec<Vec<Measurement<_>>> = sheets
         .iter()
         .map(|sheet| {
             let measurements = nodes.iter().map(|&(place, node)| Measurement {
-                weights: &KERNELS[place],
+                weights: &KERNELS[place].0,
                 depth: sheet.depth.values[node].into(),
                 variance: parameters.noise * f64::from(sheet.variance.values[node]),
             });
@@ -129,7 +137,7 @@ fn filter_tile(nodes: &[(usize, usize)], sheets: &[Sheet], parameters: &Paramete
         trend_discount: parameters.trend_discount,
         mean_variance: MEAN_DEPTH[1] * noise,
     };
-    let mut filter = Filter::new(POINTS * POINTS, prior, evolution);
+    let mut filter = Filter::new(prior, evolution);
     let first = surveys.iter().position(|survey| !survey.is_empty())?;
     filter.update(&surveys[first]);
     for next in first + 1..sheets.len() {
@@ -155,9 +163,9 @@ mod tests {
     #[test]
     fn the_kernel_ends_at_three_and_a_half_sigma() {
         // Node 7 lies 3.5 σ from the first support point, and farther from the one below that.
-        let reaches = |node: usize, point: usize| KERNELS[node].iter().any(|weight| weight.0 == point);
+        let reaches = |node: usize, point: usize| KERNELS[node].0[point] > 0.0;
         assert!(reaches(7, 0) && !reaches(8, 0) && !reaches(7, POINTS));
-        assert!((KERNELS[0][1].1 / KERNELS[0][0].1 - (-0.5f64).exp()).abs() < 1e-12);
+        assert!((KERNELS[0].0[1] / KERNELS[0].0[0] - (-0.5f64).exp()).abs() < 1e-12);
     }
 
     #[test]
