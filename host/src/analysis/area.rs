@@ -12,7 +12,7 @@ use crate::stats::mean;
 /// All that is kept of a finished area.
 pub(super) struct Analysed {
     pub(super) result: AreaResult,
-    /// How many nodes each survey measured, and last how many any did.
+    /// How many nodes each of its surveys measured, and last how many any did.
     pub(super) coverage: Vec<usize>,
     pub(super) summary: Summary,
     pub(super) maps: NodeMaps,
@@ -44,6 +44,7 @@ pub(super) fn analysed(
     });
     let result = AreaResult {
         surveys: coverage[..plan.dates.len()].iter().filter(|&&nodes| nodes > 0).count(),
+        seen: stack.surveys.clone(),
         depth,
         azimuth: pattern.azimuth,
         wavelength: found.wavelength,

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
 use crate::dynamics::indicators::Loss;
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::{Alone, Area};
 use crate::dynamics::predict::AreaModel;
 use crate::geostat::Screen;
 use crate::survey::{Date, Zone};
+use crate::{Error, Result};
 
 /// In metres: less is the rounding of a depth that equals the design depth.
 const LEVEL: f64 = 5e-4;
@@ -48,12 +48,12 @@ struct Least {
     survey: usize,
 }
 
-/// `None` if no zone has a sounding in the area.
+/// `None` if no zone has a sounding in the area. `surveys` has those of the series that reach a zone's area.
 pub(super) fn clearance(
     (Study { plan, quality, .. }, area): (&Study, &Area),
     model: &AreaModel,
     zones: &[Zone],
-    surveys: &[Alone],
+    surveys: &[Option<Alone>],
 ) -> Result<Option<Clearance>> {
     let grid = model.grid;
     let zones = Vec::from_iter(zones.iter().filter(|zone| zone.touches(&grid.bounds())));
@@ -68,15 +68,16 @@ pub(super) fn clearance(
         // The model is of a cell's mean, which has to stay as much deeper as its least depth lies above it.
         let proud = |node: usize| {
             least[node].map_or(0.0, |Least { depth, survey }| {
-                let surveyed =
-                    model.history[survey].depth[node] + quality.taken_off(survey, grid.position(node)) as f32;
+                let surveyed = model.history[survey].depth[node]
+                    + quality.taken_off(model.surveys[survey], grid.position(node)) as f32;
                 surveyed.max(now[node]) - depth as f32
             })
         };
         parts.push(Vec::from_iter(zone.nodes(&grid).map(|node| (node, zone.design as f32 + proud(node)))));
         sounded.push((zone, least_depth));
     }
-    let (last, losses) = (plan.epoch(), Loss::of(model, plan.time(plan.epoch()), &parts));
+    let (last, losses) =
+        (model.epoch, Loss::of(model, model.epoch.years_since(plan.dates[model.surveys[0]]), &parts));
     let all = sounded.into_iter().zip(losses).map(|((zone, least_depth), loss)| {
         // A forecast knows no time of day.
         let expected = loss.expected.map(|date| date.day().max(last));
@@ -95,20 +96,22 @@ pub(super) fn clearance(
 /// At each node, within the zone and without spikes, from the latest survey that reached it.
 fn least_depths(
     zone: &Zone,
-    AreaModel { grid, history, .. }: &AreaModel,
+    AreaModel { grid, history, surveys: numbers, .. }: &AreaModel,
     inside: &[bool],
-    surveys: &[Alone],
+    surveys: &[Option<Alone>],
 ) -> Result<Vec<Option<Least>>> {
     let (mut least, mut open) = (vec![None::<Least>; grid.nodes()], inside.to_vec());
     let Some(window) = grid.touched(&zone.bounds) else { return Ok(least) };
-    for (survey, alone) in surveys.iter().enumerate().rev() {
+    for (survey, &number) in numbers.iter().enumerate().rev() {
+        let alone =
+            surveys[number].as_ref().ok_or_else(|| Error::failed("a survey in a zone was not probed"))?;
         let soundings = alone.soundings(&window.bounds(), window.cell)?;
         let screen = Screen::new(&soundings, alone.sigma(), alone.cell);
         for (item, sounding) in soundings.iter().enumerate() {
             if let Some(node) = grid.index(sounding.position()).filter(|&node| open[node])
                 && least[node].is_none_or(|it| sounding.depth < it.depth)
                 && zone.contains(sounding.position())
-                && (alone.is_published() || screen.spike(item).is_none())
+                && (alone.survey.is_published || screen.spike(item).is_none())
             {
                 least[node] = Some(Least { depth: sounding.depth, survey });
             }

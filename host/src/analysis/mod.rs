@@ -15,7 +15,6 @@ mod clearance;
 mod job;
 mod kept;
 mod maps;
-mod merge;
 mod options;
 mod patched;
 mod ranking;
@@ -30,7 +29,6 @@ mod views;
 mod write;
 
 pub use crate::dynamics::plan::Method;
-pub use job::run;
-pub use merge::merge;
+pub use job::{merge, prepare, run, shard};
 pub use options::Options;
 pub use summary::Summary;

@@ -66,10 +66,6 @@ impl Options {
 
     pub(super) fn choices(&self) -> Result<Choices> {
         require(self.area_size.is_none() || self.areas.is_none(), "give either --areas or --area-size")?;
-        require(
-            self.shard.is_none_or(|(part, parts)| part < parts),
-            "--shard must be I/N, with I from 0 to N - 1",
-        )?;
         self.design.iter().try_for_each(Design::check)?;
         let Self { cell, area_size, azimuth, wavelength, method, predict, order, .. } = *self;
         let choices = Choices {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::clearance::Clearance;
 use super::maps::{Band, NodeMaps};
 use super::result::{Analysis, AreaResult, Restless};
-use crate::dynamics::change::{Kind, Patch, Patches};
+use crate::dynamics::change::{Atlas, Kind, Patch};
 use crate::dynamics::indicators::{Loss, Told, Urgency};
 use crate::dynamics::plan::{Method, Plan};
 use crate::page::{Pace, words};
@@ -17,8 +17,8 @@ const FEWEST_RESTLESS: usize = 4;
 /// The share of a patch's nodes whose pace sets the date of the next survey; the very fastest owe much to noise.
 const FASTEST: f64 = 0.95;
 
-/// Completes an area's result from its `maps`, which hold the patches.
-pub(super) fn judge(plan: &Plan, patches: &Patches, maps: &NodeMaps, area: &mut AreaResult) -> Urgency {
+/// Completes an area's result from its own `plan` and its `maps`, which hold the patches.
+pub(super) fn judge(plan: &Plan, patches: &Atlas, maps: &NodeMaps, area: &mut AreaResult) -> Urgency {
     let [rate, event, event_age, restless, depth] =
         [Band::Rate, Band::Event, Band::EventAge, Band::Restless, Band::LastDepth].map(|band| &maps[band]);
     let told = Told { rate, event, event_age, restless, depth };
@@ -113,19 +113,23 @@ pub(super) fn reason(area: &AreaResult, patches: &[Patch], dates: &[Date], pace:
             words::number(size)
         )
     });
-    let design = area.clearance.as_ref().and_then(|it| design(it, dates, pace)).map(|it| it + "; ");
+    let design = area
+        .clearance
+        .as_ref()
+        .and_then(|it| design(it, area.seen.last().map(|&last| dates[last]), pace))
+        .map(|it| it + "; ");
     let main = if design.is_some() { main[..1].to_lowercase() + &main[1..] } else { main };
     design.unwrap_or_default() + &main + &restless.unwrap_or_default()
 }
 
-/// Of a design depth that counts for the rank.
-fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
+/// Of a design depth that counts for the rank, in an area that was `last` surveyed then.
+fn design(clearance: &Clearance, last: Option<Date>, pace: Pace) -> Option<String> {
     let Clearance { zone, design, least_depth, limit_by, at_risk } = clearance;
     // The name may be any text, and the sentence also goes to a terminal.
     let (zone, least) = (zone.replace(char::is_control, " "), words::least_depth(*least_depth));
     let verdict = match *limit_by {
         Some(_) if clearance.is_lost() => "is already shallower than".to_owned(),
-        Some(date) if Some(&date) == dates.last() => "is judged to have reached".to_owned(),
+        Some(date) if Some(date) == last => "is judged to have reached".to_owned(),
         Some(date) => format!("is expected by {} to lose", pace.deadline(date)),
         None if *at_risk => "may by the date of the prediction lose".to_owned(),
         None => return None,
@@ -138,10 +142,10 @@ fn design(clearance: &Clearance, dates: &[Date], pace: Pace) -> Option<String> {
 /// How the first area stands to its design depth, as a sentence. `None` without a design.
 pub(super) fn first_loss(analysis: &Analysis) -> Option<String> {
     let all = analysis.analysed().filter_map(|(row, area)| Some((area, row, area.clearance.as_ref()?)));
-    let ((_, row, first), dates) = (all.min_by_key(|it| it.0.rank)?, analysis.dates());
+    let ((area, row, first), dates) = (all.min_by_key(|it| it.0.rank)?, analysis.dates());
     let horizon =
         dates[dates.len() - 1].plus_years(Loss::horizon(dates[dates.len() - 1].years_since(dates[0])));
-    Some(words::plain(&match design(first, &dates, analysis.pace()) {
+    Some(words::plain(&match design(first, area.seen.last().map(|&last| dates[last]), analysis.pace()) {
         Some(loss) => format!("{loss} (area {}).", row.name.escape_debug()),
         None => format!(
             "No design depth is expected to be lost on the analysed bed by {}.",

@@ -102,7 +102,10 @@ pub(crate) enum Outcome {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct AreaResult {
+    /// How many were tested in it.
     pub(crate) surveys: usize,
+    /// The numbers in the series of those that cover it.
+    pub(crate) seen: Vec<usize>,
     /// The mean depth at the last survey.
     pub(crate) depth: f64,
     /// Across the crests: the direction of the grid lines.
@@ -136,6 +139,18 @@ pub(crate) struct AreaResult {
     pub(crate) restless: Option<Restless>,
 }
 
+impl AreaResult {
+    /// Drops what is large, and that only its own rows of the tables and its own part of the report need.
+    pub(crate) fn drop_detail(&mut self) {
+        (self.lines, self.findings, self.profile, self.spots) = Default::default();
+    }
+
+    pub(crate) fn take_detail(&mut self, whole: Self) {
+        (self.lines, self.findings, self.profile, self.spots) =
+            (whole.lines, whole.findings, whole.profile, whole.spots);
+    }
+}
+
 /// Bed that changes without a rule.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Restless {
@@ -150,7 +165,7 @@ pub(crate) struct Profile {
     pub(crate) start: [f64; 2],
     /// Between points, along the area's azimuth.
     pub(crate) step: f64,
-    /// For each of the run's surveys; NaN where it has no depth.
+    /// For each of the area's surveys; NaN where it has no depth.
     pub(crate) depths: Vec<Vec<f32>>,
 }
 

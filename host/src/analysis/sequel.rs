@@ -121,7 +121,7 @@ impl Sequel {
         if options.shard.is_some() && out.canonicalize().ok() == earlier.result.canonicalize().ok() {
             return Err(Error::in_file(
                 out,
-                "would be replaced by one shard; give each shard an --out of its own",
+                "would be replaced by work in progress; give the first pass and each shard an --out of its own",
             ));
         }
         let mut flags = Flags::default();

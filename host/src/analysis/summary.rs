@@ -8,6 +8,7 @@ use super::{ranking, report};
 use crate::Result;
 use crate::dynamics::change::Migration;
 use crate::page::words;
+use crate::run::Shard;
 use crate::survey::Caveat;
 
 /// What fits on a terminal beside the notes.
@@ -47,18 +48,14 @@ impl Summary {
 
     pub(super) fn of_shard(
         out: &Path,
-        (part, parts): (usize, usize),
+        shard: Shard,
         outcomes: impl Iterator<Item = Result<Outcome>>,
     ) -> Result<Self> {
         let mut summary = Self::empty(out);
         for outcome in outcomes {
             summary.count(&outcome?);
         }
-        summary.text = format!(
-            "Shard {part}/{parts}: {} in {}. Join all shards with `shoalwatch merge`.",
-            summary.analysed(),
-            out.display()
-        );
+        summary.text = shard.summary(summary.areas_by_priority.iter().sum(), out);
         Ok(summary)
     }
 

@@ -170,7 +170,7 @@ impl Bed {
         (number, alone): (usize, &Alone),
         [design, overdepth]: [f64; 2],
     ) -> BTreeSet<usize> {
-        let is_published = alone.is_published();
+        let is_published = alone.survey.is_published;
         let (screen, mut spikes) = (Screen::new(soundings, alone.sigma(), alone.cell), BTreeSet::new());
         for &item in counting {
             let sounding = soundings[item];

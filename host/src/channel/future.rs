@@ -47,7 +47,7 @@ pub(super) fn of(
     }
     let outlooks = |area: &Area, parts: &[Part], predictor: &Predictor| {
         let mut forecaster = predictor.auto();
-        forecaster.model.leave_out_relief(predictor.datum_variance(study.plan.epoch()));
+        forecaster.model.leave_out_relief(predictor.datum_variance(forecaster.model.epoch));
         let silting = parts.iter().flat_map(|(zone, nodes)| {
             nodes
                 .iter()

@@ -43,13 +43,14 @@ impl Levels {
         ERROR[usize::from(!self.is_tied)]
     }
 
-    /// Of each survey in a corrected `stack`, net of the offsets that are known.
+    /// Of each survey of the series in a corrected `stack`, net of the offsets that are known.
     pub(super) fn depths(&self, stack: &Stack, position: [f64; 2]) -> Vec<f32> {
-        let depth = |survey: usize| {
+        let mut depths = vec![f32::NAN; self.known.len()];
+        for (layer, &survey) in stack.layers.iter().zip(&stack.surveys) {
             let offset = if self.known[survey] { 0.0 } else { self.quality.taken_off(survey, position) };
-            stack.layers[survey].depth.at(position).map_or(f32::NAN, |depth| depth + offset as f32)
-        };
-        (0..stack.layers.len()).map(depth).collect()
+            depths[survey] = layer.depth.at(position).map_or(f32::NAN, |depth| depth + offset as f32);
+        }
+        depths
     }
 
     /// Of a `survey` over the zone at a `position`, where the surveys' own errors have a `variance`.

@@ -31,7 +31,7 @@ impl Outlook {
         // The heights are those of the survey as it was, with its offset.
         let surveyed = |node: usize| {
             let (survey, last) = model.history.iter().enumerate().rfind(|it| it.1.depth[node].is_finite())?;
-            let offset = study.quality.taken_off(survey, model.grid.position(node)) as f32;
+            let offset = study.quality.taken_off(model.surveys[survey], model.grid.position(node)) as f32;
             now[node].is_finite().then_some(last.depth[node] + offset)
         };
         let known = |zone: &Vec<(usize, &'a Heap)>| -> Vec<Known<'a>> {
@@ -42,7 +42,7 @@ impl Outlook {
             let limit = |&(node, heap, depth): &Known| (node, depth.max(now[node]) + heap.top);
             zone.iter().map(limit).filter(|limit| limit.1.is_finite()).collect()
         });
-        let span = model.epoch.years_since(study.plan.dates[0]);
+        let span = model.epoch.years_since(study.plan.dates[model.surveys[0]]);
         let losses = Loss::of(model, span, &Vec::from_iter(limits));
         let outlook = |(zone, loss): (Vec<Known>, Loss)| {
             let (mut pieces, mut today, mut modelled) = (Vec::new(), 0.0, 0.0);

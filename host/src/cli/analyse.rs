@@ -7,6 +7,7 @@ use shoalwatch::{Date, Order};
 
 use super::design::DesignArgs;
 use super::input::InputArgs;
+use super::parts::{self, PartArgs, pair};
 use super::terminal::Terminal;
 
 /// Find what is changing in a series of surveys, predict the least depth, and rank areas for resurvey
@@ -47,20 +48,12 @@ pub(super) struct Args {
     /// Date of a dredging or nourishment; may be repeated
     #[arg(long, value_name = "DATE", value_delimiter = ',')]
     dredged: Vec<Date>,
-    /// Work on part I of N only, counted from 0; `merge` joins the parts
-    #[arg(long, value_name = "I/N", value_parser = |text: &str| pair::<usize>(text, '/', "0/8"))]
-    shard: Option<(usize, usize)>,
+    #[command(flatten)]
+    parts: PartArgs,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     design: DesignArgs,
-}
-
-fn pair<T: std::str::FromStr>(text: &str, separator: char, example: &str) -> Result<(T, T), String> {
-    let parsed = text
-        .split_once(separator)
-        .and_then(|(first, second)| Some((first.trim().parse().ok()?, second.trim().parse().ok()?)));
-    parsed.ok_or_else(|| format!("write it as {example}"))
 }
 
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
@@ -74,9 +67,17 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     options.predict = args.predict;
     args.order.into_iter().for_each(|order| options.set_order(order));
     options.dredged = args.dredged;
-    options.shard = args.shard;
+    options.shard = args.parts.shard;
     options.design = args.design.into_design();
-    finish(&analysis::run(&args.input.into_input(), &options, &args.out, terminal)?, terminal)
+    let input = args.input.into_input();
+    if args.parts.prepare {
+        return parts::prepared(
+            analysis::prepare(&input, &options, &args.out, terminal)?,
+            &args.out,
+            terminal,
+        );
+    }
+    finish(&analysis::run(&input, &options, &args.out, terminal)?, terminal)
 }
 
 pub(super) fn finish(summary: &Summary, terminal: &Terminal) -> anyhow::Result<()> {

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use shoalwatch::Date;
-use shoalwatch::forecast::{self, Model, Options};
+use shoalwatch::forecast::{self, Model, Options, Summary};
 
 use super::design::DesignArgs;
 use super::input::InputArgs;
+use super::parts::{self, PartArgs};
 use super::terminal::Terminal;
 
 /// Forecast the depth at a date, with margins from how well past surveys were predicted
@@ -37,6 +38,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "DATE", value_delimiter = ',')]
     dredged: Vec<Date>,
     #[command(flatten)]
+    parts: PartArgs,
+    #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
     input: InputArgs,
@@ -50,8 +53,20 @@ pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
     options.cell = args.cell;
     options.area_size = args.area_size;
     options.dredged = args.dredged;
-    let summary = forecast::run(&args.input.into_input(), &options, &args.out, terminal)?;
-    terminal.print(&summary)?;
+    options.shard = args.parts.shard;
+    let input = args.input.into_input();
+    if args.parts.prepare {
+        return parts::prepared(
+            forecast::prepare(&input, &options, &args.out, terminal)?,
+            &args.out,
+            terminal,
+        );
+    }
+    finish(&forecast::run(&input, &options, &args.out, terminal)?, terminal)
+}
+
+pub(super) fn finish(summary: &Summary, terminal: &Terminal) -> anyhow::Result<()> {
+    terminal.print(summary)?;
     anyhow::ensure!(
         summary.failed_areas == 0,
         "{} of the areas failed; the others are in the result, and these are blank and marked in areas.csv",

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use shoalwatch::{analysis, forecast};
+
 use super::terminal::Terminal;
 
-/// Join the shards of `analyse --shard` into the result of a single run
+/// Join the shards of an analysis or a forecast into the result of a single run
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shoalwatch merge shard-0 shard-1 shard-2 --out result")]
 pub(super) struct Args {
@@ -16,6 +18,9 @@ pub(super) struct Args {
     out: PathBuf,
 }
 
-pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
-    super::analyse::finish(&shoalwatch::analysis::merge(&args.shards, &args.out, terminal)?, terminal)
+pub(super) fn run(Args { shards, out }: Args, terminal: &Terminal) -> anyhow::Result<()> {
+    match shards.first().is_some_and(|shard| forecast::wrote(shard)) {
+        true => super::forecast::finish(&forecast::merge(&shards, &out, terminal)?, terminal),
+        false => super::analyse::finish(&analysis::merge(&shards, &out, terminal)?, terminal),
+    }
 }

@@ -13,7 +13,9 @@ mod grid;
 mod info;
 mod input;
 mod merge;
+mod parts;
 mod profile;
+mod shard;
 mod simulate;
 mod terminal;
 mod watch;
@@ -44,6 +46,7 @@ enum Command {
     Analyse(analyse::Args),
     Compare(compare::Args),
     Channel(channel::Args),
+    Shard(shard::Args),
     Merge(merge::Args),
     Watch(watch::Args),
     Forecast(forecast::Args),
@@ -83,6 +86,7 @@ fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {
         Command::Analyse(args) => analyse::run(args, terminal),
         Command::Compare(args) => compare::run(args, terminal),
         Command::Channel(args) => channel::run(args, terminal),
+        Command::Shard(args) => shard::run(args, terminal),
         Command::Merge(args) => merge::run(args, terminal),
         Command::Watch(args) => watch::run(args, terminal),
         Command::Forecast(args) => forecast::run(args, terminal),

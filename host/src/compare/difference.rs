@@ -31,7 +31,7 @@ pub(super) fn of_area(
     let rise =
         |stack: &Stack| stack.layers[0].depth.combine(&stack.layers[1].depth, |before, after| before - after);
     let measured = rise(&stack);
-    let keep = study.test(stack, |site, found| {
+    let keep = study.test(area, stack, |site, found| {
         let stack = site.stack;
         let tested = |value: &dyn Fn(usize) -> f32| {
             Raster::from_fn(stack.grid, |node| if stack.testable(node) { value(node) } else { f32::NAN })

@@ -4,7 +4,7 @@ use super::Model;
 use super::result::{AreaResult, Exceedance};
 use super::sheets::Sheets;
 use super::spots;
-use crate::dynamics::plan::{Area, Plan};
+use crate::dynamics::plan::Area;
 use crate::dynamics::predict::volume::{self, Odds, Piece};
 use crate::dynamics::predict::{Judged, Likely, Predictor};
 use crate::stats::median;
@@ -14,12 +14,12 @@ use crate::survey::{Date, Limits, Raster};
 const STEPS: u32 = 12;
 
 pub(super) fn forecast(
-    plan: &Plan,
     area: &Area,
     predictor: &Predictor,
     date: Date,
     (model, limits): (Model, &Limits),
 ) -> (AreaResult, Sheets) {
+    let plan = predictor.plan();
     let Judged { forecaster, scores, errors, parameters } = predictor.judge(model);
     let (model, years) = (&forecaster.model, date.years_since(plan.epoch()));
     let earlier = (0..STEPS).map(|step| plan.epoch().plus_years(years * f64::from(step) / f64::from(STEPS)));
@@ -41,18 +41,24 @@ pub(super) fn forecast(
         let piece = |node: usize| Piece { node, limit: limit[node].into(), area: grid.cell.powi(2) };
         let odds = Odds::new(predictor, &forecaster, &moments[STEPS as usize]);
         let now = &moments[0];
+        let draws = volume::draws(&odds, &Vec::from_iter((0..grid.nodes()).map(piece)), &area.name);
         Exceedance {
             area: probability.known().filter(|&chance| chance > 0.025).count() as f64 * grid.cell.powi(2),
             first: passing.iter().flatten().copied().min(),
             is_certain: sounded().any(|node| now.depth.values[node] + now.u95.values[node] < limit[node]),
-            volumes: volume::draws(&odds, &Vec::from_iter((0..grid.nodes()).map(piece)), &area.name),
+            volume: volume::interval(&draws),
+            draws,
         }
     });
     let result = AreaResult {
         centre: grid.bounds().centre(),
+        span: [plan.dates[0], plan.epoch()],
         shares: forecaster.weights,
         kalman: Some(parameters),
-        predicted: (2..plan.dates.len()).filter(|&at| scores.keys().any(|it| it.target == at)).count(),
+        predicted: plan.numbers[2..]
+            .iter()
+            .filter(|&&number| scores.keys().any(|it| it.target == number))
+            .count(),
         spikes: predictor.spikes(),
         unknown: sounded().filter(|&node| depth.values[node].is_nan()).count() as f64 * grid.cell.powi(2),
         median_u95: median(u95.known()).unwrap_or(f64::NAN),

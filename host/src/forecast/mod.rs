@@ -11,7 +11,9 @@
 //! ```
 
 mod area;
+mod gather;
 mod job;
+mod kept;
 mod options;
 mod report;
 mod result;
@@ -21,7 +23,7 @@ mod summary;
 mod warnings;
 mod write;
 
-pub use job::run;
+pub use job::{merge, prepare, run, shard, wrote};
 pub use options::Options;
 pub use summary::Summary;
 

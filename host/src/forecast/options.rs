@@ -24,6 +24,9 @@ pub struct Options {
     pub area_size: Option<f64>,
     /// Dates of dredging or nourishment.
     pub dredged: Vec<Date>,
+    /// Work on part `I` of `N` only, counted from 0, for [`merge`](super::merge) to join.
+    #[serde(skip)]
+    pub shard: Option<(usize, usize)>,
 }
 
 impl Options {
@@ -37,6 +40,7 @@ impl Options {
             cell: None,
             area_size: None,
             dredged: Vec::new(),
+            shard: None,
         }
     }
 

@@ -80,7 +80,7 @@ fn limit_findings(forecast: &Forecast) -> Vec<String> {
     } else {
         format!("In places the bed may already be shallower than {limit}.")
     };
-    let [low, median, high] = exceedance.volume().map(words::amount);
+    let [low, median, high] = exceedance.volume.map(words::amount);
     let how_much = format!(
         "On {date}, {median} m³ lie above that limit ({low} to {high} m³ at 95 %), and {} m² have more than a 2.5 % chance of being too shallow.",
         words::amount(exceedance.area)
@@ -209,7 +209,7 @@ fn hindcasts(forecast: &Forecast) -> Markup {
     for (hindcast, score) in
         forecast.hindcasts.iter().filter(|(hindcast, _)| hindcast.model == forecast.model)
     {
-        let dates = [hindcast.target, hindcast.target - hindcast.ahead]
+        let dates = [hindcast.target, hindcast.from]
             .map(|survey| Cell::figure(survey as f64, pace.date(forecast.dates[survey])));
         let errors = Model::ALL.map(|model| {
             let same = crate::dynamics::predict::Hindcast { model, ..*hindcast };

@@ -33,6 +33,8 @@ pub(super) struct Forecast {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct AreaResult {
     pub(super) centre: [f64; 2],
+    /// The dates of its first and its last survey.
+    pub(super) span: [Date; 2],
     /// Each model's mean weight.
     pub(super) shares: [f64; 4],
     pub(super) kalman: Option<Parameters>,
@@ -58,8 +60,10 @@ pub(crate) struct Exceedance {
     pub(crate) first: Option<Date>,
     /// Whether some of it surely was by then.
     pub(super) is_certain: bool,
-    /// Cubic metres, in each draw.
-    pub(super) volumes: Vec<f64>,
+    /// The 2.5 % point, the median and the 97.5 % point, in cubic metres.
+    pub(crate) volume: [f64; 3],
+    /// That in each draw.
+    pub(super) draws: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -107,7 +111,7 @@ pub(super) struct Maps {
 impl Forecast {
     /// The years between the last survey that a hindcast had seen and the one that it predicted.
     pub(super) fn lead(&self, hindcast: &Hindcast) -> f64 {
-        self.dates[hindcast.target].years_since(self.dates[hindcast.target - hindcast.ahead])
+        self.dates[hindcast.target].years_since(self.dates[hindcast.from])
     }
 
     /// A model's hindcasts of the next survey, together.
@@ -119,14 +123,17 @@ impl Forecast {
 }
 
 impl Exceedance {
-    /// The 2.5 % point, the median and the 97.5 % point, in cubic metres.
-    pub(crate) fn volume(&self) -> [f64; 3] {
-        volume::interval(&self.volumes)
-    }
-
-    pub(super) fn plus(mut self, other: Self) -> Self {
-        self.volumes.iter_mut().zip(other.volumes).for_each(|(sum, volume)| *sum += volume);
-        self.is_certain |= other.is_certain;
-        Self { area: self.area + other.area, first: self.first.into_iter().chain(other.first).min(), ..self }
+    /// The `sum` over the areas so far, with this one, which keeps no draws.
+    pub(super) fn pass_on(&mut self, sum: Option<Self>) -> Self {
+        let mut draws = std::mem::take(&mut self.draws);
+        let Some(sum) = sum else { return Self { draws, ..*self } };
+        draws.iter_mut().zip(sum.draws).for_each(|(draw, sum)| *draw += sum);
+        Self {
+            area: sum.area + self.area,
+            first: sum.first.into_iter().chain(self.first).min(),
+            is_certain: sum.is_certain || self.is_certain,
+            volume: volume::interval(&draws),
+            draws,
+        }
     }
 }

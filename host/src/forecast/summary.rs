@@ -22,26 +22,38 @@ pub struct Summary {
     pub last_survey_rmse: Option<f64>,
     /// Cubic metres above the limit: the 2.5 % point, the median and the 97.5 % point.
     pub volume: Option<[f64; 3]>,
-    findings: Vec<String>,
+    text: String,
 }
 
 impl Summary {
     pub(super) fn new(out: &Path, forecast: &Forecast) -> Self {
         let rmse = |model: Model| forecast.next_survey(model).map(|score| score.rmse());
+        let report = format!("Report: {}", out.join("report.html").display());
         Self {
             folder: out.to_owned(),
             failed_areas: forecast.areas.iter().filter(|(_, outcome)| outcome.is_err()).count(),
             hindcast_rmse: rmse(forecast.model),
             last_survey_rmse: rmse(Model::Last),
-            volume: forecast.exceedance.as_ref().map(|exceedance| exceedance.volume()),
-            findings: Caveat::before(&forecast.assumptions, findings(forecast)),
+            volume: forecast.exceedance.as_ref().map(|exceedance| exceedance.volume),
+            text: Caveat::before(&forecast.assumptions, findings(forecast).into_iter().chain([report]))
+                .join("\n"),
+        }
+    }
+
+    pub(super) fn of_shard(out: &Path, text: String, failed_areas: usize) -> Self {
+        Self {
+            folder: out.to_owned(),
+            failed_areas,
+            hindcast_rmse: None,
+            last_survey_rmse: None,
+            volume: None,
+            text,
         }
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.findings.iter().try_for_each(|finding| writeln!(f, "{finding}"))?;
-        write!(f, "Report: {}", self.folder.join("report.html").display())
+        f.write_str(&self.text)
     }
 }

@@ -13,9 +13,13 @@ pub(super) fn warnings(forecast: &Forecast) -> Vec<String> {
         _ if thin > 0 => warnings.push(format!("in {} too few surveys meet for two hindcasts, so weights and margins are less sure there", words::count(thin, "area"))),
         _ => {}
     }
-    let lead = forecast.date.years_since(forecast.dates[surveys - 1]);
-    if lead > forecast.dates[surveys - 1].years_since(forecast.dates[0]) {
-        warnings.push("the forecast reaches further ahead than the surveys reach back, so its margins are extrapolated far beyond any test".to_owned());
+    let far = areas()
+        .filter(|it| forecast.date.years_since(it.span[1]) > it.span[1].years_since(it.span[0]))
+        .count();
+    if far > 0 {
+        let place =
+            if far < areas().count() { format!("in {} ", words::count(far, "area")) } else { String::new() };
+        warnings.push(format!("{place}the forecast reaches further ahead than the surveys reach back, so its margins are extrapolated far beyond any test"));
     }
     if let Some(score) = forecast.next_survey(forecast.model).filter(|score| score.covered() < 0.95) {
         warnings.push(format!(

@@ -4,7 +4,7 @@ use super::result::{AreaResult, Forecast, Maps};
 use super::sheets::Sheets;
 use crate::Result;
 use crate::format::{Cell, row, write_csv};
-use crate::run::{ResultDir, Store, write_mosaic};
+use crate::run::{ResultDir, write_mosaic};
 use crate::survey::{Frame, Grid, Raster};
 
 /// Writes the rasters from `areas`, each one's index and window, and gives their overview.
@@ -12,11 +12,11 @@ pub(super) fn rasters(
     dir: &ResultDir,
     (frame, grid): (&Frame, &Grid),
     areas: &[(usize, Grid)],
-    store: &Store,
+    read: impl Fn(usize) -> Result<Sheets>,
     with_limit: bool,
 ) -> Result<Maps> {
     let write = |file: &str, names: &[&str], bands: fn(Sheets) -> Vec<Raster>| {
-        write_mosaic(&dir.path(file), (frame, grid), names, areas, |area| store.part(area, 1).map(bands))
+        write_mosaic(&dir.path(file), (frame, grid), names, areas, |area| read(area).map(bands))
     };
     write("forecast.tif", &["depth", "u95", "shallowest_likely"], |it| {
         vec![it.depth, it.u95, it.shallowest_likely]
@@ -27,7 +27,7 @@ pub(super) fn rasters(
     }
     let mut maps = Maps::over(grid);
     for &(area, _) in areas {
-        maps.add(&store.part(area, 1)?);
+        maps.add(&read(area)?);
     }
     Ok(maps)
 }
@@ -35,7 +35,7 @@ pub(super) fn rasters(
 pub(super) fn hindcasts(dir: &ResultDir, forecast: &Forecast) -> Result<()> {
     let header = "model,date,lead_yr,rmse_m,covered,from,shoaler_m,u95_m,nodes";
     let rows = forecast.hindcasts.iter().map(|(hindcast, score)| {
-        let [from, date] = [hindcast.ahead, 0].map(|back| forecast.dates[hindcast.target - back]);
+        let [from, date] = [hindcast.from, hindcast.target].map(|survey| forecast.dates[survey]);
         let (model, lead, bias) = (hindcast.model.to_string(), forecast.lead(hindcast), score.bias());
         row![model, date, lead, score.rmse(), score.covered(), from, bias, score.mean_u95(), score.nodes]
     });
@@ -56,7 +56,7 @@ pub(super) fn areas(dir: &ResultDir, forecast: &Forecast) -> Result<()> {
         row.extend(kalman.unwrap_or([f64::NAN; 4]).map(Cell::from));
         if let Some(exceedance) = &area.exceedance {
             row.extend([exceedance.area.into(), exceedance.first.into()]);
-            row.extend(exceedance.volume().map(Cell::from));
+            row.extend(exceedance.volume.map(Cell::from));
         }
         row
     };

@@ -79,6 +79,7 @@ pub(super) fn survey(parts: Vec<Part>, spill: &Arc<Spill>) -> Result<(Survey, Ve
         ));
     }
     let mut survey = Survey::from_pile(&name, pile, grid.map(|grid| grid.cell).or(footprint))?;
+    survey.is_published = files.iter().any(|file| matches!(file.format, "BAG" | "S-102"));
     (survey.files, survey.date, survey.errors, survey.grid) = (files, date, errors, grid);
     let warnings = plausible::bed(&survey, [least, most])?;
     assumptions.extend(warnings.iter().cloned());

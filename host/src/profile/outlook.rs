@@ -7,7 +7,7 @@ use super::stations::Station;
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::{Area, Choices, forecast_moment};
 use crate::run::{attempt, in_turn};
-use crate::survey::{Bounds, Date, Raster, Series};
+use crate::survey::{Date, Raster, Series};
 use crate::{Error, Progress, Result};
 
 /// Each survey but the first two can be predicted from those before it, and margins need two such trials.
@@ -31,10 +31,7 @@ pub(super) fn along(
 
     // A station near an edge has its nodes in several areas.
     let cells = Vec::from_iter(stations.iter().map(|station| station.cells(&plan.grid)));
-    let is_passed = |area: &&Area| {
-        let window = area.window.map_or(Bounds::EMPTY, |window| window.bounds());
-        cells.iter().any(|cells| cells.bounds().intersection(&window).is_some())
-    };
+    let is_passed = |area: &&Area| cells.iter().any(|cells| area.touches(&cells.bounds()));
     let areas = Vec::from_iter(plan.areas.iter().filter(is_passed));
     let nodes = Mutex::new(vec![[[f32::NAN; 4]; 3]; stations.len()]);
     progress.stage("Forecasting areas", areas.len() as u64);

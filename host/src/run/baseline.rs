@@ -18,17 +18,17 @@ use crate::survey::{Correlated, Date, Frame, Grid, WATER_LEVEL_SIGMA};
 /// Its name in a result folder.
 pub(crate) const FILE: &str = "baseline.bin";
 
-const KIND: Kind = Kind { magic: *b"shoalbas", version: 3, name: "baseline" };
+const KIND: Kind = Kind { magic: *b"shoalbas", version: 4, name: "baseline" };
 /// Each version only added lists and options at the ends of the records, and postcard writes an empty one as a zero.
 /// What a record does not need of these is left unread.
-const ABSENT: [u8; 2] = [0; 2];
+const ABSENT: [u8; 3] = [0; 3];
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Header {
     pub(crate) frame: Frame,
     /// The lattice that every area's window is part of.
     pub(crate) grid: Grid,
-    /// Of the surveys, oldest first. The times in reduced histories are years since the first.
+    /// Of the surveys, oldest first. The times in reduced histories are years since an area's first.
     pub(crate) dates: Vec<Date>,
     /// The variance of a survey's offset.
     pub(crate) offset_variance: f64,

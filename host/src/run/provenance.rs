@@ -53,6 +53,11 @@ impl Provenance {
         })
     }
 
+    /// The version and the soundings, wherever their files lie.
+    pub(crate) fn essence(&self) -> impl Serialize {
+        (&self.version, Vec::from_iter(self.surveys.iter().map(|survey| survey.content)))
+    }
+
     /// The part of `run.json` that all jobs share.
     pub(crate) fn record(&self, frame: &Frame, cell: f64) -> Result<Value> {
         let inputs = self.surveys.iter().flat_map(|survey| {

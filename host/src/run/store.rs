@@ -12,8 +12,8 @@ use super::work::{attempt, in_turn};
 use crate::{Error, Progress, Result};
 
 const FOLDER: &str = "work";
-const JOB: Kind = Kind { magic: *b"shoaljob", version: 6, name: "shard" };
-const AREA: Kind = Kind { magic: *b"shoalare", version: 6, name: "finished area" };
+const JOB: Kind = Kind { magic: *b"shoaljob", version: 7, name: "shard" };
+const AREA: Kind = Kind { magic: *b"shoalare", version: 7, name: "finished area" };
 
 /// What an area found, or why it failed; `None` where fewer than two surveys meet.
 pub(crate) type Outcome<T> = Result<Option<T>, String>;
@@ -24,7 +24,7 @@ pub(crate) struct Store(PathBuf);
 
 impl Store {
     /// That of a finished shard.
-    pub(crate) fn of_shard(folder: &Path) -> Option<Self> {
+    pub(super) fn of_shard(folder: &Path) -> Option<Self> {
         Some(Self(folder.join(FOLDER))).filter(|store| store.0.is_dir())
     }
 
@@ -51,8 +51,12 @@ impl Store {
         file.finish().map(|()| store)
     }
 
+    pub(super) fn key<T: DeserializeOwned>(&self) -> Result<T> {
+        postcard::from_bytes(&self.job::<Vec<u8>>(1)?).map_err(Error::failed)
+    }
+
     /// The job that it was begun with.
-    pub(crate) fn begun<T: DeserializeOwned>(&self) -> Result<T> {
+    pub(super) fn begun<T: DeserializeOwned>(&self) -> Result<T> {
         self.job(2)
     }
 

@@ -66,7 +66,7 @@ impl FromStr for Order {
 }
 
 /// Where the soundings' `sigma` came from.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum ErrorModel {
     /// Nothing was stated, so `sigma` is unknown and a job estimates it from the data.
     Unknown,

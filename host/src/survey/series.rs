@@ -4,8 +4,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::geometry::Sounding;
-use super::tiles::Tiles;
+use super::shelf::Shelf;
+use super::tiles::{Listing, Tiles};
 use super::{Bounds, Crs, Date, ErrorModel, Frame, Grid, Pile, Spill};
 use crate::{Error, Result};
 
@@ -57,7 +60,22 @@ pub(crate) struct Survey {
     pub(crate) origin: Option<(Crs, Bounds)>,
     /// The datum, but for a recording that lacks its water level or its draught.
     pub(crate) below: Below,
+    /// Whether an office has cleaned it, so that a lone shallow node is a wreck's designated sounding and no spike.
+    pub(crate) is_published: bool,
     tiles: Tiles,
+}
+
+/// What the work on an area needs of a survey, besides its soundings.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Head {
+    name: String,
+    date: Option<Date>,
+    errors: ErrorModel,
+    grid: Option<Grid>,
+    footprint: Option<f64>,
+    pub(crate) bounds: Bounds,
+    count: u64,
+    is_published: bool,
 }
 
 impl Survey {
@@ -85,13 +103,62 @@ impl Survey {
             assumptions: Vec::new(),
             origin: None,
             below: Below::Datum,
+            is_published: false,
             tiles: Tiles::new(pile, footprint)?,
         })
+    }
+
+    pub(crate) fn head(&self) -> Head {
+        let Self { date, grid, footprint, bounds, count, is_published, .. } = *self;
+        Head {
+            name: self.name.clone(),
+            date,
+            errors: self.errors.clone(),
+            grid,
+            footprint,
+            bounds,
+            count,
+            is_published,
+        }
+    }
+
+    /// Gives its soundings to `write`, for a [`Shelf`] of which so many bytes are `written`.
+    pub(crate) fn shelve(
+        &self,
+        written: &mut u64,
+        write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Listing> {
+        self.tiles.shelve(written, write)
+    }
+
+    pub(crate) fn shelved(head: Head, listing: Listing, shelf: &Arc<Shelf>) -> Self {
+        let Head { name, date, errors, grid, footprint, bounds, count, is_published } = head;
+        let ((files, assumptions, origin), tiles) = (Default::default(), Tiles::shelved(listing, shelf));
+        Self {
+            name,
+            files,
+            date,
+            errors,
+            grid,
+            footprint,
+            bounds,
+            count,
+            assumptions,
+            origin,
+            below: Below::Datum,
+            is_published,
+            tiles,
+        }
     }
 
     /// The soundings inside `bounds`, at a cost in proportion to their number.
     pub(crate) fn within(&self, bounds: &Bounds) -> Result<Vec<Sounding>> {
         self.tiles.within(bounds)
+    }
+
+    /// Whether any of its [tiles](Self::tiles) reaches into `bounds`.
+    pub(crate) fn touches(&self, bounds: &Bounds) -> bool {
+        self.bounds.intersection(bounds).is_some() && !self.tiles.touched(bounds).is_empty()
     }
 
     /// A hash of the soundings as they were read, which a flag or a side file can change while the files stay the same.

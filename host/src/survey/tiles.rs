@@ -3,7 +3,11 @@
 //! Every cut depends only on the positions, so the tiles are the same whatever the order of arrival.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use super::shelf::{Shelf, Slot};
 use super::{Bounds, Pile, Sounding};
 use crate::Result;
 
@@ -22,13 +26,23 @@ const VISIT: u64 = 1 << 16;
 
 #[derive(Debug)]
 pub(super) struct Tiles {
-    /// Tile after tile.
-    soundings: Pile,
+    soundings: Held,
     /// Where each tile begins, and where the last ends.
     starts: Vec<u64>,
     /// The bounds of the tiles, then of each group of those, and so on up to one.
     levels: Vec<Vec<Bounds>>,
 }
+
+#[derive(Debug)]
+enum Held {
+    /// Tile after tile.
+    Piled(Pile),
+    Shelved(Arc<Shelf>, Vec<Slot>),
+}
+
+/// Of tiles on a shelf: what each covers, how many soundings it has, and where it is.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Listing(Vec<(Bounds, u64, Slot)>);
 
 impl Tiles {
     pub(super) fn new(pile: Pile, footprint: Option<f64>) -> Result<Self> {
@@ -36,7 +50,7 @@ impl Tiles {
     }
 
     fn build(pile: Pile, side: f64, sorted: u64) -> Result<Self> {
-        let mut tiles = Self { soundings: pile.sibling(), starts: vec![0], levels: vec![Vec::new()] };
+        let (mut ordered, mut tiles) = (pile.sibling(), Vec::new());
         let (mut waiting, mut soundings) = (vec![pile], Vec::new());
         while let Some(pile) = waiting.pop() {
             let bounds = pile.bounds;
@@ -49,21 +63,55 @@ impl Tiles {
                 soundings.extend_from_slice(page);
                 Ok(())
             })?;
-            for (bounds, count) in cut(&mut soundings, bounds, side) {
-                tiles.levels[0].push(bounds);
-                tiles.starts.push(tiles.starts[tiles.starts.len() - 1] + count as u64);
-            }
-            tiles.soundings.extend(&soundings, &bounds)?;
+            tiles.extend(cut(&mut soundings, bounds, side));
+            ordered.extend(&soundings, &bounds)?;
         }
-        while let Some(level) = tiles.levels.last().filter(|level| level.len() > 1) {
-            let around = |group: &[Bounds]| group.iter().fold(Bounds::EMPTY, |all, one| all.union(one));
-            tiles.levels.push(level.chunks(BRANCHES).map(around).collect());
-        }
-        Ok(tiles)
+        Ok(Self::indexed(
+            Held::Piled(ordered),
+            tiles.into_iter().map(|(bounds, count)| (bounds, count as u64)),
+        ))
     }
 
-    fn numbers(&self, tiles: Range<usize>) -> Range<u64> {
-        self.starts[tiles.start]..self.starts[tiles.end]
+    fn indexed(soundings: Held, tiles: impl Iterator<Item = (Bounds, u64)>) -> Self {
+        let (finest, mut starts): (Vec<Bounds>, Vec<u64>) = tiles.unzip();
+        let end = starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        starts.reserve_exact(1);
+        starts.push(end);
+        let mut levels = vec![finest];
+        while let Some(level) = levels.last().filter(|level| level.len() > 1) {
+            let around = |group: &[Bounds]| group.iter().fold(Bounds::EMPTY, |all, one| all.union(one));
+            levels.push(level.chunks(BRANCHES).map(around).collect());
+        }
+        Self { soundings, starts, levels }
+    }
+
+    pub(super) fn shelved(Listing(tiles): Listing, shelf: &Arc<Shelf>) -> Self {
+        let slots = tiles.iter().map(|tile| tile.2).collect();
+        Self::indexed(Held::Shelved(Arc::clone(shelf), slots), tiles.iter().map(|tile| (tile.0, tile.1)))
+    }
+
+    /// Gives each tile to `write`, after so many bytes are `written`.
+    pub(super) fn shelve(
+        &self,
+        written: &mut u64,
+        mut write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Listing> {
+        let (mut soundings, mut bytes) = (Vec::new(), Vec::new());
+        let shelve = |(tile, &bounds): (usize, &Bounds)| {
+            soundings.clear();
+            self.read(tile..tile + 1, &mut soundings)?;
+            let slot = Slot::pack(&soundings, *written, &mut bytes);
+            *written += bytes.len() as u64;
+            write(&bytes).map(|()| (bounds, soundings.len() as u64, slot))
+        };
+        self.levels[0].iter().enumerate().map(shelve).collect::<Result<_>>().map(Listing)
+    }
+
+    fn read(&self, tiles: Range<usize>, into: &mut Vec<Sounding>) -> Result<()> {
+        match &self.soundings {
+            Held::Piled(pile) => pile.read(self.starts[tiles.start]..self.starts[tiles.end], into),
+            Held::Shelved(shelf, slots) => slots[tiles].iter().try_for_each(|&slot| shelf.read(slot, into)),
+        }
     }
 
     pub(super) fn list(&self) -> Vec<(Bounds, u64)> {
@@ -74,20 +122,27 @@ impl Tiles {
             .collect()
     }
 
-    pub(super) fn within(&self, bounds: &Bounds) -> Result<Vec<Sounding>> {
+    /// The tiles that reach into `bounds`.
+    pub(super) fn touched(&self, bounds: &Bounds) -> Vec<usize> {
         let mut touched = vec![0];
         for level in self.levels.iter().rev() {
             let branches =
                 touched.iter().flat_map(|parent| parent * BRANCHES..level.len().min((parent + 1) * BRANCHES));
             touched = branches.filter(|&at| level[at].intersection(bounds).is_some()).collect();
         }
-        let (mut found, mut edge) = (Vec::new(), Vec::new());
+        touched
+    }
+
+    pub(super) fn within(&self, bounds: &Bounds) -> Result<Vec<Sounding>> {
+        let touched = self.touched(bounds);
+        let most: u64 = touched.iter().map(|&tile| self.starts[tile + 1] - self.starts[tile]).sum();
+        let (mut found, mut edge) = (Vec::with_capacity(most as usize), Vec::new());
         for tile in touched {
             if bounds.union(&self.levels[0][tile]) == *bounds {
-                self.soundings.read(self.numbers(tile..tile + 1), &mut found)?;
+                self.read(tile..tile + 1, &mut found)?;
             } else {
                 edge.clear();
-                self.soundings.read(self.numbers(tile..tile + 1), &mut edge)?;
+                self.read(tile..tile + 1, &mut edge)?;
                 found.extend(edge.iter().filter(|sounding| bounds.contains(sounding.position())));
             }
         }
@@ -100,7 +155,7 @@ impl Tiles {
         while first < self.levels[0].len() {
             let end = self.starts.partition_point(|&start| start <= self.starts[first] + VISIT) - 1;
             soundings.clear();
-            self.soundings.read(self.numbers(first..end), &mut soundings)?;
+            self.read(first..end, &mut soundings)?;
             visit(&soundings);
             first = end;
         }
@@ -180,8 +235,6 @@ fn cut(soundings: &mut [Sounding], bounds: Bounds, side: f64) -> Vec<(Bounds, us
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use rand::seq::SliceRandom;
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;

@@ -81,9 +81,10 @@ fn locate_plots(mut place: Place, result: &AreaResult) -> Place {
 }
 
 fn profiles(report: &Report, result: &AreaResult, profile: &Profile) -> Plot {
-    let measured: Vec<_> = (report.analysis.surveys.iter().zip(&profile.depths))
-        .filter(|(_, depths)| depths.iter().any(|depth| depth.is_finite()))
-        .collect();
+    let measured: Vec<_> =
+        (result.seen.iter().map(|&survey| &report.analysis.surveys[survey]).zip(&profile.depths))
+            .filter(|(_, depths)| depths.iter().any(|depth| depth.is_finite()))
+            .collect();
     let shown = measured.len().min(MOST_PROFILES);
     let title = match measured.len() {
         all if all > shown => format!("Profile along the dashed line, in {shown} of {all} surveys"),

@@ -21,6 +21,7 @@ use maud::html;
 use crate::analysis::ranking;
 use crate::analysis::result::Analysis;
 use crate::page::{Page, words};
+pub(super) use outline::MOST_LISTED;
 use outline::Report;
 pub(super) use record::Record;
 

@@ -8,7 +8,7 @@ use crate::page::{Pace, Place, words};
 use crate::survey::{Date, outline};
 
 /// Beyond the most urgent so many, an area is only coloured on the map.
-pub(super) const MOST_LISTED: usize = 1000;
+pub(crate) const MOST_LISTED: usize = 1000;
 
 /// An analysis, with what all parts of its report agree on.
 pub(super) struct Report<'a> {

@@ -57,10 +57,14 @@ impl Record {
     /// `patches` gives those that hold a position.
     pub(crate) fn add(&mut self, model: &AreaModel, patches: impl Fn([f64; 2]) -> [Option<usize>; 2]) {
         let measured = || (0..model.grid.nodes()).filter(|&node| model.nodes[node].measured);
-        let limits = Vec::from_iter(model.history.iter().zip(&self.is_full).map(|(survey, &is_full)| {
+        let limits = Vec::from_iter(model.history.iter().zip(&model.surveys).map(|(survey, &number)| {
             let on_tracks = || quantile(measured().map(|node| survey.variance[node]), 0.1);
-            (!is_full).then(on_tracks).flatten().map_or(f32::INFINITY, |usual| GUESSED * usual as f32)
+            (!self.is_full[number])
+                .then(on_tracks)
+                .flatten()
+                .map_or(f32::INFINITY, |usual| GUESSED * usual as f32)
         }));
+        let shown = Vec::from_iter(self.shown.iter().map(|number| model.surveys.binary_search(number).ok()));
         let mut depths = Vec::new();
         for node in measured() {
             let position = model.grid.position(node);
@@ -69,8 +73,8 @@ impl Record {
                 if survey.variance[node] > limit { f32::NAN } else { survey.depth[node] }
             }));
             if let Some(cell) = self.beds[0].1.grid.index(position) {
-                for ((_, bed), &survey) in self.beds.iter_mut().zip(&self.shown) {
-                    bed.values[cell] = bed.values[cell].min(depths[survey]);
+                for ((_, bed), survey) in self.beds.iter_mut().zip(&shown) {
+                    bed.values[cell] = bed.values[cell].min(survey.map_or(f32::NAN, |survey| depths[survey]));
                 }
             }
             let mut known = model.history.iter().map(|it| it.depth[node]).filter(|depth| depth.is_finite());
@@ -84,8 +88,8 @@ impl Record {
             for history in self.histories.iter_mut().filter(|history| here.contains(&Some(history.patch))) {
                 let add = |sum: &mut [f64; 2], value: f32| *sum = [sum[0] + f64::from(value), sum[1] + 1.0];
                 add(&mut history.last, last);
-                let seen = history.deeper.iter_mut().zip(&depths).filter(|(_, depth)| depth.is_finite());
-                seen.for_each(|(sum, depth)| add(sum, depth - last));
+                let seen = model.surveys.iter().zip(&depths).filter(|(_, depth)| depth.is_finite());
+                seen.for_each(|(&number, depth)| add(&mut history.deeper[number], depth - last));
             }
         }
     }

@@ -37,6 +37,7 @@ fn quiet(side: usize, cells: usize, surveys: usize) -> Analysis {
         let measured: Vec<_> = dates().map(|date| (date, estimate(20.0, 0.2))).collect();
         let result = AreaResult {
             surveys,
+            seen: (0..surveys).collect(),
             depth: 20.0,
             azimuth: Azimuth::from_degrees(90.0),
             wavelength: None,

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use super::area::{self, Analysed};
 use super::maps::{Band, NodeMaps};
 use super::{Options, patched, ranking};
-use crate::dynamics::change::{Finding, Kind, Parameter, Patch, Patches};
+use crate::dynamics::change::{Atlas, Finding, Kind, Parameter, Patch};
 use crate::dynamics::method::Study;
 use crate::dynamics::plan::{Method, Plan};
 use crate::dynamics::quality::Quality;
@@ -43,11 +43,13 @@ fn analyse(surveys: Vec<Survey>, options: &Options) -> Outcome {
             })
             .unwrap()
     };
-    let mut areas: Vec<Analysed> = study.plan.areas.iter().filter_map(analysed).collect();
+    let all = study.plan.areas.iter().enumerate().filter_map(|(own, area)| Some((own, analysed(area)?)));
+    let (own, mut areas): (Vec<usize>, Vec<Analysed>) = all.unzip();
     let Study { plan, quality, .. } = study;
-    let patches = Patches::find(&plan, &quality, areas.iter().map(|area| area.summary.clone()).collect());
+    let patches = Atlas::find(&plan, &quality, areas.iter().map(|area| area.summary.clone()).collect());
     let mut judged = Vec::new();
-    for area in &mut areas {
+    for (own, area) in own.into_iter().zip(&mut areas) {
+        let plan = plan.of_area(&plan.areas[own], &area.result.seen);
         area.maps = patched::maps(&plan, &patches, NodeMaps(std::mem::take(&mut area.maps.0)));
         let urgency = ranking::judge(&plan, &patches, &area.maps, &mut area.result);
         judged.push((&mut area.result, urgency));

@@ -8,6 +8,7 @@ use crate::format::{Cell, Geometry, row, write_csv, write_features};
 use crate::page::words;
 use crate::run::ResultDir;
 use crate::stats::Estimate;
+use crate::survey::Frame;
 
 type Column = (&'static str, fn(&AreaResult) -> Cell);
 
@@ -93,21 +94,33 @@ pub(super) fn write(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
     write_features(&dir.path("areas"), &analysis.frame, &header, areas)?;
     let patches = Patch::rows(&analysis.patches, &analysis.frame, |survey| Some(dates[survey]));
     write_features(&dir.path("patches"), &analysis.frame, Patch::HEADER, patches)?;
-
-    let lines = analysis.analysed().flat_map(|(row, area)| area.lines.iter().map(move |line| (row, line)));
-    let lines = lines.map(|(row, line)| {
-        let [x, y] = place(line.centre);
-        row![row.name.as_str(), line.line, x, y, line.nodes, line.wavelength, line.amplitude]
-    });
-    write_csv(&dir.path("lines.csv"), "area,line,x,y,nodes,wavelength_m,amplitude_m", lines)?;
-    findings(analysis, dir)?;
     surveys(analysis, dir)?;
     regressions(analysis, dir)
 }
 
-fn findings(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
-    let rows = analysis.analysed().flat_map(|(row, area)| area.findings.iter().map(move |it| (row, it)));
-    let rows = rows.map(|(row, finding)| {
+/// The tables of lines and of findings, which are too large to hold, so the `areas` are read as they are written.
+pub(super) fn details<'a>(
+    frame: &Frame,
+    areas: impl Iterator<Item = Result<(&'a str, AreaResult)>> + Clone,
+    dir: &ResultDir,
+) -> Result<()> {
+    let write = |file: &str, header: &str, rows: &dyn Fn(&str, AreaResult) -> Vec<Vec<Cell>>| {
+        let mut failure = Ok(());
+        let read = areas.clone().map_while(|area| area.map_err(|error| failure = Err(error)).ok());
+        write_csv(&dir.path(file), header, read.flat_map(|(name, area)| rows(name, area))).and(failure)
+    };
+    write("lines.csv", "area,line,x,y,nodes,wavelength_m,amplitude_m", &|name, area| {
+        let rows = area.lines.iter().map(|line| {
+            let [x, y] = frame.to_crs(line.centre).map(Cell::Coordinate);
+            row![name, line.line, x, y, line.nodes, line.wavelength, line.amplitude]
+        });
+        rows.collect()
+    })?;
+    write("findings.csv", "area,line,kind,parameter,date,estimate,u95,quotient", &findings)
+}
+
+fn findings(name: &str, area: AreaResult) -> Vec<Vec<Cell>> {
+    let rows = area.findings.iter().map(|finding| {
         let kind = finding.kind.name();
         let parameter = match finding.parameter {
             Parameter::Level => "level",
@@ -118,9 +131,9 @@ fn findings(analysis: &Analysis, dir: &ResultDir) -> Result<()> {
             Parameter::MigrationAlong => "migration_along",
         };
         let Estimate { value, u95 } = finding.estimate;
-        row![row.name.as_str(), finding.line, kind, parameter, finding.date, value, u95, finding.quotient]
+        row![name, finding.line, kind, parameter, finding.date, value, u95, finding.quotient]
     });
-    write_csv(&dir.path("findings.csv"), "area,line,kind,parameter,date,estimate,u95,quotient", rows)
+    rows.collect()
 }
 
 fn surveys(analysis: &Analysis, dir: &ResultDir) -> Result<()> {

@@ -24,7 +24,7 @@ pub(crate) use finding::{Finding, Kind, LineRow, Migration, Parameter};
 pub(crate) use found::{Found, NodeChange};
 pub(crate) use line_model::LineModel;
 pub(super) use lines::line_models;
-pub(crate) use patches::{Pair, Patch, Patches, Summary};
+pub(crate) use patches::{Atlas, Pair, Patch, Patches, Summary};
 pub(super) use published::{Published, TestedLine};
 pub(super) use screening::Screening;
 pub(super) use whole::Whole;

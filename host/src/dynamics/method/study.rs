@@ -31,12 +31,13 @@ impl Study {
     ) -> Result<Self> {
         choices.check()?;
         let mut plan = Plan::new(series, choices, polygons)?;
-        let (quality, gridded) = match plan.method {
-            Method::Shape => first_pass::take(&plan, &series.surveys, progress)?,
-            Method::Dorst => (Quality::stated(&plan), Gridded::default()),
-        };
+        let (quality, gridded) = first_pass::take(&plan, &series.surveys, progress)?;
         plan.assumptions.extend(quality.assumptions(&plan, &series.surveys));
-        Ok(Self { plan, quality, dug: BTreeSet::new(), gridded })
+        Ok(Self { gridded, ..Self::after_first_pass(plan, quality) })
+    }
+
+    pub(crate) fn after_first_pass(plan: Plan, quality: Quality) -> Self {
+        Self { plan, quality, dug: BTreeSet::new(), gridded: Gridded::default() }
     }
 
     /// Analyses an area, and gives what `keep` makes of that. `None` where fewer than two surveys meet.
@@ -47,17 +48,17 @@ impl Study {
         keep: impl FnOnce(&Site, Found, AreaModel, Rates) -> T,
     ) -> Result<Option<T>> {
         let Some((window, stack)) = area.window.zip(self.gridded(surveys, area)?) else { return Ok(None) };
-        self.at_site(stack, |site| {
+        self.at_site(area, stack, |site, quality| {
             let (mut found, mut model, mut rates) = match self.plan.method {
                 Method::Shape => {
-                    let (found, basis, rates) = shape::analyse(site, &self.quality)?;
-                    let mut model = Predictor::new(site, window, &self.quality, &basis, surveys)?.model();
+                    let (found, basis, rates) = shape::analyse(site, quality)?;
+                    let mut model = Predictor::new(site, window, quality, &basis, surveys)?.model();
                     model.dredgings = basis.dredgings_on(site, window);
                     (found, model, rates)
                 }
                 Method::Dorst => {
                     let (found, nodes, rates) = dorst::analyse(site)?;
-                    let found = Found { line_models: line_models(site, &self.quality), ..found };
+                    let found = Found { line_models: line_models(site, quality), ..found };
                     (found, AreaModel::plain(site, window, |node| nodes[node]), rates)
                 }
             };
@@ -75,32 +76,46 @@ impl Study {
         keep: impl FnOnce(&Predictor) -> T,
     ) -> Result<Option<T>> {
         let Some((window, stack)) = area.window.zip(self.gridded(surveys, area)?) else { return Ok(None) };
-        self.at_site(stack, |site| {
-            let (_, mut basis, _) = shape::analyse(site, &self.quality)?;
+        self.at_site(area, stack, |site, quality| {
+            let (_, mut basis, _) = shape::analyse(site, quality)?;
             basis.add_dredgings(site, &self.dug);
-            Ok(Some(keep(&Predictor::new(site, window, &self.quality, &basis, surveys)?)))
+            Ok(Some(keep(&Predictor::new(site, window, quality, &basis, surveys)?)))
         })
     }
 
     /// Tests a stack for change, and predicts nothing.
-    pub(crate) fn test<T>(&self, stack: Stack, keep: impl FnOnce(&Site, Found) -> T) -> Result<T> {
-        self.at_site(stack, |site| Ok(keep(site, shape::analyse(site, &self.quality)?.0)))
+    pub(crate) fn test<T>(
+        &self,
+        area: &Area,
+        stack: Stack,
+        keep: impl FnOnce(&Site, Found) -> T,
+    ) -> Result<T> {
+        self.at_site(area, stack, |site, quality| Ok(keep(site, shape::analyse(site, quality)?.0)))
     }
 
-    /// All surveys on an area and its surroundings, as they are. `None` where fewer than two meet.
+    /// The surveys of an area, on it and its surroundings, as they are. `None` where fewer than two meet.
     pub(crate) fn gridded(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
         self.gridded.take(&self.plan, surveys, area)
     }
 
-    fn at_site<T>(&self, mut stack: Stack, work: impl FnOnce(&Site) -> Result<T>) -> Result<T> {
-        let Self { plan, quality, .. } = self;
-        if plan.method == Method::Shape {
-            quality.correct(&mut stack);
+    /// From here on, the area knows only the surveys that cover it.
+    fn at_site<T>(
+        &self,
+        area: &Area,
+        mut stack: Stack,
+        work: impl FnOnce(&Site, &Quality) -> Result<T>,
+    ) -> Result<T> {
+        if self.plan.method == Method::Shape {
+            self.quality.correct(&mut stack);
         }
+        let plan = &self.plan.of_area(area, &stack.surveys);
         let pattern = plan.pattern(&stack);
         let lines = lay_out(&stack.grid, pattern.azimuth, |node| {
             stack.inside[node] && stack.layers.iter().filter(|layer| layer.firm[node]).count() >= 2
         });
-        work(&Site { plan, stack: &stack, pattern, lines: &lines, times: &plan.times() })
+        work(
+            &Site { plan, stack: &stack, pattern, lines: &lines, times: &plan.times() },
+            &self.quality.only(&stack.surveys),
+        )
     }
 }

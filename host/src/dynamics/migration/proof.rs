@@ -35,7 +35,7 @@ pub(crate) enum Proof {
 /// `residuals` are the `depths` less the pattern.
 pub(crate) fn prove(site: &Site, surface: &Surface, depths: &[Raster], residuals: &[Raster]) -> Proof {
     let [before, after] = unrest(site, depths, residuals);
-    let explains = match site.plan.wavelength {
+    let explains = match site.plan.region().wavelength {
         Some(_) => after <= MOST_LEFT * before,
         None => before - after > LEAST_SHARE * (before - 1.0).max(0.0),
     };

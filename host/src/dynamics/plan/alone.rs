@@ -54,11 +54,6 @@ impl<'a> Alone<'a> {
         self.probe.noise.sigma
     }
 
-    /// Whether an office has cleaned it, so that a lone shallow node is a wreck's designated sounding and no spike.
-    pub(crate) fn is_published(&self) -> bool {
-        self.survey.files.iter().any(|file| matches!(file.format, "BAG" | "S-102"))
-    }
-
     /// The distance over which depths are interpolated, if they are.
     pub(crate) fn gap(&self) -> Option<f64> {
         self.is_kriged.then(|| self.probe.gap().unwrap_or(self.probe.sampling.spacing))

@@ -39,6 +39,15 @@ impl Area {
         outline::bounds(&self.outline).centre()
     }
 
+    /// Of its window.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.window.map_or(Bounds::EMPTY, |window| window.bounds())
+    }
+
+    pub(crate) fn touches(&self, bounds: &Bounds) -> bool {
+        self.bounds().intersection(bounds).is_some()
+    }
+
     /// Which nodes of `grid` lie in the area.
     pub(crate) fn mask(&self, grid: &Grid) -> Vec<bool> {
         outline::mask(&self.outline, grid)

@@ -21,12 +21,12 @@ const PAIR_NODES: f64 = 250_000.0;
 const AFFORDABLE: f64 = 1.5e7;
 
 /// The rectangle around all places that two surveys come within `slack` of.
-pub(super) fn overlap(surveys: &[Survey], slack: f64) -> Option<Bounds> {
+pub(super) fn overlap(surveys: &[Bounds], slack: f64) -> Option<Bounds> {
     let mut extent = Bounds::EMPTY;
     for (index, one) in surveys.iter().enumerate() {
         let others = surveys.iter().enumerate().filter(|other| other.0 != index);
         extent = others
-            .filter_map(|(_, other)| one.bounds.intersection(&other.bounds.grown(slack)))
+            .filter_map(|(_, other)| one.intersection(&other.grown(slack)))
             .fold(extent, |extent, both| extent.union(&both));
     }
     (extent.width() >= 0.0).then_some(extent)

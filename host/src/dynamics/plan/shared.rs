@@ -7,12 +7,12 @@ use super::areas::{self, Area};
 use super::choices::{Choices, Method};
 use super::lattice::{default_cell, lattice, overlap};
 use super::probe::{FULL, Probe, USUAL_CELL};
+use super::regions::{self, Region};
 use super::timeline::{dredged, prediction_date};
-use super::wavelength::{self, WIDEST_RESOLVING_GAP};
 use crate::dynamics::pattern::{Known, Pattern};
-use crate::dynamics::stack::{Gridding, Noise, Stack};
-use crate::stats::median;
-use crate::survey::{Azimuth, Date, ErrorModel, Frame, Grid, Order, Outline, Series, Survey, Z95};
+use crate::dynamics::stack::{Noise, Stack};
+use crate::stats::{median, quantile};
+use crate::survey::{Azimuth, Bounds, Date, ErrorModel, Frame, Grid, Order, Outline, Series, Survey, Z95};
 use crate::{Error, Result};
 
 /// More than `RHYTHM`, so that waves can be told from a bank.
@@ -23,17 +23,22 @@ const SMALLEST_AREA: f64 = 600.0;
 const MOST_SURVEYS: usize = 10_000;
 /// The side of an area: enough nodes for a line's test, and few enough for memory.
 const AREA_CELLS: [f64; 2] = [24.0, 1500.0];
-/// Around an area: at most what is cheap to grid, and at least what its filters reach.
-const MARGIN_CELLS: [f64; 2] = [60.0, 5.0];
+/// Along a track, a sounding makes about so many nodes count as measured.
+const NODES_A_SOUNDING: f64 = 2.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(crate) frame: Frame,
     pub(crate) grid: Grid,
+    /// The part of that over which the surveys' tilts are taken.
+    pub(crate) site: Grid,
     pub(crate) areas: Vec<Area>,
+    pub(crate) regions: Vec<Region>,
+    /// Of its surveys in the series. All that is listed by survey follows these.
+    pub(crate) numbers: Vec<usize>,
     pub(crate) dates: Vec<Date>,
     /// Whether the dates only give the surveys' order.
-    undated: bool,
+    pub(super) undated: bool,
     pub(crate) method: Method,
     pub(crate) order: Order,
     pub(crate) predicted_for: Date,
@@ -41,20 +46,13 @@ pub(crate) struct Plan {
     pub(crate) dredged: Vec<bool>,
     pub(crate) azimuth: Option<Azimuth>,
     pub(crate) wavelength_range: Option<(f64, f64)>,
-    /// The usual length of the sand waves.
-    pub(crate) wavelength: Option<f64>,
     /// Ground that the user knows not to change.
     pub(crate) stable: Option<Area>,
     /// Ground that must not be taken for that. Only the first pass needs it.
     #[serde(skip)]
     pub(crate) worked: Option<Outline>,
-    /// The site's, at least: from its shallowest bed to its deepest.
-    pub(crate) relief: f64,
-    gap: f64,
-    /// Of all areas' windows.
-    pub(crate) nodes: u64,
-    /// Of all surveys.
-    pub(crate) soundings: u64,
+    /// The nodes that are measured, each times the surveys of its region.
+    pub(crate) values: f64,
     pub(crate) noise: Vec<Noise>,
     pub(crate) sampling: Vec<String>,
     pub(crate) assumptions: Vec<String>,
@@ -69,28 +67,39 @@ impl Plan {
         let surveys = &series.surveys;
         let yearly = |year: usize| Date::from_seconds(0).plus_years(year as f64);
         let dates = if choices.pair { (0..surveys.len()).map(yearly).collect() } else { dates(series)? };
-        if let Some(extent) = overlap(surveys, USUAL_CELL) {
+        if let Some(extent) = overlap(&Vec::from_iter(surveys.iter().map(|it| it.bounds)), USUAL_CELL) {
             series.check_extent(&extent)?;
             choices.cell.map_or(Ok(()), |cell| series.check_cell(cell, &extent))?;
         }
         let probes: Vec<Probe> = surveys.par_iter().map(Probe::of).collect::<Result<_>>()?;
-        let gap =
-            probes.iter().map(|probe| probe.gap().unwrap_or(probe.sampling.spacing)).fold(0.0, f64::max);
-        let extent = overlap(surveys, gap.max(USUAL_CELL)).ok_or_else(|| no_overlap(series))?;
-        let azimuth = choices.azimuth.map(Azimuth::from_degrees);
-        let clarity = |&at: &usize| (probes[at].filled_cell.is_some(), surveys[at].count.max(1).ilog2());
-        let clearest = (0..surveys.len()).rev().max_by_key(clarity).unwrap_or(0);
-        let like_it =
-            |&survey: &usize| probes[survey].filled_cell.is_some() == probes[clearest].filled_cell.is_some();
-        let other = (0..surveys.len())
-            .filter(like_it)
-            .max_by_key(|survey| survey.abs_diff(clearest))
-            .unwrap_or(clearest);
-        let pair = [clearest, other].map(|survey| (&surveys[survey], &probes[survey]));
-        let wavelength = wavelength::usual(pair, &extent, azimuth, choices.wavelength)?;
+        let (azimuth, mut regions) = (choices.azimuth.map(Azimuth::from_degrees), Vec::new());
+        for members in regions::groups(surveys, &probes) {
+            regions.push(
+                Region::new(members, (surveys, &probes), (azimuth, choices.wavelength))?
+                    .ok_or_else(|| no_overlap(series))?,
+            );
+        }
+        let extent = regions.iter().fold(Bounds::EMPTY, |extent, region| extent.union(&region.extent));
+        let wavelength = median(regions.iter().filter_map(|region| region.wavelength));
 
         let mut assumptions = Vec::new();
-        let cell = choices.cell.unwrap_or_else(|| default_cell(&probes, wavelength, &extent, choices.pair));
+        let own_cell = |region: &Region| {
+            let probes = Vec::from_iter(region.surveys.iter().map(|&survey| probes[survey]));
+            default_cell(&probes, region.wavelength, &region.extent, choices.pair)
+        };
+        // The rasters have one cell. Of two regions, the finer has its way.
+        let cell =
+            choices.cell.or_else(|| quantile(regions.iter().map(own_cell), 0.499)).unwrap_or(USUAL_CELL);
+        for region in &mut regions {
+            if region
+                .surveys
+                .iter()
+                .all(|&survey| probes[survey].filled_cell.is_some_and(|filled| filled <= cell))
+            {
+                region.gap = 0.0;
+            }
+        }
+        let clearest = regions::clearest(0..surveys.len(), surveys, &probes);
         let grid = lattice(&extent, cell, &surveys[clearest], &probes[clearest])?;
         if choices.cell.is_none() {
             let waves = wavelength.map_or("no sand waves".to_owned(), |wavelength| {
@@ -126,33 +135,43 @@ impl Plan {
                 estimates.join(", ")
             ));
         }
+        if regions.len() > 1 {
+            assumptions.push(format!(
+                "the surveys fall into {} regions that share no ground; each has its own offsets and patches, and all have one cell",
+                regions.len()
+            ));
+        }
+        let latest =
+            regions.iter().max_by_key(|region| region.surveys.last()).ok_or_else(|| no_overlap(series))?;
+        let predicted_for =
+            prediction_date(&Vec::from_iter(latest.surveys.iter().map(|&it| dates[it])), choices.predict)?;
         Ok(Self {
             frame: series.frame.clone(),
             grid,
-            nodes: areas.iter().filter_map(|area| area.window).map(|window| window.nodes() as u64).sum(),
+            site: grid,
+            values: regions.iter().map(|region| values(region, &areas, surveys)).sum(),
             areas,
-            relief: median(probes.iter().map(|probe| probe.relief)).unwrap_or(0.0),
+            regions,
+            numbers: (0..surveys.len()).collect(),
             undated: choices.pair,
             method: choices.method,
             order: choices.order,
-            predicted_for: prediction_date(&dates, choices.predict)?,
+            predicted_for: predicted_for,
             dredged: dredged(&dates, &choices.dredged)?,
             dates,
             azimuth,
             wavelength_range: choices.wavelength,
-            wavelength,
             stable: choices.stable.clone().map(|outline| Area::drawn(&grid, String::new(), outline)),
             worked: choices.worked.clone(),
-            gap: if probes.iter().all(|probe| probe.filled_cell.is_some_and(|filled| filled <= cell)) {
-                0.0
-            } else {
-                gap
-            },
-            soundings: surveys.iter().map(|survey| survey.count).sum(),
             noise: probes.iter().map(|probe| probe.noise).collect(),
             sampling: probes.iter().map(|probe| probe.describe().to_owned()).collect(),
             assumptions,
         })
+    }
+
+    /// Without what it tells the user, which names files.
+    pub(crate) fn essence(&self) -> Self {
+        Self { assumptions: Vec::new(), ..self.clone() }
     }
 
     /// The number and name of each area.
@@ -195,34 +214,23 @@ impl Plan {
     }
 
     pub(crate) fn pattern(&self, stack: &Stack) -> Pattern {
-        let Self { azimuth, wavelength_range, wavelength, .. } = *self;
+        let (&Self { azimuth, wavelength_range, .. }, wavelength) = (self, self.region().wavelength);
         Pattern::of_area(
             stack,
             &Known { azimuth, wavelength_range, wavelength, times: self.times(), dredged: &self.dredged },
         )
     }
+}
 
-    /// Grids an area with enough of its surroundings for sand waves to move in from.
-    pub(crate) fn stack(&self, surveys: &[Survey], area: &Area) -> Result<Option<Stack>> {
-        let Some(window) = area.window else { return Ok(None) };
-        let (cell, padded) = (self.grid.cell, self.grid.padded(2));
-        let margin = self
-            .wavelength
-            .map_or(0.0, |wavelength| (wavelength / 2.0).min(MARGIN_CELLS[0] * cell))
-            .max(MARGIN_CELLS[1] * cell);
-        let Some(grid) = padded.touched(&window.bounds().grown(margin)) else { return Ok(None) };
-        let resolving_gap =
-            self.wavelength.map_or(0.0, |wavelength| (wavelength / 2.0).min(WIDEST_RESOLVING_GAP));
-        let inside = area
-            .mask(&grid)
-            .into_iter()
-            .enumerate()
-            .map(|(node, inside)| inside && window.index(grid.position(node)).is_some());
-        let surveys: Vec<_> = surveys.iter().zip(self.noise.iter().copied()).collect();
-        let stack =
-            Stack::build(&surveys, grid, inside.collect(), Gridding { gap: self.gap, resolving_gap })?;
-        Ok((0..grid.nodes()).any(|node| stack.testable(node)).then_some(stack))
+/// The nodes of a region that are measured, times its surveys.
+fn values(region: &Region, areas: &[Area], surveys: &[Survey]) -> f64 {
+    let (own, mut nodes, mut covered) = (|| region.surveys.iter().map(|&survey| &surveys[survey]), 0.0, 0.0);
+    for window in areas.iter().filter(|area| area.touches(&region.extent)).filter_map(|area| area.window) {
+        nodes += window.nodes() as f64;
+        covered += (window.nodes() * own().filter(|survey| survey.touches(&window.bounds())).count()) as f64;
     }
+    let soundings: u64 = own().map(|survey| survey.count).sum();
+    nodes * region.surveys.len() as f64 * (NODES_A_SOUNDING * soundings as f64 / covered).min(1.0)
 }
 
 fn dates(series: &Series) -> Result<Vec<Date>> {

@@ -73,7 +73,7 @@ impl Assembly<'_> {
             growth: self.margin.growth,
             drift,
             rocks: crop.iter().enumerate().filter_map(rock).collect(),
-            widest: (bottom - top).max(site.plan.relief as f32).max(2.0 * allowance),
+            widest: (bottom - top).max(site.plan.region().relief as f32).max(2.0 * allowance),
         };
         let plain = AreaModel::plain(site, window, |node| nodes[node].map_or(NodeModel::UNKNOWN, |it| it.0));
         AreaModel { motion, learnt: Some(learnt), ..plain }

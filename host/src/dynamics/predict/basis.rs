@@ -28,11 +28,12 @@ impl Basis {
         }
     }
 
-    /// Each is a node of the plan's grid, and the first survey after it was `dug`.
+    /// Each is a node of the plan's grid, and the series' first survey after it was `dug`.
     pub(crate) fn add_dredgings(&mut self, site: &Site, dug: &BTreeSet<(usize, usize)>) {
         for (own, dredgings) in self.dredgings.iter_mut().enumerate() {
             let Some(node) = site.plan.grid.index(site.stack.grid.position(own)) else { continue };
-            dredgings.extend(dug.range((node, 0)..(node + 1, 0)).map(|it| it.1));
+            let places = dug.range((node, 0)..(node + 1, 0)).map(|it| site.plan.place(it.1));
+            dredgings.extend(places.filter(|after| (1..site.times.len()).contains(after)));
         }
     }
 

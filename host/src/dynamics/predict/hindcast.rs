@@ -88,10 +88,9 @@ impl Predictor<'_> {
                         }
                     }
                     if score.nodes > 0 {
-                        scores.insert(
-                            Hindcast { model, target: evidence.skipped + trial.target, ahead },
-                            score,
-                        );
+                        let [target, from] = [0, ahead]
+                            .map(|back| evidence.stack.surveys[evidence.skipped + trial.target - back]);
+                        scores.insert(Hindcast { model, target, ahead, from }, score);
                     }
                 }
             }

@@ -19,12 +19,12 @@ use crate::survey::{Azimuth, Date, Grid, Raster, Z95};
 pub(crate) struct AreaModel {
     /// The area's window. Nodes outside the area are unknown.
     pub(crate) grid: Grid,
-    /// The date of the series' last survey, from which the models count years.
+    /// The date of its last survey, from which the models count years.
     pub(crate) epoch: Date,
     pub(crate) nodes: Vec<NodeModel>,
     /// Sand waves that move or grow; they add to the nodes.
     pub(crate) motion: Option<Motion>,
-    /// One for each survey of the series.
+    /// One for each of its surveys.
     pub(crate) history: Vec<History>,
     /// The direction of the lines.
     pub(crate) azimuth: Azimuth,
@@ -34,6 +34,8 @@ pub(crate) struct AreaModel {
     pub(super) learnt: Option<Learnt>,
     /// The nodes that are kept by dredging, each with the first survey after each time that it was dug. Since format 3.
     pub(crate) dredgings: BTreeMap<usize, Vec<usize>>,
+    /// The numbers in the series of those that cover it. Before format 4 it is empty, and all do.
+    pub(crate) surveys: Vec<usize>,
 }
 
 /// What the hindcasts add to a straight line at each node.
@@ -157,6 +159,7 @@ impl AreaModel {
             lines: Vec::new(),
             learnt: None,
             dredgings: BTreeMap::new(),
+            surveys: stack.surveys.clone(),
         }
     }
 

@@ -17,7 +17,7 @@ use super::tails::Tails;
 use super::trial::Record;
 use super::{datum, rocks};
 use crate::Result;
-use crate::dynamics::plan::Site;
+use crate::dynamics::plan::{Plan, Site};
 use crate::dynamics::quality::Quality;
 use crate::survey::{Date, ErrorModel, Grid, Raster, Survey};
 
@@ -45,7 +45,8 @@ impl<'a> Predictor<'a> {
     ) -> Result<Self> {
         let evidence = Evidence::new(site, basis);
         let record = Record::new(&evidence, basis.waves.as_ref(), site.pattern.wavelength);
-        let stated = surveys.last().is_some_and(|survey| survey.errors != ErrorModel::Unknown);
+        let stated =
+            site.stack.surveys.last().is_some_and(|&last| surveys[last].errors != ErrorModel::Unknown);
         Ok(Self {
             site,
             quality,
@@ -66,6 +67,11 @@ impl<'a> Predictor<'a> {
     /// The same with what its hindcasts showed.
     pub(crate) fn auto(&self) -> Forecaster {
         self.forecaster(Model::Auto, None)
+    }
+
+    /// That of the area's own surveys.
+    pub(crate) fn plan(&self) -> &Plan {
+        self.site.plan
     }
 
     /// Of the area's own nodes, in all surveys.

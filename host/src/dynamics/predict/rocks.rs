@@ -32,7 +32,7 @@ struct Peak {
 pub(super) fn find(stack: &Stack, surveys: &[Survey]) -> Result<BTreeMap<usize, f32>> {
     let (grid, mut peaks) = (stack.grid, BTreeMap::<usize, Vec<Peak>>::new());
     let present: Vec<usize> =
-        (0..surveys.len()).filter(|&it| stack.layers[it].firm.contains(&true)).collect();
+        (0..stack.layers.len()).filter(|&it| stack.layers[it].firm.contains(&true)).collect();
     let around = |node: usize| {
         let [x, y] = grid.position(node);
         (0..9).filter_map(move |it| {
@@ -41,7 +41,7 @@ pub(super) fn find(stack: &Stack, surveys: &[Survey]) -> Result<BTreeMap<usize, 
     };
     let apart = |a: &Sounding, b: &Sounding| (a.x - b.x).hypot(a.y - b.y);
     for &survey in &present[present.len().saturating_sub(SURVEYS)..] {
-        let soundings = surveys[survey].within(&grid.bounds())?;
+        let soundings = surveys[stack.surveys[survey]].within(&grid.bounds())?;
         let heights = heights(&stack.layers[survey].depth, &soundings);
         let usual = median(spread(&heights, SAMPLE).map(|it| it.1)).unwrap_or(0.0);
         let sigma = 1.4826 * median(spread(&heights, SAMPLE).map(|it| (it.1 - usual).abs())).unwrap_or(0.0);

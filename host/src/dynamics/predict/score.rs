@@ -9,10 +9,12 @@ use super::choice::Model;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Hindcast {
     pub(crate) model: Model,
-    /// The index of the survey that was predicted.
+    /// The number in the series of the survey that was predicted.
     pub(crate) target: usize,
-    /// 1 if it was predicted from the survey just before it.
+    /// 1 if it was predicted from the area's survey just before it.
     pub(crate) ahead: usize,
+    /// The number of the last that had been seen.
+    pub(crate) from: usize,
 }
 
 /// Sums over nodes.

@@ -1,6 +1,7 @@
 //! Each survey's offset, tilt, shift and noise, measured on ground that is shown to be stable.
 
 mod errors;
+mod estimate;
 mod mode;
 mod noise;
 mod offsets;

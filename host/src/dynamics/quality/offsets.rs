@@ -6,7 +6,6 @@
 
 use std::f64::consts::SQRT_2;
 
-use serde::{Deserialize, Serialize};
 use shoalwatch_core::deformation::{Change, Hypothesis, Model, Parameters, Reduced, Rules};
 use shoalwatch_core::stats::chi_square_tail;
 
@@ -23,7 +22,7 @@ pub(crate) const SITE_ALPHA: f64 = 0.01;
 
 type Levels = Model<1, 12, 64>;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Offsets {
     /// As depth; `None` where the sample does not show it.
     pub(super) sizes: Vec<Option<f64>>,
@@ -35,13 +34,13 @@ pub(super) struct Offsets {
     pub(super) tied: bool,
     /// The first survey after each step of the whole bed, and its size as depth.
     pub(super) steps: Vec<(usize, f64)>,
-    scatter: Scatter,
+    pub(super) scatter: Scatter,
     /// The most that the surveys' levels are usually wrong by, one sigma.
     pub(super) bound: f64,
 }
 
 /// The water level's stated uncertainty bounds what few surveys leave open, unless they show it to be larger.
-fn variance_at(scatter: Scatter, bound: f64, alpha: f64) -> f64 {
+pub(super) fn variance_at(scatter: Scatter, bound: f64, alpha: f64) -> f64 {
     let stated = bound * bound;
     if scatter.variance < stated {
         scatter.at_level(alpha).min(stated.max(1.5 * WATER_LEVEL_SIGMA.powi(2)))
@@ -179,15 +178,6 @@ impl Offsets {
             scatter,
             bound,
         })
-    }
-
-    pub(super) fn variance_at(&self, alpha: f64) -> f64 {
-        variance_at(self.scatter, self.bound, alpha)
-    }
-
-    /// Once the whole bed is known to change, an area need not prove that again against the offsets.
-    pub(super) fn variance_for_test(&self, alpha: f64) -> f64 {
-        if self.real_change { self.scatter.variance } else { self.variance_at(alpha) }
     }
 }
 

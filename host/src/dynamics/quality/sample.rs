@@ -10,6 +10,8 @@ use crate::survey::{Raster, outline};
 const FINE: f64 = 12.0;
 /// In metres: a dredge's slopes, and the silt on them, reach about this far beyond a channel's toes.
 const BESIDE: f64 = 20.0;
+/// Nodes times surveys in a region's sample: 384 MB.
+const MOST_SEEN: usize = 12_000_000;
 
 /// One survey at one node; NaN where it is not firm.
 #[derive(Debug, Clone, Copy)]
@@ -21,6 +23,10 @@ pub(super) struct Seen {
     pub(super) speckle: f64,
     /// Whether the survey has an interpolation error of its own here.
     interpolated: bool,
+}
+
+impl Seen {
+    const ABSENT: Self = Self { depth: f64::NAN, variance: f64::NAN, speckle: f64::NAN, interpolated: false };
 }
 
 #[derive(Debug, Clone)]
@@ -35,8 +41,13 @@ pub(crate) struct Sample {
 }
 
 /// `less_waves` has the depths without sand waves that change, and the share of noise that is left in those. Without
-/// it the relief is fixed, and shows where each survey lies.
-pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raster], f64)>) -> Vec<Sample> {
+/// it the relief is fixed, and shows where each survey lies. The `plan` is a region's, of which so many `areas` are sampled.
+pub(crate) fn some_nodes(
+    (plan, areas): (&Plan, usize),
+    stack: &Stack,
+    less_waves: Option<(&[Raster], f64)>,
+) -> Vec<Sample> {
+    let places = Vec::from_iter(stack.surveys.iter().map(|&number| plan.place(number)));
     let known = plan.stable.as_ref().map(|stable| stable.mask(&stack.grid));
     let worked = plan.worked.as_ref().map(|worked| {
         let mask = outline::mask(worked, &stack.grid);
@@ -50,7 +61,7 @@ pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raste
     };
     let own: Vec<usize> = (0..stack.grid.nodes()).filter(wanted).collect();
     let depth = |survey: usize| less_waves.map_or(&stack.layers[survey].depth, |less| &less.0[survey]);
-    let full = (0..stack.layers.len()).filter(|&survey| less_waves.is_none() && plan.is_full(survey));
+    let full = (0..stack.layers.len()).filter(|&survey| less_waves.is_none() && plan.is_full(places[survey]));
     let slopes: Vec<_> = full.map(|survey| (&stack.layers[survey], depth(survey).gradient())).collect();
     let slope = |node: usize| if stack.measured[node] { clear_slope(&slopes, node) } else { [f64::NAN; 2] };
     let slopes = Vec::from_iter((0..stack.grid.nodes()).map(slope));
@@ -68,18 +79,20 @@ pub(crate) fn some_nodes(plan: &Plan, stack: &Stack, less_waves: Option<(&[Raste
                 interpolated: layer.interpolation[node] > 0.0,
             }
         };
+        let mut surveys = vec![Seen::ABSENT; plan.dates.len()];
+        stack.layers.iter().enumerate().for_each(|layer| surveys[places[layer.0]] = seen(layer));
         Sample {
-            basis: terms::basis(&plan.grid, stack.grid.position(node), slopes[node]),
+            basis: terms::basis(&plan.site, stack.grid.position(node), slopes[node]),
             instrument: terms::basis(
-                &plan.grid,
+                &plan.site,
                 stack.grid.position(node),
                 [0, 1].map(|axis| slopes[node][axis] - f64::from(broad[axis].values[node])),
             ),
-            surveys: stack.layers.iter().enumerate().map(seen).collect(),
+            surveys,
             kept: less_waves.map_or(1.0, |less| less.1),
         }
     };
-    spread(&own, SAMPLE).map(sample).collect()
+    spread(&own, (MOST_SEEN / areas / plan.dates.len()).clamp(2 * FEWEST_NODES, SAMPLE)).map(sample).collect()
 }
 
 /// Keeps a survey to its soundings wherever enough of those meet another's, since one scale cannot fit both them and

@@ -54,10 +54,10 @@ pub(crate) fn is_worth_resampling([east, north]: [f64; 2], cell: f64) -> bool {
     east.hypot(north) > LEAST_SHIFT * cell
 }
 
-/// Moves each survey back by its shift.
-pub(crate) fn shift_back(stack: &mut Stack, shifts: &[Option<[f64; 2]>]) {
-    for (layer, shift) in stack.layers.iter_mut().zip(shifts) {
-        let Some(shift) = shift.filter(|&shift| is_worth_resampling(shift, stack.grid.cell)) else {
+/// Moves each survey back by its `shift`, which is asked for by its number in the series.
+pub(crate) fn shift_back(stack: &mut Stack, shift: impl Fn(usize) -> Option<[f64; 2]>) {
+    for (layer, &number) in stack.layers.iter_mut().zip(&stack.surveys) {
+        let Some(shift) = shift(number).filter(|&shift| is_worth_resampling(shift, stack.grid.cell)) else {
             continue;
         };
         let back = shift.map(|part| -part);

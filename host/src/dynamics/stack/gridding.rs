@@ -49,6 +49,7 @@ impl Stack {
             grid,
             inside,
             layers: Vec::new(),
+            surveys: (0..surveys.len()).collect(),
             shared: vec![0.0; nodes],
             roughness: vec![f32::NAN; nodes],
             measured: vec![true; nodes],

@@ -27,6 +27,8 @@ pub(crate) struct Stack {
     /// The area's own nodes; the others are its surroundings.
     pub(crate) inside: Vec<bool>,
     pub(crate) layers: Vec<Layer>,
+    /// Their numbers in the series.
+    pub(crate) surveys: Vec<usize>,
     /// The variance that all surveys share.
     pub(crate) shared: Vec<f32>,
     /// The variance of the bed within a cell.
@@ -62,6 +64,16 @@ impl Layer {
 }
 
 impl Stack {
+    /// Without the layers that have no depth in the area itself. `numbers` are those of all in the series.
+    pub(crate) fn covering(self, numbers: &[usize]) -> Self {
+        let covers = |layer: &Layer| {
+            layer.depth.values.iter().zip(&self.inside).any(|(depth, &inside)| inside && depth.is_finite())
+        };
+        let (layers, surveys) =
+            self.layers.into_iter().zip(numbers.iter().copied()).filter(|it| covers(&it.0)).unzip();
+        Self { layers, surveys, ..self }
+    }
+
     pub(crate) fn depths(&self) -> Vec<Raster> {
         self.layers.iter().map(|layer| layer.depth.clone()).collect()
     }

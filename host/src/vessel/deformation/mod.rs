@@ -2,6 +2,7 @@
 
 mod digest;
 mod outlook;
+mod past;
 mod shared;
 mod tester;
 
@@ -52,9 +53,9 @@ impl Analyst {
         })
     }
 
-    /// Of the surveys that findings count; the new one is last.
-    pub(super) fn dates(&self) -> &[Date] {
-        &self.tester.dates
+    /// Of the surveys of the area last tested; the new one is last.
+    fn dates(&self) -> &[Date] {
+        self.tester.dates()
     }
 
     /// Of the new survey.

@@ -1,28 +1,24 @@
 //! Puts one node or grid line to the device, with its history and the new survey.
 
-use shoalwatch_core::deformation::{Change, Parameters, Rules, parameter};
-use shoalwatch_core::link::{Command, List, Report};
-use shoalwatch_core::monitor::{
-    Cell, Dredgings, Finding, LineTest, MOST_SURVEYS, Measured, NodeTest, Sums, Verdict,
-};
+use std::sync::Arc;
 
+use shoalwatch_core::deformation::{Change, parameter};
+use shoalwatch_core::link::{Command, List, Report};
+use shoalwatch_core::monitor::{Cell, Dredgings, Finding, LineTest, Measured, NodeTest, Sums, Verdict};
+
+use super::past::Past;
 use super::shared::Shared;
 use super::{LEAD, Outlook};
+use crate::Result;
 use crate::dynamics::change::LineModel;
 use crate::run::Header;
 use crate::survey::{Date, Grid, WATER_LEVEL_SIGMA};
 use crate::vessel::chart::Area;
 use crate::vessel::codec::encode;
 use crate::vessel::device::Session;
-use crate::{Error, Result};
 
-/// The chance of any false finding at one node, and on one line. A survey has thousands of the first.
-const NODE_ALPHA: f64 = 0.001;
-const LINE_ALPHA: f64 = 0.01;
 /// Fewer leave too little to test a line on.
 const FEWEST_NODES: usize = 8;
-/// In years: an hour, so that a survey of the baseline's last day still comes after it.
-const LEAST_INTERVAL: f64 = 1.0 / 8766.0;
 
 /// The deepening of the level in the new survey alone, and its rate, each with its sigma if it was accepted.
 pub(in crate::vessel) type Changes = [Option<[f32; 2]>; 2];
@@ -44,6 +40,8 @@ pub(in crate::vessel) struct LineOutcome {
     pub(in crate::vessel) nodes: usize,
     pub(in crate::vessel) changes: Changes,
     pub(in crate::vessel) findings: Vec<Finding>,
+    /// Of the surveys that those count.
+    pub(in crate::vessel) dates: Arc<[Date]>,
     /// The soundings that it rests on.
     pub(super) soundings: u64,
 }
@@ -62,54 +60,53 @@ struct Answer {
 }
 
 pub(super) struct Tester {
-    /// The surveys that the device takes: the latest earlier ones, and the new one.
-    pub(super) dates: Vec<Date>,
-    /// How many earlier ones are left out.
-    skipped: usize,
-    /// Of `dates`, in years since the series' first.
-    times: Vec<f64>,
+    /// Of the whole series, each with whether it follows a known dredging.
+    series: Vec<(Date, bool)>,
+    /// Whether the device can be told of those.
+    knows_dredgings: bool,
+    /// Of the area in hand.
+    past: Past,
     grid: Grid,
-    /// For nodes, lines without a shape, and lines with one.
-    rules: [Rules; 3],
     shared: Shared,
-    /// For each survey of the series, whether it follows a known dredging; `None` if the device cannot be told.
-    dredged: Option<Vec<bool>>,
 }
 
 impl Tester {
     pub(super) fn new(header: &Header, date: Date, knows_dredgings: bool) -> Result<Self> {
-        let skipped = header.dates.len().saturating_sub(MOST_SURVEYS);
-        let (first, last) = (*header.dates.first().unwrap_or(&date), *header.dates.last().unwrap_or(&date));
-        let dates: Vec<Date> = header.dates[skipped..].iter().copied().chain([date.max(last)]).collect();
-        let rules = |alpha, parameters| Rules::strict(alpha, parameters, dates.len()).map_err(Error::failed);
-        let mut times = Vec::from_iter(dates.iter().map(|date| date.years_since(first)));
-        times[dates.len() - 1] = times[dates.len() - 1].max(last.years_since(first) + LEAST_INTERVAL);
-        let dredged = (0..header.dates.len()).map(|survey| header.dredged.get(survey) == Some(&true));
+        let dredged = (0..).map(|survey| header.dredged.get(survey) == Some(&true));
+        let series = Vec::from_iter(header.dates.iter().copied().zip(dredged));
         Ok(Self {
+            past: Past::new(&series, &[], date.max(*header.dates.last().unwrap_or(&date)))?,
+            series,
+            knows_dredgings,
             shared: Shared::new(&header.errors, header.grid.cell),
-            dredged: knows_dredgings.then(|| dredged.collect()),
-            rules: [
-                rules(NODE_ALPHA, Parameters::LEVEL)?,
-                rules(LINE_ALPHA, Parameters::PLANE)?,
-                rules(LINE_ALPHA, Parameters::PLANE.with(Parameters::WAVE))?,
-            ],
-            times,
-            dates,
-            skipped,
             grid: header.grid,
         })
     }
 
+    /// Of the surveys that the device takes, in the area last tested. The new one is last.
+    pub(super) fn dates(&self) -> &[Date] {
+        &self.past.dates
+    }
+
+    fn turn_to(&mut self, area: &Area) -> Result<()> {
+        if self.past.surveys != area.model.surveys {
+            self.past =
+                Past::new(&self.series, &area.model.surveys, self.past.dates[self.past.dates.len() - 1])?;
+        }
+        Ok(())
+    }
+
     fn new_times(&self) -> [f64; 2] {
-        let now = self.times[self.times.len() - 1];
+        let now = self.past.times[self.past.times.len() - 1];
         [now, now + LEAD]
     }
 
     /// `proven` are the first surveys after the dredgings of a bed that is kept so. It may have been dug again since.
     /// And a second survey cannot tell a trend from an event, so what it shows is a step.
     fn dredgings(&self, proven: &[usize]) -> Option<Command<'static>> {
-        let (dredged, newest) = (self.dredged.as_ref()?, self.dates.len() - 1);
-        let bit = |survey: usize| survey.checked_sub(self.skipped).map_or(0, |survey| 1 << survey);
+        let (dredged, newest) =
+            (self.knows_dredgings.then_some(&self.past.dredged)?, self.past.dates.len() - 1);
+        let bit = |survey: usize| survey.checked_sub(self.past.skipped).map_or(0, |survey| 1 << survey);
         let announced: u32 = (0..dredged.len()).filter(|&survey| dredged[survey]).map(bit).sum();
         let dredgings = Dredgings {
             possible: announced | u32::from(!proven.is_empty() || newest == 1) << newest,
@@ -125,7 +122,7 @@ impl Tester {
             match report {
                 Report::Finding(finding) => findings.push(finding),
                 Report::Verdict(Some(verdict)) => {
-                    let newest = (self.dates.len() - 1) as u16;
+                    let newest = (self.past.dates.len() - 1) as u16;
                     let new = findings.iter().find(|Finding { hypothesis, .. }| {
                         hypothesis.parameters.has(parameter::LEVEL)
                             && [Change::Outlier(newest), Change::Step(newest)].contains(&hypothesis.change)
@@ -145,13 +142,14 @@ impl Tester {
 
     /// `index` is the area's own. `None` if the surveys are too few there.
     pub(super) fn node(
-        &self,
+        &mut self,
         session: &mut Session,
         (number, area): (usize, &Area),
         index: usize,
         sums: Sums,
     ) -> Result<Option<NodeOutcome>> {
-        let surveys = area.model.history.iter().skip(self.skipped).zip(&self.times);
+        self.turn_to(area)?;
+        let surveys = area.model.history.iter().skip(self.past.skipped).zip(&self.past.times);
         // Where the surveys were measured on stable ground, their variances and the relief hold this already.
         let shared = self.shared.of_node() as f32;
         let history =
@@ -159,7 +157,7 @@ impl Tester {
                 [time as f32, survey.depth[index], survey.variance[index].max(shared)]
             }))?;
         let test = NodeTest {
-            rules: self.rules[0],
+            rules: self.past.rules[0],
             history: List::new(&history),
             // In the history's precision, so that a survey of the same day does not come before it.
             times: self.new_times().map(|time| f64::from(time as f32)),
@@ -176,7 +174,7 @@ impl Tester {
                 soundings: sums.count(),
                 measured: verdict.measured,
                 changes,
-                outlook: Outlook::new(&verdict, area, index, self.dates[self.dates.len() - 1]),
+                outlook: Outlook::new(&verdict, area, index, self.past.dates[self.past.dates.len() - 1]),
             }
         }))
     }
@@ -207,6 +205,7 @@ impl Tester {
         if sounded.len() < FEWEST_NODES {
             return Ok(None);
         }
+        self.turn_to(area)?;
         // Of a line too long for the device, the part around its middle sounded node.
         let (mut shape, mut spacing, mut span) = (&[][..], [0.0; 3], f64::MIN..f64::MAX);
         if let Some(table) = line.shape.as_ref().map(|table| table.shape()) {
@@ -227,12 +226,12 @@ impl Tester {
             return Ok(None);
         }
         let nodes = encode(sent.map(|node| (node.along, node.measured)))?;
-        let (history, table) = (encode(line.history.iter().skip(self.skipped))?, encode(shape)?);
+        let (history, table) = (encode(line.history.iter().skip(self.past.skipped))?, encode(shape)?);
         let measured = self.shared.of_line(&places, line.shape.as_ref().map(|table| table.shape()));
         let mut shared_variance = [0, 1, 2, 3].map(|p| line.shared_variance[p].max(measured[p]));
         shared_variance[0] = shared_variance[0].max(WATER_LEVEL_SIGMA.powi(2));
         let test = LineTest {
-            rules: self.rules[if shape.is_empty() { 1 } else { 2 }],
+            rules: self.past.rules[if shape.is_empty() { 1 } else { 2 }],
             history: List::new(&history),
             times: self.new_times(),
             nodes: List::new(&nodes),
@@ -240,13 +239,14 @@ impl Tester {
             spacing,
             shared_variance,
         };
-        let proven = self.dredged.as_ref().map_or_else(Vec::new, |dredged| line.dredgings(dredged));
+        let proven = if self.knows_dredgings { line.dredgings(&self.past.dredged) } else { Vec::new() };
         Ok(self.ask(session, &proven, Command::TestLine(test))?.map(
             |Answer { changes, findings, .. }| LineOutcome {
                 position: line.centre,
                 nodes: places.len(),
                 changes,
                 findings,
+                dates: Arc::clone(&self.past.dates),
                 soundings: soundings(sounded),
             },
         ))

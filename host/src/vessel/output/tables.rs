@@ -7,7 +7,7 @@ use super::Folder;
 use crate::Result;
 use crate::format::{Cell, row, write_csv};
 use crate::run::{Header, replace_file};
-use crate::survey::Z95;
+use crate::survey::{Date, Z95};
 use crate::vessel::deformation::{Analyst, Changes, LEAD, Outlook};
 
 const CHANGES: &str = "new_shoaling_m,new_shoaling_u95,shoaling_m_per_yr,shoaling_u95";
@@ -41,7 +41,7 @@ pub(in crate::vessel) fn write_tables(folder: &Folder, header: &Header, analyst:
     write("results/lines.csv", &format!("area,line,x,y,nodes,{CHANGES}"), &mut lines)?;
 
     let mut findings = named().flat_map(|(name, line)| {
-        line.findings.iter().map(move |finding| [&name[..], &finding_cells(finding, analyst)].concat())
+        line.findings.iter().map(move |finding| [&name[..], &finding_cells(finding, &line.dates)].concat())
     });
     write("results/findings.csv", "area,line,kind,parameter,date,estimate,u95,quotient", &mut findings)
 }
@@ -57,7 +57,7 @@ fn changes(changes: Changes) -> Vec<Cell> {
     changes.into_iter().flat_map(cells).collect()
 }
 
-fn finding_cells(finding: &Finding, analyst: &Analyst) -> Vec<Cell> {
+fn finding_cells(finding: &Finding, dates: &[Date]) -> Vec<Cell> {
     let (kind, survey) = match finding.hypothesis.change {
         Change::Outlier(survey) => ("outlier", Some(survey)),
         Change::Step(survey) => ("step", Some(survey)),
@@ -70,7 +70,7 @@ fn finding_cells(finding: &Finding, analyst: &Analyst) -> Vec<Cell> {
         Some(parameter::AMPLITUDE) => ("amplitude", 1.0),
         _ => ("migration", 1.0),
     };
-    let date = survey.and_then(|survey| analyst.dates().get(usize::from(survey)).copied());
+    let date = survey.and_then(|survey| dates.get(usize::from(survey)).copied());
     let [estimate, u95] = pair(finding.estimate, sign);
     vec![kind.into(), name.into(), date.into(), estimate, u95, f64::from(finding.quotient).into()]
 }

@@ -62,7 +62,7 @@ impl Marks {
     /// Frees the pieces that have too few cells which `count`.
     pub(super) fn drop_specks(
         &mut self,
-        Summary { level, cells }: &Summary,
+        Summary { level, cells, .. }: &Summary,
         counts: impl Fn(usize, Mark) -> bool,
     ) {
         for (layer, piece) in self.pieces(level) {

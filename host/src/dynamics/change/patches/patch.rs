@@ -55,7 +55,7 @@ pub(super) struct Gauge<'a> {
 
 impl Gauge<'_> {
     pub(super) fn patch(&self, layer: usize, piece: &[usize]) -> Option<Patch> {
-        let (Summary { level, cells }, usual) = (self.summary, self.marks.usual(layer, piece)?);
+        let (Summary { level, cells, .. }, usual) = (self.summary, self.marks.usual(layer, piece)?);
         let sign = f64::from(usual.size.signum());
         let size =
             |cell: usize| self.marks.0[cell][layer].map_or(0.0, |mark| sign * f64::from(mark.size)).max(0.0);
@@ -139,7 +139,7 @@ mod tests {
         let cell = Cell { nodes: 1.0, least_depth: 10.0, spikes: 0.0, strayed: 0.0, told: [None; 2] };
         let gauge = Gauge {
             covariance: &Covariance::fit(&level.pyramid(|_| false, 1)),
-            summary: &Summary { level, cells: vec![cell; 9] },
+            summary: &Summary { level, cells: vec![cell; 9], ..Summary::default() },
             marks: &Marks((0..9).map(|cell| [Some(Mark::own(Change::Trend, rate(cell))), None]).collect()),
             timeline: &Timeline {
                 times: vec![0.0, 1.0, 2.0, 3.0],

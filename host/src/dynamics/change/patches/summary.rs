@@ -12,14 +12,14 @@ use crate::survey::{Grid, Raster};
 
 /// The most cells times surveys of a site. Their sums and filters take 40 bytes each while they are scanned.
 const MOST_VALUES: f64 = 5e6;
-/// Along a track, a sounding makes about so many nodes count as measured.
-const NODES_A_SOUNDING: f64 = 2.0;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Summary {
     /// Each survey less the mean of all.
     pub(super) level: Level,
     pub(super) cells: Vec<Cell>,
+    /// Their numbers in the series.
+    pub(super) surveys: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -44,8 +44,7 @@ pub(super) struct Told {
 
 /// The cells of a run's summaries.
 pub(super) fn grid(plan: &Plan) -> Grid {
-    let values = (plan.nodes as f64 * plan.dates.len() as f64).min(NODES_A_SOUNDING * plan.soundings as f64);
-    plan.grid.merged((values / MOST_VALUES).sqrt().ceil().max(1.0) as usize)
+    plan.grid.merged((plan.values / MOST_VALUES).sqrt().ceil().max(1.0) as usize)
 }
 
 pub(super) fn place(grid: &Grid, position: [f64; 2]) -> Option<Place> {
@@ -75,8 +74,11 @@ impl Summary {
         let taken = site.plan.taken_before(area, &stack.grid);
         let own = (0..stack.grid.nodes())
             .filter(|&node| stack.testable(node) && mean.values[node].is_finite() && !taken[node]);
-        let mut nodes =
-            Self { level: Level { surveys: depths.len(), ..Level::default() }, cells: Vec::new() };
+        let mut nodes = Self {
+            level: Level { surveys: depths.len(), ..Level::default() },
+            cells: Vec::new(),
+            surveys: stack.surveys.clone(),
+        };
         for (node, place) in own.filter_map(|node| Some((node, place(&cells, stack.grid.position(node))?))) {
             let mut spikes = 0.0;
             nodes.level.places.push(place);
@@ -125,7 +127,42 @@ impl Summary {
         for (part, cell) in all() {
             level.find(part.level.places[cell]).into_iter().for_each(|at| cells[at].add(&part.cells[cell]));
         }
-        Self { level, cells }
+        Self { level, cells, surveys: parts.first().map_or_else(Vec::new, |part| part.surveys.clone()) }
+    }
+
+    /// With a place for each of some `surveys`, in the cells that any of those has. `None` if it has none of them.
+    pub(super) fn of_surveys(&self, surveys: &[usize]) -> Option<Self> {
+        let places = Vec::from_iter(self.surveys.iter().map(|number| surveys.binary_search(number).ok()));
+        let is_whole = !places.contains(&None);
+        places.iter().flatten().next()?;
+        let place = |own: u16| Some(places[usize::from(own)]? as u16);
+        let told = |told: Told| {
+            let change = match told.change {
+                Change::Outlier(own) => Change::Outlier(place(own)?),
+                Change::Step(own) => Change::Step(place(own)?),
+                Change::TrendAfter(own) => Change::TrendAfter(place(own)?),
+                _ => return Some(told),
+            };
+            Some(Told { change, between: [place(told.between[0])?, place(told.between[1])?], ..told })
+        };
+        let mut wider = Self {
+            level: Level { surveys: surveys.len(), ..Level::default() },
+            cells: Vec::new(),
+            surveys: surveys.to_vec(),
+        };
+        for (index, cell) in self.cells.iter().enumerate() {
+            let sums = || {
+                places.iter().zip(self.level.cell(index)).filter_map(|(place, &sums)| Some(((*place)?, sums)))
+            };
+            if is_whole || sums().any(|(_, [_, weight])| weight > 0.0) {
+                let first = wider.level.sums.len();
+                wider.level.sums.resize(first + surveys.len(), [0.0; 2]);
+                sums().for_each(|(place, sums)| wider.level.sums[first + place] = sums);
+                wider.level.places.push(self.level.places[index]);
+                wider.cells.push(Cell { told: cell.told.map(|own| own.and_then(told)), ..*cell });
+            }
+        }
+        Some(wider).filter(|wider| !wider.cells.is_empty())
     }
 }
 
