@@ -9,6 +9,8 @@ use crate::survey::Bounds;
 
 /// Points to a leaf. For speed alone.
 const BUCKET: usize = 16;
+/// So many positions are worth a second thread.
+const SHARED_SORT: usize = 1 << 15;
 
 /// A run of positions in the index's order.
 #[derive(Debug, Clone, Copy)]
@@ -239,7 +241,13 @@ fn z_order(positions: &[[f64; 2]], layer: impl Fn(usize) -> u64) -> Vec<(u64, u3
         .zip(0..)
         .map(|(position, item)| (layer(item as usize) << 60 | key(position, 0) | key(position, 1), item))
         .collect();
-    keyed.sort_unstable_by_key(|&(key, item)| u128::from(key) << 32 | u128::from(item));
+    let order = |&(key, item): &(u64, u32)| u128::from(key) << 32 | u128::from(item);
+    if keyed.len() < SHARED_SORT {
+        keyed.sort_unstable_by_key(order);
+    } else {
+        let (low, _, high) = keyed.select_nth_unstable_by_key(positions.len() / 2, order);
+        rayon::join(|| low.sort_unstable_by_key(order), || high.sort_unstable_by_key(order));
+    }
     keyed
 }
 

@@ -4,6 +4,7 @@ use super::index::squared_distance;
 use super::plan::Plan;
 use super::solver::Datum;
 use super::{Index, Model};
+use crate::stats::vectorised;
 use crate::survey::Bounds;
 
 /// So many nodes at most share a pool, and it holds at most the second many times the neighbours. For speed alone.
@@ -11,6 +12,8 @@ const POOLED: [usize; 2] = [64, 20];
 /// In distances of the last neighbour: the nodes' spread, the pool's radius, and its least room, squared. For speed
 /// alone.
 const POOL_SIZE: [f64; 3] = [0.6, 1.25, 0.8];
+/// Distances that are compared at once.
+const VECTOR: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Nearest {
@@ -83,8 +86,28 @@ impl Nearest {
 struct Pool {
     centre: [f64; 2],
     radius: f64,
-    positions: Vec<[f64; 2]>,
+    /// Eastings and northings.
+    positions: [Vec<f64>; 2],
     slots: Vec<u32>,
+}
+
+impl Pool {
+    /// Adds those of some `positions`, from the `first` slot on, that lie in its circle.
+    fn take(&mut self, positions: &[[f64; 2]], first: usize) {
+        let (Self { centre, radius, positions: [xs, ys], slots }, more) = (self, positions.len());
+        let mut held = slots.len();
+        xs.resize(held + more, 0.0);
+        ys.resize(held + more, 0.0);
+        slots.resize(held + more, 0);
+        for (slot, &position) in (first as u32..).zip(positions) {
+            // Without a branch, which would be mispredicted half the time.
+            ([xs[held], ys[held]], slots[held]) = (position, slot);
+            held += usize::from(squared_distance(position, *centre) <= radius.powi(2));
+        }
+        xs.truncate(held);
+        ys.truncate(held);
+        slots.truncate(held);
+    }
 }
 
 /// Finds the neighbours of one node after another. Close nodes draw them from one pool.
@@ -127,16 +150,13 @@ impl Search<'_> {
             bounds = wider;
         }
         (pool.centre, pool.radius) = (bounds.centre(), POOL_SIZE[1] * usual + half_diagonal(&bounds));
-        pool.positions.clear();
+        pool.positions.iter_mut().for_each(Vec::clear);
         pool.slots.clear();
         let mut crowded = false;
         index.buckets(0, pool.centre, pool.radius, &mut |slots| {
             crowded |= pool.slots.len() > POOLED[1] * self.nearest.count;
-            for slot in slots.filter(|_| !crowded) {
-                if squared_distance(index.positions[slot], pool.centre) <= pool.radius.powi(2) {
-                    pool.positions.push(index.positions[slot]);
-                    pool.slots.push(slot as u32);
-                }
+            if !crowded {
+                pool.take(&index.positions[slots.clone()], slots.start);
             }
         });
         // Beside dense soundings a wide circle holds too many to be of use.
@@ -147,20 +167,33 @@ impl Search<'_> {
 
     /// Whether the pool is sure to hold the node's neighbours; they are then in `found`.
     fn draw(&mut self, node: [f64; 2]) -> bool {
+        vectorised(
+            #[inline(always)]
+            || self.draw_plainly(node),
+        )
+    }
+
+    #[inline(always)]
+    fn draw_plainly(&mut self, node: [f64; 2]) -> bool {
         let count = self.nearest.count;
         let room = self.pool.radius * (1.0 - 1e-9) - squared_distance(node, self.pool.centre).sqrt();
         if room <= 0.0 || room * room < POOL_SIZE[2] * self.last {
             return false;
         }
-        self.squared.clear();
-        self.squared.extend(self.pool.positions.iter().map(|&position| squared_distance(position, node)));
+        // In whole vectors, so that no count has a tail.
+        let [xs, ys] = &self.pool.positions;
+        self.squared.resize(xs.len().next_multiple_of(VECTOR), 0.0);
+        self.squared[xs.len()..].fill(f64::INFINITY);
+        for (squared, (&x, &y)) in self.squared.iter_mut().zip(xs.iter().zip(ys)) {
+            *squared = squared_distance([x, y], node);
+        }
         // The count grows about as the squared distance, so a few guesses come close.
         let (mut enough, mut guess) = (None, self.last.min(room * room));
         for _ in 0..6 {
-            let inside = self
-                .squared
-                .iter()
-                .fold(0, |sum: usize, &squared| sum.wrapping_add(usize::from(squared <= guess)));
+            let mut inside = 0;
+            for &squared in &self.squared {
+                inside = usize::wrapping_add(inside, usize::from(squared <= guess));
+            }
             if inside >= count {
                 enough = Some(guess.min(enough.unwrap_or(guess)));
                 if inside <= count + 1 {
@@ -170,13 +203,18 @@ impl Search<'_> {
             guess = (guess * (count as f64 + 0.5) / (inside as f64).max(0.5)).min(room * room);
         }
         let Some(enough) = enough else { return false };
-        self.found.resize(self.squared.len() + 1, (0.0, 0));
-        let mut kept = 0;
-        for (&squared, &slot) in self.squared.iter().zip(&self.pool.slots) {
-            self.found[kept] = (squared, slot);
-            kept += usize::from(squared <= enough);
+        self.found.clear();
+        for (part, squares) in self.squared.as_chunks::<VECTOR>().0.iter().enumerate() {
+            let mut within = 0_u32;
+            for (place, &squared) in squares.iter().enumerate() {
+                within |= u32::from(squared <= enough) << place;
+            }
+            while within != 0 {
+                let place = part * VECTOR + within.trailing_zeros() as usize;
+                self.found.push((self.squared[place], self.pool.slots[place]));
+                within &= within - 1;
+            }
         }
-        self.found.truncate(kept);
         while self.found.len() > count {
             let (mut furthest, mut place) = (0, 0);
             for (i, found) in self.found.iter().enumerate() {

@@ -24,8 +24,10 @@ impl CellMean {
         weigh: impl Fn(&Sounding) -> [f64; 2],
     ) -> Vec<Self> {
         let mut cells = vec![Self::default(); grid.nodes()];
-        for (node, sounding) in soundings.iter().filter_map(|it| Some((grid.index(it.position())?, it))) {
-            cells[node].add(sounding, grid.position(node), weigh(sounding));
+        for ((node, centre), sounding) in
+            soundings.iter().filter_map(|it| Some((grid.locate(it.position())?, it)))
+        {
+            cells[node].add(sounding, centre, weigh(sounding));
         }
         cells
     }

@@ -97,7 +97,7 @@ impl Room {
 
 fn encode(Sounding { x, y, depth, sigma }: Sounding) -> [u8; RECORD] {
     let mut record = [0; RECORD];
-    record[..24].copy_from_slice([x, y, depth].map(f64::to_le_bytes).as_flattened());
+    record[..24].copy_from_slice([x.to_le_bytes(), y.to_le_bytes(), depth.to_le_bytes()].as_flattened());
     record[24..].copy_from_slice(&sigma.unwrap_or(f32::NAN).to_le_bytes());
     record
 }

@@ -90,10 +90,20 @@ impl Grid {
     }
 
     /// The cell that holds a position.
-    pub(crate) fn index(&self, [x, y]: [f64; 2]) -> Option<usize> {
+    pub(crate) fn index(&self, position: [f64; 2]) -> Option<usize> {
+        self.locate(position).map(|cell| cell.0)
+    }
+
+    /// The same with that cell's centre.
+    #[inline(always)]
+    pub(crate) fn locate(&self, [x, y]: [f64; 2]) -> Option<(usize, [f64; 2])> {
         let (column, row) = ((x - self.west) / self.cell, (self.north - y) / self.cell);
         let inside = column >= 0.0 && row >= 0.0 && column < self.columns as f64 && row < self.rows as f64;
-        inside.then(|| row as usize * self.columns + column as usize)
+        // Signed, as those convert in one instruction.
+        let (column, row) = (column as i64, row as i64);
+        let centre =
+            [self.west + (column as f64 + 0.5) * self.cell, self.north - (row as f64 + 0.5) * self.cell];
+        inside.then(|| (row as usize * self.columns + column as usize, centre))
     }
 
     pub(crate) fn bounds(&self) -> Bounds {

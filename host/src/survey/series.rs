@@ -163,15 +163,18 @@ impl Survey {
 
     /// A hash of the soundings as they were read, which a flag or a side file can change while the files stay the same.
     pub(crate) fn fingerprint(&self) -> Result<blake3::Hash> {
-        let (mut hasher, mut bytes) = (blake3::Hasher::new(), Vec::new());
+        let (mut hasher, mut numbers) = (blake3::Hasher::new(), Vec::new());
         self.for_each_tile(|soundings| {
-            bytes.clear();
-            for &Sounding { x, y, depth, sigma } in soundings {
-                bytes.extend(
-                    [x, y, depth, sigma.map_or(-1.0, f64::from)].map(f64::to_le_bytes).as_flattened(),
-                );
-            }
-            hasher.update(&bytes);
+            numbers.clear();
+            numbers.extend(soundings.iter().map(|&Sounding { x, y, depth, sigma }| {
+                [
+                    x.to_le_bytes(),
+                    y.to_le_bytes(),
+                    depth.to_le_bytes(),
+                    sigma.map_or(-1.0, f64::from).to_le_bytes(),
+                ]
+            }));
+            hasher.update(numbers.as_flattened().as_flattened());
         })?;
         Ok(hasher.finalize())
     }

@@ -91,8 +91,7 @@ fn heights(depth: &Raster, soundings: &[Sounding]) -> Vec<(usize, f64)> {
     let bed = depth.local_mean(1);
     let [east, north] = bed.gradient();
     let height = |sounding: &Sounding| {
-        let node = bed.grid.index(sounding.position())?;
-        let [x, y] = bed.grid.position(node);
+        let (node, [x, y]) = bed.grid.locate(sounding.position())?;
         let [level, east, north] = [&bed, &east, &north].map(|raster| f64::from(raster.values[node]));
         Some((node, level + east * (sounding.x - x) + north * (sounding.y - y) - sounding.depth))
     };

@@ -70,8 +70,7 @@ pub(super) fn roughness(depth: &Raster, soundings: &[Sounding], noise: impl Fn(&
     let (grid, slopes) = (depth.grid, depth.gradient());
     let mut sums = vec![[0.0; 2]; grid.nodes()];
     for sounding in soundings {
-        let Some(node) = grid.index(sounding.position()) else { continue };
-        let [x, y] = grid.position(node);
+        let Some((node, [x, y])) = grid.locate(sounding.position()) else { continue };
         let surface = f64::from(depth.values[node])
             + f64::from(slopes[0].values[node]) * (sounding.x - x)
             + f64::from(slopes[1].values[node]) * (sounding.y - y);

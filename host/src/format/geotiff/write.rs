@@ -58,33 +58,38 @@ pub(crate) fn write_geotiff_tiles(
     let failed = Error::io(path);
     let mut file = BufWriter::new(File::create(path).map_err(&failed)?);
     file.write_all(&[0; HEADER as usize]).map_err(&failed)?;
-    let (mut end, mut empty) = (HEADER, None);
-    let mut tiles = Vec::new();
-    for row in (0..grid.rows).step_by(TILE) {
-        for column in (0..grid.columns).step_by(TILE) {
-            let window = Grid {
-                west: grid.west + column as f64 * grid.cell,
-                north: grid.north - row as f64 * grid.cell,
-                cell: grid.cell,
-                columns: TILE.min(grid.columns - column),
-                rows: TILE.min(grid.rows - row),
-            };
-            let bands = fill(&window)?.filter(|bands| bands.iter().flatten().any(|value| !value.is_nan()));
-            if bands.as_ref().is_some_and(|bands| {
-                bands.len() != names.len() || bands.iter().any(|band| band.len() != window.nodes())
-            }) {
-                return Err(Error::failed(format!("{}: a band does not fit its tile", path.display())));
+    let (mut end, mut empty, mut tiles) = (HEADER, None, Vec::new());
+    let corners = (0..grid.rows)
+        .step_by(TILE)
+        .flat_map(|row| (0..grid.columns).step_by(TILE).map(move |column| [column, row]));
+    let windows = corners.map(|[column, row]| {
+        grid.part([column, row], [TILE.min(grid.columns - column), TILE.min(grid.rows - row)])
+    });
+    let mut filled: Option<(Grid, Option<Vec<Vec<f32>>>)> = None;
+    for next in windows.map(Some).chain([None]) {
+        let (before, mut bytes) = (filled.take(), None);
+        // All empty tiles share one stretch of the file, which every reader follows; not all read a sparse file.
+        let shared = empty.filter(|_| matches!(before, Some((_, None))));
+        // Each tile is compressed while the next is filled.
+        filled = rayon::in_place_scope(|scope| {
+            if let Some((window, bands)) = before.as_ref().filter(|_| shared.is_none()) {
+                scope.spawn(|_| {
+                    bytes = Some(compress(bands.as_deref().unwrap_or_default(), names.len(), window.columns))
+                });
             }
-            // All empty tiles share one stretch of the file, which every reader follows; not all read a sparse file.
-            if let (None, Some(shared)) = (&bands, empty) {
-                tiles.push(shared);
-                continue;
-            }
-            let bytes = compress(bands.as_deref().unwrap_or_default(), names.len(), window.columns)
-                .map_err(&failed)?;
+            let is_known = |bands: &Vec<Vec<f32>>| bands.iter().flatten().any(|value| !value.is_nan());
+            next.map(|window| Ok::<_, Error>((window, fill(&window)?.filter(is_known)))).transpose()
+        })?;
+        if let Some((window, Some(bands))) = &filled
+            && (bands.len() != names.len() || bands.iter().any(|band| band.len() != window.nodes()))
+        {
+            return Err(Error::failed(format!("{}: a band does not fit its tile", path.display())));
+        }
+        tiles.extend(shared);
+        if let Some(bytes) = bytes.transpose().map_err(&failed)? {
             file.write_all(&bytes).map_err(&failed)?;
             tiles.push((end, bytes.len() as u64));
-            empty = empty.or(tiles.last().copied().filter(|_| bands.is_none()));
+            empty = empty.or(tiles.last().copied().filter(|_| matches!(before, Some((_, None)))));
             end += bytes.len() as u64;
         }
     }
