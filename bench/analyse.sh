@@ -1,5 +1,5 @@
 #!/bin/bash
-# The default analysis of XYZ surveys at 5 m, beside GMT merely binning the same files.
+# The default analysis and forecast of XYZ surveys at 5 m, beside GMT merely binning the same files: processor time.
 source "$(dirname "$0")/common.sh"
 
 bin_all() {
@@ -7,14 +7,19 @@ bin_all() {
 }
 export -f bin_all
 
-echo "| Area | Surveys | Soundings | \`gmt blockmean\` | \`analyse\` | Ratio | Peak memory |"
-echo "|---|---|---|---|---|---|---|"
-for size in "100 6" "10 6" "10 60"; do
+echo "| Area | Surveys | Soundings | \`gmt blockmean\` | \`analyse\` | Ratio | Memory | \`forecast\` | Ratio | Memory |"
+echo "|---|---|---|---|---|---|---|---|---|---|"
+for size in "100 6" "10 6" "1 50" "1 500"; do
   read -r area surveys <<<"$size"
   measure "$SHOALWATCH" simulate shelf --area "$area" --surveys "$surveys" --out shelf
-  first=$(ls shelf/surveys/*.xyz | sed -n 1p)
-  measure bash -c "bin_all $(gmt info -I5 "$first")"
-  peer=$WALL
-  measure "$SHOALWATCH" analyse shelf/surveys --out result
-  echo "| $area km² | $surveys | $(ratio $((area * surveys * 4)) 100) million | $peer s | $WALL s | $(ratio "$WALL" "$peer") | $PEAK MiB |"
+  files=(shelf/surveys/*.xyz)
+  measure bash -c "bin_all $(gmt info -I5 "${files[0]}")"
+  peer=$CPU
+  printf '| %s km² | %s | %s million | %s s |' "$area" "$surveys" "$(ratio $((area * surveys * 4)) 100)" "$peer"
+  last=$(basename "${files[-1]}" | grep -oE '[0-9]{4}' | sed -n 1p)
+  for job in analyse "forecast --date $((last + 2))-06-01"; do
+    measure "$SHOALWATCH" $job shelf/surveys --out result
+    printf ' %s s | %s | %s MiB |' "$CPU" "$(ratio "$CPU" "$peer")" "$PEAK"
+  done
+  echo
 done

@@ -10,6 +10,7 @@ model (Hugonnet et al. 2022).
 
 import sys
 
+import geoutils
 import numpy as np
 import numpy.typing as npt
 import rasterio
@@ -61,7 +62,7 @@ def run(before_path: str, after_path: str) -> None:
     fitted = xdem.coreg.NuthKaab().fit(before, after, random_state=1)
     aligned = fitted.apply(after)
     rise = (before - aligned).data.filled(np.nan)
-    stable = np.abs(rise) < 3 * xdem.spatialstats.nmad(rise)
+    stable = np.abs(rise) < 3 * geoutils.stats.nmad(rise)
     sigma, correlation = before.estimate_uncertainty(
         aligned, stable_terrain=stable, random_state=1
     )

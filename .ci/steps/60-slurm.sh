@@ -37,8 +37,17 @@ slurmd -D -N node 2>slurmd.log &
 shoalwatch simulate shelf --area 2 --out shelf >/dev/null 2>&1
 shoalwatch analyse shelf/surveys --area-size 500 --out single >/dev/null 2>&1
 for _ in $(seq 30); do [ "$(sinfo -h -o %t 2>/dev/null)" = idle ] || sleep 1; done
-timeout 300 sbatch --wait --array=0-2 "$root/docs/archive.sbatch" 3 shelf/surveys --area-size 500 || { tail -n 20 ./*.log; exit 1; }
+same_as_single() {
+  for file in single/*.{csv,geojson,tif,bin}; do
+    cmp "$file" "$1/${file#single/}" || { tail -n 20 ./*.log; exit 1; }
+  done
+}
+bash "$root/docs/archive.sbatch" 3 analyse shelf/surveys --area-size 500
+for _ in $(seq 300); do [ -z "$(squeue -h)" ] || sleep 1; done
+same_as_single result
+
+# An array that is given the surveys needs no first pass before it.
+rm -r prepared shards
+timeout 300 sbatch --wait --array=0-1 "$root/docs/archive.sbatch" 2 shelf/surveys --area-size 500 || { tail -n 20 ./*.log; exit 1; }
 shoalwatch merge shards/* --out merged
-for file in single/*.{csv,geojson,tif,bin}; do
-  cmp "$file" "merged/${file#single/}"
-done
+same_as_single merged

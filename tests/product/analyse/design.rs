@@ -83,6 +83,10 @@ fn shards_and_unfinished_runs_belong_to_one_design() {
     shoalwatch(here, "merge s0 odd --out merged").refused(&["odd", "another run"]);
     shoalwatch(here, "merge s0 s1 --out merged").ok();
     assert_same(here, "merged");
+    shoalwatch(here, &format!("{run} --prepare --out first")).ok();
+    shoalwatch(here, "shard first 0/2 --out s0").ok();
+    shoalwatch(here, "merge s0 s1 --out merged").ok();
+    assert_same(here, "merged");
     let record: Value = serde_json::from_slice(&fs::read(here.join("merged/run.json")).unwrap()).unwrap();
     assert_eq!(record["options"]["analysis"]["design"]["file"], "d.geojson");
 }

@@ -4,6 +4,7 @@ mod adding;
 mod design;
 mod real;
 mod refusals;
+mod regions;
 mod runs;
 mod told;
 

@@ -13,6 +13,7 @@ pub(super) fn assert_same(here: &Path, other: &str) {
     for file in [
         "areas.csv",
         "areas.geojson",
+        "patches.csv",
         "lines.csv",
         "findings.csv",
         "surveys.csv",
@@ -65,6 +66,51 @@ fn shards_merge_to_a_single_run_and_wrong_ones_are_refused() {
     shoalwatch(here, "merge s0 s1 single --out merged").refused(&["single", "no finished shard"]);
     shoalwatch(here, "merge s2 s0 s1 --out merged").ok();
     assert_same(here, "merged");
+}
+
+#[test]
+fn shards_of_a_first_pass_need_no_survey_and_merge_to_a_single_run() {
+    let scratch = single_run();
+    let here = scratch.path();
+    assert!(shoalwatch(here, &format!("{ANALYSE} --prepare --out first")).ok().stdout.contains("8 areas"));
+    // A shard that made its own first pass is as good.
+    shoalwatch(here, &format!("{ANALYSE} --shard 1/3 --out s1")).ok();
+    fs::remove_dir_all(here.join("surveys")).unwrap();
+    for part in [0, 2] {
+        shoalwatch(here, &format!("shard first {part}/3 --out s{part}")).ok();
+    }
+    shoalwatch(here, "merge s0 s1 s2 --out merged").ok();
+    assert_same(here, "merged");
+
+    // More shards than areas leave some with nothing to do.
+    let all = Vec::from_iter((0..11).map(|part| format!("t{part}")));
+    for (part, folder) in all.iter().enumerate() {
+        shoalwatch(here, &format!("shard first {part}/11 --out {folder}")).ok();
+    }
+    shoalwatch(here, &format!("merge {} --out merged", all.join(" "))).ok();
+    assert_same(here, "merged");
+}
+
+#[test]
+fn what_is_no_whole_first_pass_is_refused_and_never_replaced() {
+    let scratch = single_run();
+    let here = scratch.path();
+    shoalwatch(here, &format!("{ANALYSE} --prepare --out first")).ok();
+    shoalwatch(here, "shard single 0/2 --out s0").refused(&["single", "--prepare"]);
+    shoalwatch(here, "shard first 2/2 --out s0").refused(&["I/N"]);
+    shoalwatch(here, "shard first 0/2 --out first").refused(&["first"]);
+    shoalwatch(here, "merge first --out merged").refused(&["first", "no finished shard"]);
+    shoalwatch(here, "analyse single --prepare --out single").refused(&["single"]);
+
+    let soundings = here.join("first/soundings.bin");
+    let mut bytes = fs::read(&soundings).unwrap();
+    bytes[100] ^= 1;
+    fs::write(&soundings, &bytes).unwrap();
+    let damaged = shoalwatch(here, "shard first 0/1 --out s0");
+    assert!(damaged.status != 0 && damaged.stderr.contains("soundings.bin"), "{}", damaged.stderr);
+    fs::write(&soundings, &bytes[..bytes.len() / 2]).unwrap();
+    let short = shoalwatch(here, "shard first 0/1 --out s1");
+    assert!(short.status != 0 && short.stderr.contains("soundings.bin"), "{}", short.stderr);
 }
 
 #[test]

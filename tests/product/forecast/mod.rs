@@ -3,6 +3,7 @@
 mod accuracy;
 mod limit;
 mod real;
+mod runs;
 mod safety;
 mod usage;
 

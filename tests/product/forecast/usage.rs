@@ -3,7 +3,7 @@
 use super::*;
 use crate::support::table;
 
-fn slope(x: f64, y: f64, years: f64) -> f64 {
+pub(super) fn slope(x: f64, y: f64, years: f64) -> f64 {
     10.0 + 0.01 * x - 0.1 * years * mound(x, y)
 }
 
@@ -52,28 +52,6 @@ fn areas_leave_no_seam_and_threads_change_nothing() {
     // A node's noise is 0.05 m, and the mound has risen by 0.9 m.
     let (step, all) = (across.sum::<f64>() / 30.0, rms(&at_nodes(&tiff, |_, x, y| apart(x, y))));
     assert!(step.abs() < 0.01 && all < 0.015, "{step} {all}");
-}
-
-#[test]
-#[cfg(unix)]
-fn a_run_that_ran_out_of_room_resumes_to_the_same_result() {
-    let folder = SMALL.survey(slope);
-    let (here, flags) = (folder.path(), "--area-size 200 --dredged 2013-06-01");
-    let read = || {
-        ["forecast.tif", "hindcast.csv", "run.json"]
-            .map(|name| std::fs::read(here.join("out").join(name)).unwrap())
-    };
-    // Room for the areas' files, but not for the report.
-    let cramped = format!("ulimit -f 60; exec \"$0\" forecast surveys --date 2019-01-01 --out out {flags}");
-    let mut shell = std::process::Command::new("sh");
-    shell.current_dir(here).args(["-c", &cramped, env!("CARGO_BIN_EXE_shoalwatch-under-test")]);
-    assert!(!shell.output().unwrap().status.success() && !here.join("out").exists());
-
-    assert!(forecast(here, 9, flags).1.stderr.contains("4 of 4 areas"));
-    let resumed = read();
-    assert!(!forecast(here, 9, flags).1.stderr.contains("resuming") && resumed == read());
-    let record: serde_json::Value = serde_json::from_slice(&resumed[2]).unwrap();
-    assert_eq!(record["options"]["forecast"]["dredged"][0], "2013-06-01");
 }
 
 #[test]

@@ -156,7 +156,7 @@ impl Plan {
             undated: choices.pair,
             method: choices.method,
             order: choices.order,
-            predicted_for: predicted_for,
+            predicted_for,
             dredged: dredged(&dates, &choices.dredged)?,
             dates,
             azimuth,
