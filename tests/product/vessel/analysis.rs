@@ -90,6 +90,28 @@ fn a_stored_baseline_of_format_3_knows_its_dredgings() {
 }
 
 #[test]
+fn a_new_and_a_stored_baseline_of_format_4_know_which_surveys_an_area_has() {
+    let folder = tempfile::tempdir().unwrap();
+    let here = folder.path();
+    for year in 0..11 {
+        std::fs::write(here.join(format!("{}-01-01.xyz", 2010 + year)), berth_survey(year)).unwrap();
+    }
+    // Another harbour, surveyed in between.
+    for year in [2009, 2012, 2015, 2020] {
+        let mut random = ChaCha8Rng::seed_from_u64(year);
+        let node = |at: u32| [3000.0 + 5.0 * f64::from(at % 12), 1000.0 + 5.0 * f64::from(at / 12)];
+        let nodes = (0..144).map(node).map(|[x, y]| [x, y, 8.0 + 0.04 * normal(&mut random)]);
+        std::fs::write(here.join(format!("{year}-07-01.xyz")), xyz(&Vec::from_iter(nodes))).unwrap();
+    }
+    shoalwatch(here, "analyse . --crs local --cell 5 --out result").ok();
+    assert!(share(&berth_nodes(here, 11), shoals_as_the_berth_does) > 0.95);
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("result"), include_bytes!("../../stored/baseline-4.bin")).unwrap();
+    assert!(share(&berth_nodes(folder.path(), 11), shoals_as_the_berth_does) > 0.95);
+}
+
+#[test]
 fn stripes_that_earlier_surveys_had_are_no_change_in_the_new_one() {
     // A still bed. Each swath of 20 m has its own error, which no number of soundings averages out.
     let survey = |seed: u64| {
