@@ -1,6 +1,6 @@
 //! Finds what is changing in a series of sea-floor surveys, how shallow it will be, and where to survey next.
 //!
-//! Each job is a module with one entry point, its options and a summary. Jobs read the files that an [`Input`] names,
+//! Each job is a module with a function that runs it, its options and a summary. Jobs read the files that an [`Input`] names,
 //! write the same result files as the `shoalwatch` command, and tell a [`Progress`] what they assumed.
 //!
 //! | Job | For |
@@ -22,7 +22,10 @@
 pub mod analysis;
 pub mod archive;
 pub mod bedforms;
+#[doc(hidden)]
+pub mod bindings;
 pub mod channel;
+mod cli;
 pub mod compare;
 mod dynamics;
 mod error;

@@ -1,7 +1,5 @@
 //! The `shoalwatch` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    shoalwatch::bindings::main(std::env::args_os().collect()).into()
 }

@@ -13,7 +13,7 @@ use imports::{Module, Tree};
 const STAIRS: [(&str, &str); 2] = [
     (
         "",
-        "analysis,archive,bedforms,channel,compare,forecast,grid,profile,simulate,vessel dynamics page run format geostat survey stats error,progress",
+        "bindings cli analysis,archive,bedforms,channel,compare,forecast,grid,profile,simulate,vessel dynamics page run format geostat survey stats error,progress",
     ),
     ("dynamics", "method indicators predict change migration quality plan pattern stack"),
 ];
@@ -67,9 +67,7 @@ fn faults(tree: &Tree, stairs: &[(&str, &str)]) -> Vec<String> {
 #[test]
 fn imports_point_down_and_form_no_circle() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    for (file, stairs) in
-        [("host/src/lib.rs", &STAIRS[..]), ("host/src/main.rs", &[]), ("core/src/lib.rs", &[])]
-    {
+    for (file, stairs) in [("host/src/lib.rs", &STAIRS[..]), ("core/src/lib.rs", &[])] {
         let tree = Tree::read(&root.join(file));
         assert!(tree.imports().len() > 10, "{file} was not understood");
         let faults = faults(&tree, stairs);

@@ -70,7 +70,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     for part in std::iter::once(&whole).chain(tracks.iter().filter(|part| !part.scales.is_empty())) {
         write::rasters(&dir, "components", &frame, &part.surface, part.first, &part.components)?;
         if let Some(margins) = part.filter.uncertainty(&part.surface.depth, &part.spectrum) {
-            write::rasters(&dir, "uncertainty", &frame, &part.surface, part.first, &margins)?;
+            write::rasters(&dir, write::UNCERTAINTY, &frame, &part.surface, part.first, &margins)?;
         }
     }
     for (survey, date) in surveys.into_iter().zip(&dates).rev() {

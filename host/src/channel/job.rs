@@ -38,6 +38,7 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
     let dir = ResultDir::create(out, &series.paths)?;
     write::condition(&dir, &channel)?;
     write::shoals(&dir, &channel)?;
+    report::styles(&dir)?;
     write::spikes(&dir, &channel)?;
     dir.write("run.json", format!("{record:#}\n"))?;
     dir.write("report.html", report::page(&channel, options))?;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::analysis::{self, Method, Options, Summary};
-use shoalwatch::{Date, Order};
+use crate::analysis::{self, Method, Options, Summary};
+use crate::{Date, Order};
 
 use super::design::DesignArgs;
 use super::input::InputArgs;

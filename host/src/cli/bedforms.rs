@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::bedforms::{self, Method, Options};
+use crate::bedforms::{self, Method, Options};
 
 use super::input::InputArgs;
 use super::terminal::Terminal;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::{Input, Positive, Uncertainty, Unit, archive};
+use crate::{Input, Positive, Uncertainty, Unit, archive};
 
 use super::input::{ReadingArgs, WaterArgs};
 use super::terminal::Terminal;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::channel::{self, Options};
-use shoalwatch::{Date, Error};
+use crate::channel::{self, Options};
+use crate::{Date, Error};
 
 use super::design::DesignArgs;
 use super::input::InputArgs;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::compare::{self, Options};
+use crate::compare::{self, Options};
 
 use super::input::{ReadingArgs, WaterArgs};
 use super::terminal::Terminal;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use shoalwatch::simulate::{self, Scenario};
-use shoalwatch::vessel::{self, Address, Alarm, Kind, WaterLevel};
-use shoalwatch::{Design, Error, Input, analysis, channel};
+use crate::simulate::{self, Scenario};
+use crate::vessel::{self, Address, Alarm, Kind, WaterLevel};
+use crate::{Design, Error, Input, analysis, channel};
 
 use super::terminal::Terminal;
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::{Design, Unit};
+use crate::{Design, Unit};
 
 const HEADING: &str = "Zones and design depths";
 /// The two ways to name zones.

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::Date;
-use shoalwatch::forecast::{self, Model, Options, Summary};
+use crate::Date;
+use crate::forecast::{self, Model, Options, Summary};
 
 use super::design::DesignArgs;
 use super::input::InputArgs;

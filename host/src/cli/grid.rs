@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::grid::{self, Covariance, Estimator, Kriging, Method, Options};
-use shoalwatch::{Order, Silent};
+use crate::grid::{self, Covariance, Estimator, Kriging, Method, Options};
+use crate::{Order, Silent};
 
 use super::input::InputArgs;
 use super::terminal::Terminal;

@@ -1,6 +1,6 @@
 //! `shoalwatch info`
 
-use shoalwatch::SurveyInfo;
+use crate::SurveyInfo;
 
 use super::input::InputArgs;
 use super::terminal::Terminal;
@@ -17,7 +17,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
-    for (index, survey) in shoalwatch::info(&args.input.into_input(), terminal)?.iter().enumerate() {
+    for (index, survey) in crate::info(&args.input.into_input(), terminal)?.iter().enumerate() {
         if args.json {
             terminal.print(serde_json::to_string(survey)?)?;
         } else {

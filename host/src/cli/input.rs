@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::vessel::WaterLevel;
-use shoalwatch::{Input, Positive, Uncertainty, Unit};
+use crate::vessel::WaterLevel;
+use crate::{Input, Positive, Uncertainty, Unit};
 
 #[derive(clap::Args)]
 pub(super) struct InputArgs {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::{analysis, forecast};
+use crate::{analysis, forecast};
 
 use super::terminal::Terminal;
 

@@ -7,6 +7,7 @@ mod channel;
 mod compare;
 mod completions;
 mod demo;
+mod describe;
 mod design;
 mod forecast;
 mod grid;
@@ -20,10 +21,11 @@ mod simulate;
 mod terminal;
 mod watch;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::{Error, Input};
 use terminal::Terminal;
 
 /// Finds what is changing on the sea floor, how shallow it will be, and where to survey next.
@@ -36,6 +38,9 @@ struct Cli {
     /// Threads to work with; the results do not depend on it [default: all cores]
     #[arg(long, global = true, value_name = "N", display_order = 900, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Tell the progress in lines on standard error, for another program to show
+    #[arg(long, global = true, display_order = 901)]
+    progress: bool,
 }
 
 #[derive(Subcommand)]
@@ -58,22 +63,38 @@ enum Command {
     Completions(completions::Args),
 }
 
-pub(crate) fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let terminal = Terminal::new();
+/// The commands and their flags, as JSON.
+pub fn describe() -> String {
+    describe::commands(Cli::command()).to_string()
+}
+
+/// The surveys that these `arguments` name, with the flags for reading them.
+pub(crate) fn input(arguments: Vec<OsString>) -> Result<Input, Error> {
+    #[derive(Parser)]
+    #[command(name = "read", no_binary_name = true)]
+    struct Reading {
+        #[command(flatten)]
+        input: input::InputArgs,
+    }
+    Reading::try_parse_from(arguments).map(|it| it.input.into_input()).map_err(Error::input)
+}
+
+/// Runs the command, whose `arguments` begin with its name, and gives its exit status. A wrong call ends the process.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
+    let terminal = Terminal::new(cli.progress);
     let outcome = run(cli, &terminal);
     terminal.clear();
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return 0 };
     // A reader such as `head` has seen enough.
     if error
         .downcast_ref::<std::io::Error>()
         .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
     {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     terminal.say(&format!("error: {error:#}"));
-    let bad_input = error.downcast_ref::<shoalwatch::Error>().is_some_and(shoalwatch::Error::is_bad_input);
-    ExitCode::from(if bad_input { 2 } else { 1 })
+    if error.downcast_ref().is_some_and(Error::is_bad_input) { 2 } else { 1 }
 }
 
 fn run(cli: Cli, terminal: &Terminal) -> anyhow::Result<()> {

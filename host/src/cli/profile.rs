@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::Date;
-use shoalwatch::profile::{self, Options};
+use crate::Date;
+use crate::profile::{self, Options};
 
 use super::input::InputArgs;
 use super::terminal::Terminal;

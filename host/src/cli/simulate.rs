@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use shoalwatch::simulate::{self, Options, Scenario};
+use crate::simulate::{self, Options, Scenario};
 
 use super::terminal::Terminal;
 

@@ -3,9 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
+use crate::vessel::{self, Address, Alarm, Listener, Options, Status, WaterLevel};
+use crate::{Date, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
-use shoalwatch::vessel::{self, Address, Alarm, Listener, Options, Status, WaterLevel};
-use shoalwatch::{Date, Progress};
 
 use super::design::DesignArgs;
 use super::input::ReadingArgs;

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::dynamics::change::Patch;
 use crate::dynamics::plan::Plan;
 use crate::format::{row, write_csv, write_features};
-use crate::page::MAP_CELLS;
+use crate::page::{MAP_CELLS, Scale, style};
 use crate::run::{Provenance, ResultDir, write_mosaic};
 use crate::survey::{Grid, Raster};
 
@@ -37,6 +37,8 @@ pub(super) fn all(comparison: &Comparison, provenance: &Provenance, dir: &Result
         Patch::HEADER,
         Patch::rows(patches, frame, |survey| surveys[survey].1),
     )?;
+    style::patches(&dir.path("patches.geojson"))?;
+    style::raster(&dir.path("difference.tif"), &Scale::change(&comparison.maps[1].values), "m")?;
     let mut record = provenance.record(frame, *cell)?;
     record["offset_m"] = (*offset).into();
     (record["shift_east_m"], record["shift_north_m"]) =

@@ -4,6 +4,7 @@ use super::result::{AreaResult, Forecast, Maps};
 use super::sheets::Sheets;
 use crate::Result;
 use crate::format::{Cell, row, write_csv};
+use crate::page::{Scale, style};
 use crate::run::{ResultDir, write_mosaic};
 use crate::survey::{Frame, Grid, Raster};
 
@@ -28,6 +29,13 @@ pub(super) fn rasters(
     let mut maps = Maps::over(grid);
     for &(area, _) in areas {
         maps.add(&read(area)?);
+    }
+    for file in ["forecast.tif", "envelope.tif"] {
+        style::raster(&dir.path(file), &Scale::depth(&maps.depth.values), "m")?;
+    }
+    if with_limit {
+        let chances = Scale::classes(vec![0.1, 0.25, 0.5, 0.75, 0.9]).above(0.025);
+        style::raster(&dir.path("exceedance.tif"), &chances, "")?;
     }
     Ok(maps)
 }

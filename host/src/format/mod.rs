@@ -61,7 +61,7 @@ pub use design::Design;
 pub use exercise::exercise;
 pub(crate) use files::listed;
 pub(crate) use geojson::{Geometry, write_features, write_geojson};
-pub(crate) use geotiff::{write_geotiff, write_geotiff_tiles};
+pub(crate) use geotiff::{read_bands, write_geotiff, write_geotiff_tiles};
 pub(crate) use hdf::write_bag;
 pub use info::{SurveyInfo, info};
 pub use input::{Input, Positive, Uncertainty, Unit};

@@ -10,6 +10,7 @@
 //! # Ok::<(), shoalwatch::Error>(())
 //! ```
 
+mod arrays;
 mod average;
 mod cells;
 mod covariance;
@@ -31,6 +32,7 @@ mod write;
 use std::path::Path;
 
 pub use crate::geostat::Estimator;
+pub(crate) use arrays::krige;
 pub use covariance::Covariance;
 pub use offsets::Offset;
 pub use options::{Kriging, Method, Options};
@@ -97,7 +99,8 @@ pub fn run(input: &Input, options: &Options, out: &Path, progress: &dyn Progress
         })?;
         offsets = sources.offsets;
     }
-    Ok(Summary { offsets, ..writer.summary().ok_or_else(|| out_of_reach(options))? })
+    let summary = writer.summary().ok_or_else(|| out_of_reach(options))?;
+    kind.style(out, summary.depths).map(|()| Summary { offsets, ..summary })
 }
 
 fn out_of_reach(options: &Options) -> Error {

@@ -7,11 +7,12 @@ use super::node::{Band, Node};
 use super::{Options, Summary};
 use crate::error::require;
 use crate::format::{Cell, write_bag, write_csv, write_geotiff_tiles};
+use crate::page::{Scale, style};
 use crate::survey::{Caveat, Date, Frame, Grid, Series};
 use crate::{Error, Progress, Result};
 
 /// The points that are kriged between two steps of the progress bar.
-const POINTS_AT_ONCE: usize = 1 << 18;
+pub(super) const POINTS_AT_ONCE: usize = 1 << 18;
 /// The most cells in the files that are not written tile by tile.
 const MAX_IN_BAG: usize = 100_000_000;
 const MAX_IN_TABLE: usize = 10_000_000;
@@ -36,6 +37,16 @@ impl Kind {
         };
         require(options.at.is_none() || kind == Self::Csv, "--at gives a table; let --out end in .csv")?;
         Ok(kind)
+    }
+
+    /// Colours a raster in QGIS, from its least depth to its greatest. A BAG holds elevations.
+    pub(super) fn style(self, out: &Path, depths: [f64; 2]) -> Result<()> {
+        let scale = Scale::depth(&depths.map(|depth| depth as f32));
+        match self {
+            Self::GeoTiff => style::raster(out, &scale, "m"),
+            Self::Bag => style::raster(out, &scale.mirrored(), "m"),
+            Self::Csv => Ok(()),
+        }
     }
 }
 

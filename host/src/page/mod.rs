@@ -10,6 +10,7 @@
 //! | [`Map`], [`Layer`], [`Scale`], [`Place`] | A map to pan and zoom, with a panel for the chosen place |
 //! | [`Plot`], [`Axis`], [`Colour`] | Lines, bands, points, error bars and histograms |
 //! | [`folded`] | A long note, of which only the first line shows until it is opened |
+//! | [`style`] | The same colours for QGIS |
 //! | [`words`], [`Pace`] | Numbers, estimates, directions, and rates and dates that suit the time span |
 //!
 //! ```text
@@ -48,6 +49,7 @@ mod place;
 mod plot;
 mod scale;
 mod sheet;
+pub(crate) mod style;
 mod table;
 mod terms;
 mod ticks;

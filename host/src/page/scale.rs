@@ -13,7 +13,7 @@ pub(crate) struct Scale {
     /// One more than there are breaks.
     colours: Vec<Colour>,
     /// What the low and the high end mean.
-    ends: [&'static str; 2],
+    pub(super) ends: [&'static str; 2],
     /// What exactly 0 means, where it is a class of its own.
     pub(super) zero: Option<&'static str>,
     pub(super) keep: Keep,
@@ -76,6 +76,19 @@ impl Scale {
     pub(crate) fn reversed(mut self) -> Self {
         self.colours.reverse();
         self
+    }
+
+    /// With the quiet colour for all under `floor`, which lies below the breaks.
+    pub(crate) fn above(mut self, floor: f64) -> Self {
+        self.breaks.insert(0, floor);
+        self.colours.insert(0, Colour::QUIET);
+        self
+    }
+
+    /// For the same values with the other sign.
+    pub(crate) fn mirrored(self) -> Self {
+        let (breaks, [low, high]) = (self.breaks.iter().rev().map(|edge| -edge).collect(), self.ends);
+        Self { breaks, ..self.reversed().ends(high, low) }
     }
 
     /// Words for the low and the high end of the legend.

@@ -12,6 +12,7 @@ mod priority;
 mod record;
 mod regressions;
 mod stories;
+mod styles;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ use crate::page::{Page, words};
 pub(super) use outline::MOST_LISTED;
 use outline::Report;
 pub(super) use record::Record;
+pub(super) use styles::styles;
 
 /// The HTML file.
 pub(super) fn page(analysis: &Analysis, record: &Record) -> String {

@@ -115,6 +115,7 @@ pub(super) fn all(
             windows.iter().map(|&(area, _)| Ok((&job.plan.areas[area].name[..], stores.result(area)?))),
             dir,
         )?;
+        report::styles(&analysis.maps, dir)?;
         dir.write(RECORD, record(job)?)?;
         progress.advance(1);
         let plan = &job.plan;

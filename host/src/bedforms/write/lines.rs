@@ -6,6 +6,8 @@ use crate::bedforms::measure::{Field, Line};
 use crate::bedforms::result::Study;
 use crate::bedforms::surface::Surface;
 use crate::format::{Cell, Geometry, write_geojson};
+use crate::page::Colour;
+use crate::page::style::{self, Mark};
 use crate::run::ResultDir;
 
 type Feature = (Geometry, Vec<(&'static str, Cell)>);
@@ -29,6 +31,11 @@ pub(in crate::bedforms) fn lines(dir: &ResultDir, study: &Study) -> Result<()> {
         })
     });
     write_geojson(&dir.path("crests.geojson"), &study.frame, crests)?;
+    // Along a profile, a crest is a point.
+    let has_lines = fields().any(|(field, ..)| field.crests.iter().any(|line| line.points.len() > 1));
+    let mark = if has_lines { Mark::Line } else { Mark::Point };
+    style::features(&dir.path("crests.geojson"), mark, &[("", "crest", Colour::RED)])?;
+    style::features(&dir.path("troughs.geojson"), mark, &[("", "trough", Colour::INK)])?;
     let troughs = fields().flat_map(|(field, surface, common)| {
         (0..).zip(&field.troughs).map(move |(place, line)| feature(surface, "trough", &common, place, line))
     });

@@ -5,5 +5,5 @@ mod rasters;
 mod tables;
 
 pub(super) use lines::lines;
-pub(super) use rasters::rasters;
+pub(super) use rasters::{UNCERTAINTY, rasters};
 pub(super) use tables::tables;

@@ -3,9 +3,12 @@
 use crate::Result;
 use crate::bedforms::surface::{Axis, Surface};
 use crate::format::{Cell, write_csv, write_geotiff, write_geotiff_tiles};
+use crate::page::{Scale, style};
 use crate::run::ResultDir;
 use crate::survey::{Bounds, Frame, Grid, Raster};
 
+/// The file whose bands are margins.
+pub(in crate::bedforms) const UNCERTAINTY: &str = "uncertainty";
 /// A slanting profile is drawn on a raster of at most this many cells.
 const MOST_CELLS: f64 = 1e7;
 
@@ -33,6 +36,8 @@ pub(in crate::bedforms) fn rasters(
     if surface.route.is_some() {
         return write_csv(&dir.path(&format!("{name}_tracks.csv")), &header, rows);
     }
+    let scale = if name == UNCERTAINTY { Scale::amount } else { Scale::depth };
+    style::raster(&path, &scale(&bands[0].values), "m")?;
     let Some(axis) = surface.axis else {
         let bands: Vec<_> =
             labels.iter().zip(bands).map(|(&label, band)| (label, &band.values[..])).collect();

@@ -3,9 +3,12 @@
 use maud::{Markup, html};
 
 use super::wording::Wording;
+use crate::Result;
 use crate::channel::deposit::Deposit;
 use crate::channel::result::{Assessed, Channel, Status};
+use crate::page::style::{self, Mark};
 use crate::page::{Axis, Colour, Layer, Map, Place, Plot, Scale, words};
+use crate::run::ResultDir;
 use crate::survey::{Limits, Raster, outline};
 
 /// The numbers of the zones as places of the map. The one with least to spare comes first, and is shown at once.
@@ -47,6 +50,20 @@ pub(super) fn draw<'a>(channel: &'a Channel, depth: &'a Raster, say: Wording) ->
     ];
     let map = layers.into_iter().fold(Map::new(&channel.frame, depth), Map::layer);
     zones.map(|zone| place(channel, zone, say)).fold(map, Map::place)
+}
+
+/// The same colours for the result files in QGIS.
+pub(in crate::channel) fn styles(dir: &ResultDir) -> Result<()> {
+    let rule = |status: Status| {
+        (
+            format!("status = '{}'", status.name()),
+            status.name(),
+            colour(status).unwrap_or(Colour::hex(0xffffff)),
+        )
+    };
+    let rules = [Status::Shoal, Status::PartlySurveyed, Status::Clear, Status::NotSurveyed].map(rule);
+    style::features(&dir.path("condition.geojson"), Mark::Place("zone"), &rules)?;
+    style::features(&dir.path("shoals.geojson"), Mark::Outline, &[("", "shoal", Colour::RED)])
 }
 
 fn colour(status: Status) -> Option<Colour> {

@@ -10,6 +10,7 @@ use maud::html;
 use super::Options;
 use super::result::Channel;
 use crate::page::{Page, words};
+pub(super) use map::styles;
 use wording::Wording;
 
 /// The answer in sentences, the most important first. The command prints the same.

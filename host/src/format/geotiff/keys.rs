@@ -167,7 +167,7 @@ impl Keys {
         stated.unit = self.code(VERTICAL_UNIT).and_then(unit).or(own_unit);
     }
 
-    fn horizontal(&self) -> Option<Result<Crs, String>> {
+    pub(super) fn horizontal(&self) -> Option<Result<Crs, String>> {
         let linear = self
             .code(LINEAR_UNIT)
             .and_then(unit)

@@ -1,5 +1,6 @@
 //! GeoTIFF, in and out.
 
+mod bands;
 mod keys;
 mod place;
 mod read;
@@ -7,6 +8,7 @@ mod tags;
 mod unpack;
 mod write;
 
+pub(crate) use bands::read_bands;
 pub(super) use keys::Keys;
 pub(super) use read::read;
 pub(crate) use write::{write_geotiff, write_geotiff_tiles};

@@ -109,6 +109,16 @@ fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<
     encoder.finish()
 }
 
+/// That of a band, by its name. Depths are metres even where the CRS is in feet.
+fn unit(name: &str) -> &'static str {
+    match name {
+        "year" => "year",
+        "probability" | "s44_ratio" | "s44_order" => "1",
+        _ if name.ends_with("_m_per_yr") => "m/yr",
+        _ => "m",
+    }
+}
+
 /// A tag's number, type, count and bytes.
 struct Tag(u16, u16, usize, Vec<u8>);
 
@@ -136,9 +146,8 @@ fn tags(
         let item = |key: &str, text: &str| {
             format!(r#"<Item name="{}" sample="{band}" role="{key}">{text}</Item>"#, key.to_uppercase())
         };
-        // Depths are metres even where the CRS is in feet.
         item("description", &escape(*name))
-            + &if *name == "depth" { item("unittype", "m") } else { String::new() }
+            + &item("unittype", unit(if *name == "u95" { names[0] } else { name }))
     });
     let ([west, north], cell) = (frame.to_crs([grid.west, grid.north]), grid.cell / frame.metres_per_unit);
     let bands = names.len();

@@ -6,6 +6,8 @@ use std::path::Path;
 use quick_xml::escape::escape;
 
 use crate::format::{Cell, Geometry, write_geojson};
+use crate::page::Colour;
+use crate::page::style::{self, Mark};
 use crate::run::replace_file;
 use crate::survey::Frame;
 use crate::vessel::Alarm;
@@ -52,5 +54,11 @@ pub(super) fn write_points<'a>(
         ];
         Some((Geometry::Point(frame.to_metres([alarm.x?, alarm.y?])), cells))
     });
-    replace_file(path, &[], |draft| write_geojson(draft, frame, features))
+    replace_file(path, &[], |draft| write_geojson(draft, frame, features))?;
+    let rules = [
+        ("kind IN ('unexpected', 'limit')", "shallower than predicted, or than the limit", Colour::RED),
+        ("kind = 'shoaling'", "shoaling, as predicted", Colour::BLUE),
+        ("ELSE", "an offset, or no data", Colour::GREY),
+    ];
+    style::features(path, Mark::Point, &rules)
 }

@@ -1,0 +1,58 @@
+//! Every band of a GeoTIFF that we wrote, as it stands.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
+
+use super::keys::Keys;
+use super::tags::{GDAL_METADATA, KEY_DIRECTORY, KEY_DOUBLES, PIXEL_SCALE, TIE_POINT};
+use crate::format::xml::Element;
+use crate::survey::{Crs, Frame, Grid, Raster};
+use crate::{Error, Result};
+
+/// The frame, and the name, the unit and the values of each band.
+pub(crate) fn read_bands(path: &Path) -> Result<(Frame, Vec<(String, String, Raster)>)> {
+    let foreign = || Error::in_file(path, "is not as shoalwatch wrote it; run the command again");
+    let file = BufReader::new(File::open(path).map_err(Error::io(path))?);
+    let mut file = Decoder::new(file).map_err(|_| foreign())?.with_limits(Limits::unlimited());
+    let mut doubles = |tag| file.get_tag_f64_vec(Tag::from_u16_exhaustive(tag)).unwrap_or_default();
+    let (scale, tie, doubles) = (doubles(PIXEL_SCALE), doubles(TIE_POINT), doubles(KEY_DOUBLES));
+    let directory = file.get_tag_u16_vec(Tag::from_u16_exhaustive(KEY_DIRECTORY)).unwrap_or_default();
+    let crs = Keys { directory, doubles, text: String::new() }.horizontal().unwrap_or(Ok(Crs::LOCAL));
+    let (Ok(crs), &[cell, ..], &[_, _, _, x, y, _], Ok((columns, rows))) =
+        (crs, &scale[..], &tie[..], file.dimensions())
+    else {
+        return Err(foreign());
+    };
+    let frame = Frame::of(&crs);
+    let ([west, north], cell) = (frame.to_metres([x, y]), cell * frame.metres_per_unit);
+    let grid = Grid { west, north, cell, columns: columns as usize, rows: rows as usize };
+
+    let metadata = file.get_tag_ascii_string(Tag::from_u16_exhaustive(GDAL_METADATA)).unwrap_or_default();
+    let metadata = Element::parse(&metadata);
+    let texts = |role: &str| {
+        let items = metadata.all("Item").into_iter().filter(|item| item.attribute("role") == Some(role));
+        Vec::from_iter(items.map(|item| item.text().to_owned()))
+    };
+    let (names, units) = (texts("description"), texts("unittype"));
+    // A failed allocation would end the process, and with it a notebook.
+    if Vec::<f32>::new().try_reserve(2 * grid.nodes() * names.len()).is_err() {
+        return Err(Error::in_file(
+            path,
+            "is too large for memory; open a part of it with rioxarray or GDAL",
+        ));
+    }
+    let Ok(DecodingResult::F32(values)) = file.read_image() else { return Err(foreign()) };
+    if values.len() != grid.nodes() * names.len() || units.len() != names.len() {
+        return Err(foreign());
+    }
+    let count = names.len();
+    let raster =
+        |band: usize| Raster { grid, values: values[band..].iter().step_by(count).copied().collect() };
+    let bands =
+        names.into_iter().zip(units).enumerate().map(|(band, (name, unit))| (name, unit, raster(band)));
+    Ok((frame, bands.collect()))
+}

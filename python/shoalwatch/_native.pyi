@@ -1,0 +1,26 @@
+from os import PathLike
+from typing import TypeAlias
+
+_Crs: TypeAlias = tuple[str, str | None]
+_Band: TypeAlias = tuple[str, str, bytearray]
+
+VERSION: str
+
+class Error(RuntimeError): ...
+class InputError(ValueError): ...
+
+def main(arguments: list[str]) -> int: ...
+def describe() -> str: ...
+def read(
+    arguments: list[str], threads: int | None
+) -> tuple[_Crs, list[tuple[str | None, bytearray]], list[str]]: ...
+def krige(
+    soundings: bytes,
+    points: bytes,
+    choices: tuple[str | None, int | None, str | None, float | None],
+    threads: int | None,
+) -> tuple[bytearray, list[str]]: ...
+def raster(
+    path: PathLike[str],
+) -> tuple[_Crs, list[float], list[float], list[float], list[_Band]]: ...
+def map(path: PathLike[str]) -> str: ...
