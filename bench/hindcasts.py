@@ -135,9 +135,7 @@ def main() -> None:
 
     print(
         "| Series | Hindcasts | Error | Of the last survey | Ratio "
-        "| No shallower than promised | Median `u95` | With a value |\n"
-        + "|---" * 8
-        + "|"
+        "| No shallower than promised | Median `u95` | With a value |\n" + "|---" * 8 + "|"
     )
     figures = []
     for name in options.series:

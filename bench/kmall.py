@@ -44,13 +44,9 @@ def write(sample: Path, line: Path, seconds: float) -> None:
     with line.open("wb") as file:
         for number, ping in zip(range(int(seconds * PINGS_A_SECOND)), repeated):
             now = number / PINGS_A_SECOND
-            struct.pack_into(
-                "<II", ping, 12, 1_764_234_896 + int(now), int(now % 1 * 1e9)
-            )
+            struct.pack_into("<II", ping, 12, 1_764_234_896 + int(now), int(now % 1 * 1e9))
             struct.pack_into("<H", ping, 26, number % 65536)
-            struct.pack_into(
-                "<dd", ping, 24 + ping[24] + 124, 51.2348, 2.928 - now * SPEED
-            )
+            struct.pack_into("<dd", ping, 24 + ping[24] + 124, 51.2348, 2.928 - now * SPEED)
             file.write(ping)
 
 
@@ -66,9 +62,7 @@ def read(line: Path) -> None:
         reader.read_datagram()
         beams = reader.datagram_data["sounding"]
         level = reader.datagram_data["pingInfo"]["z_waterLevelReRefPoint_m"]
-        for kind, method, z in zip(
-            beams["detectionType"], beams["detectionMethod"], beams["z_reRefPoint_m"]
-        ):
+        for kind, method, z in zip(beams["detectionType"], beams["detectionMethod"], beams["z_reRefPoint_m"]):
             if kind == 0 and method != 0:
                 count, total = count + 1, total + z - level
     print(f"{time.process_time() - start:.2f} {count} {total / count:.4f}")

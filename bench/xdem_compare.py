@@ -63,9 +63,7 @@ def run(before_path: str, after_path: str) -> None:
     aligned = fitted.apply(after)
     rise = (before - aligned).data.filled(np.nan)
     stable = np.abs(rise) < 3 * geoutils.stats.nmad(rise)
-    sigma, correlation = before.estimate_uncertainty(
-        aligned, stable_terrain=stable, random_state=1
-    )
+    sigma, correlation = before.estimate_uncertainty(aligned, stable_terrain=stable, random_state=1)
     cell = before.res[0]
     area = np.isfinite(rise).sum() * cell * cell
     # The mean correlation within a disc of that area (Rolstad et al. 2009).

@@ -18,9 +18,7 @@ def heights(path: str) -> xdem.DEM:
     return xdem.DEM.from_array(-grid.data, grid.transform, grid.crs, nodata=-9999)
 
 
-def volumes(
-    zone: list[float], before_path: str, after_path: str
-) -> tuple[float, float]:
+def volumes(zone: list[float], before_path: str, after_path: str) -> tuple[float, float]:
     before, after = heights(before_path), heights(after_path)
     aligned = xdem.coreg.NuthKaab(subsample=1).fit(before, after).apply(after)
     rise = (aligned - before).data.filled(np.nan) * before.res[0] * before.res[1]

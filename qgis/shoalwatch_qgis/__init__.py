@@ -1,0 +1,7 @@
+"""shoalwatch in the Processing toolbox of QGIS."""
+
+from .provider import Plugin
+
+
+def classFactory(_interface: object) -> Plugin:
+    return Plugin()
