@@ -3,6 +3,10 @@
 /// A pivot that has shrunk to this share of its scale is round-off.
 const SINGULAR: f64 = 1e-9;
 
+pub(super) fn is_pivot(pivot: f64, scale: f64) -> bool {
+    pivot > SINGULAR * scale && pivot.is_finite()
+}
+
 /// Inverts, in place, the rows and columns `used` of a positive definite matrix. False if it is singular.
 ///
 /// `scale` is each diagonal element before anything was eliminated from it.
@@ -13,7 +17,7 @@ pub(super) fn invert<const N: usize>(
 ) -> bool {
     for k in used.clone() {
         let pivot = matrix[k][k];
-        if !(pivot > SINGULAR * scale[k] && pivot.is_finite()) {
+        if !is_pivot(pivot, scale[k]) {
             return false;
         }
         matrix[k][k] = 1.0;

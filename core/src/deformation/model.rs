@@ -3,7 +3,7 @@
 use heapless::Vec;
 use nalgebra::{SMatrix, SVector};
 
-use super::inverse::invert;
+use super::inverse::{invert, is_pivot};
 use super::{Change, Estimate, Hypothesis, Parameters, Reduced};
 use crate::Error;
 
@@ -30,6 +30,16 @@ pub struct Extension<const U: usize> {
     pub statistic: f64,
     /// The size of the change.
     pub estimate: Estimate<U>,
+}
+
+/// The normal equation of a change in one parameter, over the surveys that it touches.
+struct Sums<const N: usize> {
+    pull: f64,
+    weight: f64,
+    /// That weight, before any outlier took its part.
+    scale: f64,
+    /// With the model's unknowns.
+    cross: [f64; N],
 }
 
 /// The coefficient of an unknown as a function of time.
@@ -160,14 +170,7 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
         let (mut pull, mut scale, mut cross) = (SVector::<f64, U>::zeros(), [0.0; U], [[0.0; N]; U]);
         for index in affected {
             let survey = self.without_outliers(surveys, index);
-            let (own, values) =
-                (course.value(survey.time), self.coefficients(|course| course.value(survey.time)));
-            let mut fitted = SVector::<f64, U>::zeros();
-            self.columns
-                .iter()
-                .enumerate()
-                .for_each(|(i, &(p, _))| fitted[p] += values[i] * self.solution[i]);
-            let residual = survey.right - survey.normal * fitted;
+            let (own, (values, residual)) = (course.value(survey.time), self.residual(&survey));
             for p in tested.clone() {
                 pull[p] += own * residual[p];
                 scale[p] += own * own * surveys[index].normal[(p, p)];
@@ -190,6 +193,46 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
             estimate.mean = mean.into();
             Extension { statistic: mean.dot(&pull), estimate }
         })
+    }
+
+    /// The unknowns' coefficients in a survey, and its weighted residuals.
+    fn residual(&self, survey: &Reduced<U>) -> ([f64; N], SVector<f64, U>) {
+        let (values, mut fitted) = (self.coefficients(|course| course.value(survey.time)), SVector::zeros());
+        self.columns.iter().enumerate().for_each(|(i, &(p, _))| fitted[p] += values[i] * self.solution[i]);
+        (values, survey.right - survey.normal * fitted)
+    }
+
+    /// The statistics of [`Model::test`] for an outlier and a step of parameter `p` at each survey, from the last to the
+    /// first. A step's sums are those of the next and one term, so all together cost as much as one test.
+    pub(super) fn events<'a>(
+        &'a self,
+        surveys: &'a [Reduced<U>],
+        p: usize,
+    ) -> impl Iterator<Item = (usize, [f64; 2])> + 'a {
+        let mut step = Sums { pull: 0.0, weight: 0.0, scale: 0.0, cross: [0.0; N] };
+        (0..surveys.len()).rev().filter(|&index| surveys[index].count > 0).map(move |index| {
+            let survey = self.without_outliers(surveys, index);
+            let (mut cross, residual) = self.residual(&survey);
+            for (i, &(q, _)) in self.columns.iter().enumerate() {
+                cross[i] *= survey.normal[(p, q)];
+                step.cross[i] += cross[i];
+            }
+            let (weight, scale) = (survey.normal[(p, p)], surveys[index].normal[(p, p)]);
+            (step.pull, step.weight, step.scale) =
+                (step.pull + residual[p], step.weight + weight, step.scale + scale);
+            (
+                index,
+                [&Sums { pull: residual[p], weight, scale, cross }, &step].map(|sums| self.statistic(sums)),
+            )
+        })
+    }
+
+    /// 0 if the model already explains such a change.
+    fn statistic(&self, Sums { pull, weight, scale, cross }: &Sums<N>) -> f64 {
+        let used = &cross[..self.columns.len()];
+        let times = |row: &[f64; N]| used.iter().zip(row).map(|(a, b)| a * b).sum::<f64>();
+        let left = weight - used.iter().zip(&self.covariance).map(|(own, row)| own * times(row)).sum::<f64>();
+        if is_pivot(left, *scale) { pull * pull / left } else { 0.0 }
     }
 
     /// The size and significance of an accepted hypothesis, beside all the others.

@@ -7,6 +7,8 @@ use crate::stats::chi_square_tail;
 
 /// A weak trend often fits a step about as well. A step or outlier must win by this much, odds of about 7 to 1.
 const TREND_PREFERENCE: f64 = 4.0;
+/// Scores that differ by this share differ by round-off.
+const EQUAL: f64 = 1e-9;
 
 impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
     /// Adds hypotheses to those `given` for as long as one is significant and there is room.
@@ -33,10 +35,9 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
     ) -> Result<f64, Error> {
         let model = Self::start(surveys, parameters, given)?;
         let (mut trend, mut event) = (0.0f64, 0.0f64);
-        model.for_each_candidate(surveys, parameters, |hypothesis, _| {
+        model.for_each_candidate(surveys, parameters, |hypothesis, statistic, _| {
             let largest = if hypothesis.change == Change::Trend { &mut trend } else { &mut event };
-            *largest =
-                largest.max(model.test(surveys, hypothesis).map_or(0.0, |extension| extension.statistic));
+            *largest = largest.max(statistic);
         });
         let shares = Rules::shares(parameters, surveys.len());
         Ok((chi_square_tail(trend, 1) / shares.0).min(chi_square_tail(event, 1) / shares.1).min(1.0))
@@ -90,11 +91,11 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
                 break;
             }
             let mut best = Best::above(0.0);
-            self.for_each_candidate(surveys, rules.parameters, |hypothesis, dredged| {
-                let excess = self.excess(surveys, rules, hypothesis, Self::test);
+            self.for_each_candidate(surveys, rules.parameters, |hypothesis, statistic, dredged| {
+                let excess = statistic - rules.critical_among(surveys, hypothesis.change);
                 let preferred = dredged || matches!(hypothesis.change, Change::Trend | Change::TrendAfter(_));
                 if excess > 0.0 {
-                    best.offer(hypothesis, excess + if preferred { TREND_PREFERENCE } else { 0.0 });
+                    best.offer_earlier(hypothesis, excess + if preferred { TREND_PREFERENCE } else { 0.0 });
                 }
             });
             let Some(Ok(larger)) = best.hypothesis.map(|hypothesis| self.adding(surveys, hypothesis)) else {
@@ -104,7 +105,8 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
             while self.accepted().len() > 1 {
                 let mut weakest = Best::above(0.0);
                 for &hypothesis in self.accepted().iter().filter(|hypothesis| !given.contains(hypothesis)) {
-                    weakest.offer(hypothesis, -self.excess(surveys, rules, hypothesis, Self::finding));
+                    let statistic = self.finding(surveys, hypothesis).map_or(0.0, |it| it.statistic);
+                    weakest.offer(hypothesis, rules.critical_among(surveys, hypothesis.change) - statistic);
                 }
                 let Some(Ok(smaller)) =
                     weakest.hypothesis.map(|hypothesis| self.dropping(surveys, hypothesis))
@@ -117,27 +119,17 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
         self
     }
 
-    /// How far a hypothesis's statistic lies above its critical value.
-    fn excess(
-        &self,
-        surveys: &[Reduced<U>],
-        rules: &Rules,
-        hypothesis: Hypothesis,
-        test: fn(&Self, &[Reduced<U>], Hypothesis) -> Option<super::Extension<U>>,
-    ) -> f64 {
-        let critical = rules.critical_among(surveys, hypothesis.change);
-        test(self, surveys, hypothesis).map_or(0.0, |extension| extension.statistic) - critical
-    }
-
-    /// Visits each hypothesis of the strict search, and says whether it is a step at a known dredging.
+    /// Visits each hypothesis of the strict search, the last first, with its statistic and whether it is a step at a
+    /// known dredging.
     fn for_each_candidate(
         &self,
         surveys: &[Reduced<U>],
         parameters: Parameters,
-        mut visit: impl FnMut(Hypothesis, bool),
+        mut visit: impl FnMut(Hypothesis, f64, bool),
     ) {
         let total = present(surveys);
-        for parameters in parameters.iter().map(Parameters::one) {
+        for p in (0..U).rev().filter(|&p| parameters.has(p)) {
+            let parameters = Parameters::one(p);
             let with = |change| Hypothesis { change, parameters };
             let has = |change| self.accepted().contains(&with(change));
             // A model that names most surveys explains nothing.
@@ -145,19 +137,19 @@ impl<const U: usize, const N: usize, const H: usize> Model<U, N, H> {
                 other.parameters == parameters && matches!(other.change, Change::Outlier(_) | Change::Step(_))
             });
             let room = 2 * events.count() + 2 < total;
-            visit(with(Change::Trend), false);
-            let indices = (0..surveys.len()).filter(|&index| surveys[index].count > 0);
-            for (before, index) in indices.enumerate() {
+            let tested = |change| self.test(surveys, with(change)).map_or(0.0, |it| it.statistic);
+            for ((index, [outlier, step]), before) in self.events(surveys, p).zip((0..total).rev()) {
                 let (survey, dredged) = (index as u16, before > 0 && follows_dredging(surveys, index));
-                if has(Change::Step(survey)) {
-                    visit(with(Change::TrendAfter(survey)), false);
-                } else if dredged || (room && before >= 2 && total - before >= 2) {
-                    visit(with(Change::Step(survey)), dredged);
-                }
                 if room {
-                    visit(with(Change::Outlier(survey)), false);
+                    visit(with(Change::Outlier(survey)), outlier, false);
+                }
+                if has(Change::Step(survey)) {
+                    visit(with(Change::TrendAfter(survey)), tested(Change::TrendAfter(survey)), false);
+                } else if dredged || (room && before >= 2 && total - before >= 2) {
+                    visit(with(Change::Step(survey)), step, dredged);
                 }
             }
+            visit(with(Change::Trend), tested(Change::Trend), false);
         }
     }
 }
@@ -202,7 +194,14 @@ impl Best {
     }
 
     fn offer(&mut self, hypothesis: Hypothesis, score: f64) {
-        if score > self.score * (1.0 + 1e-9) {
+        if score > self.score * (1.0 + EQUAL) {
+            *self = Self { hypothesis: Some(hypothesis), score };
+        }
+    }
+
+    /// One that comes before all so far, and so wins among equals.
+    fn offer_earlier(&mut self, hypothesis: Hypothesis, score: f64) {
+        if score * (1.0 + EQUAL) >= self.score {
             *self = Self { hypothesis: Some(hypothesis), score };
         }
     }
@@ -230,6 +229,25 @@ mod tests {
     fn a_filling_pit_is_a_step_with_its_own_trend() {
         let surveys = node(&[10.0, 10.02, 9.97, 10.01, 10.0, 12.0, 11.86, 11.69, 11.55, 11.41]);
         assert_eq!(changes(&surveys), [Change::Step(5), Change::TrendAfter(5)]);
+    }
+
+    #[test]
+    fn the_sweep_gives_what_each_test_gives_on_its_own() {
+        let mut surveys = Vec::from_iter((0..9).map(|year| Reduced::<2>::new(f64::from(year * year) / 7.0)));
+        for (year, survey) in surveys.iter_mut().enumerate().filter(|(year, _)| *year != 6) {
+            for place in [0.0, 1.0, 3.0] {
+                survey.add([1.0, place], (place + 2.3 * year as f64).sin(), 0.01 * (1 + year) as f64);
+            }
+        }
+        let one = |change, p| Hypothesis { change, parameters: Parameters::one(p) };
+        let given = [one(Change::Trend, 1), one(Change::Outlier(3), 0), one(Change::Step(4), 0)];
+        let (model, mut seen) = (Model::<2, 6, 4>::fit(&surveys, Parameters::PLANE, &given).unwrap(), 0);
+        model.for_each_candidate(&surveys, Parameters::PLANE, |hypothesis, statistic, _| {
+            let alone = model.test(&surveys, hypothesis).map_or(0.0, |it| it.statistic);
+            assert!((statistic - alone).abs() <= 1e-9 * alone, "{hypothesis:?}: {statistic} for {alone}");
+            seen += usize::from(alone > 0.0);
+        });
+        assert!(seen > 20);
     }
 
     #[test]

@@ -67,7 +67,10 @@ fn a_region_gives_in_an_archive_what_it_gives_alone() {
                 let (x, y) = alone.position(node);
                 let apart = alone.at(band, x, y) - both.at(band, x, y);
                 // Alone, the grid ends sooner, so an area has a narrower margin.
-                assert!(apart.abs() < 0.1 * alone.at(1, x, y), "{command}, {name}: {apart} in band {band} at {x}, {y}");
+                assert!(
+                    apart.abs() < 0.1 * alone.at(1, x, y),
+                    "{command}, {name}: {apart} in band {band} at {x}, {y}"
+                );
             }
         }
     }

@@ -83,14 +83,11 @@ impl Stack {
         (0..window.nodes()).map(|node| self.grid.index(window.position(node)).unwrap_or(0)).collect()
     }
 
-    /// The surveys that have a depth at a node.
-    pub(crate) fn surveys_at(&self, node: usize) -> usize {
-        self.layers.iter().filter(|layer| layer.depth.values[node].is_finite()).count()
-    }
-
     /// Whether change at this node is the area's to judge, and can be judged.
     pub(crate) fn testable(&self, node: usize) -> bool {
-        self.inside[node] && self.measured[node] && self.surveys_at(node) >= 2
+        // It is asked for each survey in turn, so it must not count them all.
+        let mut known = self.layers.iter().filter(|layer| layer.depth.values[node].is_finite());
+        self.inside[node] && self.measured[node] && known.nth(1).is_some()
     }
 
     /// False between tracks that are too far apart to show the bed there.

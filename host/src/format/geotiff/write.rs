@@ -104,7 +104,8 @@ fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<
             cells[(index / columns * TILE + index % columns) * count + band] = value.to_le_bytes();
         }
     }
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
+    // The noise in depths leaves little for a slower level to find.
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(cells.as_flattened())?;
     encoder.finish()
 }

@@ -15,6 +15,12 @@ const JITTER: f64 = 1e-12;
 /// The slope that is expected across data on one line, which say nothing of it.
 const UNSEEN_SLOPE: f64 = 0.05;
 
+/// Nodes of a system that share one pass over its factor, as reading that costs more than multiplying by it.
+const TOGETHER: usize = 4;
+
+/// Of one datum, for `W` nodes.
+type Weights<S, const W: usize> = Aligned<[Lanes<S>; W]>;
+
 pub(super) struct Batch<'a, S: Simd> {
     problem: &'a Problem<'a>,
     laws: Laws<'a, S>,
@@ -36,7 +42,8 @@ pub(super) struct Batch<'a, S: Simd> {
     basis: Vec<Aligned<[Lanes<S>; 4]>>,
     /// The Cholesky factor of the normal equations of `basis`, with reciprocals on its diagonal.
     normal: [[Lanes<S>; 4]; 4],
-    weights: Vec<Aligned<[Lanes<S>; 1]>>,
+    /// Room for one node's, and for those of nodes that are kriged together.
+    weights: (Vec<Weights<S, 1>>, Vec<Weights<S, TOGETHER>>),
 }
 
 impl<'a, S: Simd> Batch<'a, S> {
@@ -61,7 +68,7 @@ impl<'a, S: Simd> Batch<'a, S> {
             factor: Triangle::new(zero, rows),
             basis: vec![Aligned([zero; 4]); rows],
             normal: [[zero; 4]; 4],
-            weights: vec![Aligned([zero]); rows],
+            weights: (vec![Aligned([zero]); rows], Vec::new()),
         }
     }
 
@@ -75,9 +82,18 @@ impl<'a, S: Simd> Batch<'a, S> {
             self.judge(systems, &mut solution.systems);
         }
         let most = systems.iter().map(|&system| self.problem.systems[system].nodes.len()).max().unwrap_or(0);
-        for turn in 0..most {
-            self.predict(systems, turn, &mut solution.nodes);
+        let (mut one, mut several) = std::mem::take(&mut self.weights);
+        for turn in (0..most).step_by(TOGETHER) {
+            if most - turn > TOGETHER / 2 {
+                several.resize(one.len(), Aligned([self.zero; TOGETHER]));
+                self.predict(systems, turn, &mut several[..self.rows], &mut solution.nodes);
+            } else {
+                for turn in turn..most {
+                    self.predict(systems, turn, &mut one[..self.rows], &mut solution.nodes);
+                }
+            }
         }
+        self.weights = (one, several);
     }
 
     #[inline(always)]
@@ -255,70 +271,87 @@ impl<'a, S: Simd> Batch<'a, S> {
         }
     }
 
-    /// Kriges node number `turn` of each system that has so many.
+    /// Kriges `W` nodes from number `turn` on, of each system that has so many.
     #[inline(always)]
-    fn predict(&mut self, systems: &[usize], turn: usize, kriged: &mut [Kriged]) {
+    fn predict<const W: usize>(
+        &mut self,
+        systems: &[usize],
+        turn: usize,
+        weights: &mut [Weights<S, W>],
+        kriged: &mut [Kriged],
+    ) {
         let problem = self.problem;
-        let node_of = |system: usize| problem.systems[system].nodes.clone().nth(turn);
-        let mut node = Place { x: self.zero, y: self.zero, spread: [self.zero; 3] };
-        for (lane, &system) in systems.iter().enumerate() {
-            if let Some(index) = node_of(system) {
-                node.x.set(lane, problem.nodes[index][0] - self.origins[lane].0[0]);
-                node.y.set(lane, problem.nodes[index][1] - self.origins[lane].0[1]);
+        let node_of = |system: usize, w: usize| problem.systems[system].nodes.clone().nth(turn + w);
+        let mut nodes = [Place { x: self.zero, y: self.zero, spread: [self.zero; 3] }; W];
+        for (w, node) in nodes.iter_mut().enumerate() {
+            for (lane, &system) in systems.iter().enumerate() {
+                if let Some(index) = node_of(system, w) {
+                    node.x.set(lane, problem.nodes[index][0] - self.origins[lane].0[0]);
+                    node.y.set(lane, problem.nodes[index][1] - self.origins[lane].0[1]);
+                }
+            }
+            let scaled = self.laws.scaled(node);
+            for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
+                let covariances = self.laws.between(four, &scaled);
+                for i in 0..BLOCK {
+                    let row = BLOCK * block + i;
+                    weights[row][w] = covariances[i] + self.laws.shared_nugget(&self.places[row], node);
+                }
             }
         }
-        let scaled = self.laws.scaled(&node);
-        for (block, four) in self.scaled[..self.rows].as_chunks::<BLOCK>().0.iter().enumerate() {
-            let covariances = self.laws.between(four, &scaled);
-            for i in 0..BLOCK {
-                let row = BLOCK * block + i;
-                *self.weights[row] = [covariances[i] + self.laws.shared_nugget(&self.places[row], &node)];
-            }
-        }
-        self.factor.forward(&mut self.weights[..self.rows]);
+        self.factor.forward(weights);
 
-        let at_node = self.orthonormal([self.zero.all(1.0), node.x, node.y]);
-        let mut unmet = at_node;
-        let mut depth = self.zero;
-        let mut variance = self.laws.sill + self.laws.nugget;
-        for (&Aligned([weight]), basis) in self.weights[..self.rows].iter().zip(&self.basis) {
+        let (mut depths, mut variances) = ([self.zero; W], [self.zero; W]);
+        for w in 0..W {
+            let at_node = self.orthonormal([self.zero.all(1.0), nodes[w].x, nodes[w].y]);
+            let (mut unmet, mut depth, mut variance) =
+                (at_node, self.zero, self.laws.sill + self.laws.nugget);
+            for (weight, basis) in weights.iter().zip(&self.basis) {
+                for i in 0..3 {
+                    unmet[i] = unmet[i].minus_product(weight[w], basis[i]);
+                }
+                depth = depth.plus_product(weight[w], basis[3]);
+                variance = variance.minus_product(weight[w], weight[w]);
+            }
             for i in 0..3 {
-                unmet[i] = unmet[i].minus_product(weight, basis[i]);
+                depth = depth.plus_product(at_node[i], self.normal[3][i]);
+                variance = variance.plus_product(unmet[i], unmet[i]);
             }
-            depth = depth.plus_product(weight, basis[3]);
-            variance = variance.minus_product(weight, weight);
-        }
-        for i in 0..3 {
-            depth = depth.plus_product(at_node[i], self.normal[3][i]);
-            variance = variance.plus_product(unmet[i], unmet[i]);
+            (depths[w], variances[w]) = (depth, variance);
+            if self.noisy {
+                for (weight, basis) in weights.iter_mut().zip(&self.basis) {
+                    for i in 0..3 {
+                        weight[w] = weight[w].plus_product(unmet[i], basis[i]);
+                    }
+                }
+            }
         }
 
-        let noise = if self.noisy { self.noise_variance(unmet) } else { self.zero };
-        let variance = variance.max(noise);
-        for (lane, &system) in systems.iter().enumerate() {
-            if let Some(index) = node_of(system) {
-                kriged[index] = Kriged {
-                    depth: self.origins[lane].1 + depth.get(lane),
-                    variance: variance.get(lane),
-                    noise_variance: noise.get(lane),
-                };
+        let noises = if self.noisy { self.noise_variances(weights) } else { [self.zero; W] };
+        for w in 0..W {
+            let variance = variances[w].max(noises[w]);
+            for (lane, &system) in systems.iter().enumerate() {
+                if let Some(index) = node_of(system, w) {
+                    kriged[index] = Kriged {
+                        depth: self.origins[lane].1 + depths[w].get(lane),
+                        variance: variance.get(lane),
+                        noise_variance: noises[w].get(lane),
+                    };
+                }
             }
         }
     }
 
-    /// Σ w² σ², from the whitened covariances in `weights` and what they leave `unmet` of the drift.
+    /// Σ w² σ², from the whitened `weights` with their share of the drift.
     #[inline(always)]
-    fn noise_variance(&mut self, unmet: [Lanes<S>; 3]) -> Lanes<S> {
-        for (Aligned([weight]), basis) in self.weights[..self.rows].iter_mut().zip(&self.basis) {
-            for i in 0..3 {
-                *weight = weight.plus_product(unmet[i], basis[i]);
+    fn noise_variances<const W: usize>(&self, weights: &mut [Weights<S, W>]) -> [Lanes<S>; W] {
+        self.factor.backward(weights);
+        let mut noises = [self.zero; W];
+        for (weight, &variance) in weights.iter().zip(&self.noise) {
+            for w in 0..W {
+                noises[w] = noises[w].plus_product(weight[w] * weight[w], variance);
             }
         }
-        self.factor.backward(&mut self.weights[..self.rows]);
-        let mut noise = self.zero;
-        for (&Aligned([weight]), &variance) in self.weights[..self.rows].iter().zip(&self.noise) {
-            noise = noise.plus_product(weight * weight, variance);
-        }
-        noise
+        noises
     }
 }

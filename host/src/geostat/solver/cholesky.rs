@@ -16,6 +16,18 @@ pub(super) struct Triangle<S: Simd> {
     blocks: usize,
 }
 
+/// Solves one row of a block, less its factor times each row that is solved already. With loops over the rows, the
+/// compiler would keep the sums in memory.
+macro_rules! finish {
+    ($sums:ident, $own:ident, $row:literal, $reciprocal:expr $(, $factor:expr => $solved:literal)*) => {
+        for w in 0..W {
+            $($sums[$row][w] = $sums[$row][w].minus_product($factor, $sums[$solved][w]);)*
+            $sums[$row][w] = $sums[$row][w] * $reciprocal;
+        }
+        *$own[$row] = $sums[$row];
+    };
+}
+
 /// Where a block of rows starts.
 #[inline(always)]
 fn start(block: usize) -> usize {
@@ -67,23 +79,25 @@ impl<S: Simd> Triangle<S> {
         forward(&self.columns, vectors);
     }
 
-    /// Replaces b by L⁻ᵀ b.
+    /// Replaces each by L⁻ᵀ b.
     #[inline(always)]
-    pub(super) fn backward(&self, vector: &mut [Aligned<[Lanes<S>; 1]>]) {
+    pub(super) fn backward<const W: usize>(&self, vectors: &mut [Aligned<[Lanes<S>; W]>]) {
         for block in (0..self.blocks).rev() {
             let (left, corner) = self.columns[start(block)..start(block + 1)].split_at(BLOCK * block);
-            let (earlier, own) = vector.split_at_mut(BLOCK * block);
-            let mut solved = [own[0][0], own[1][0], own[2][0], own[3][0]];
-            for j in (0..BLOCK).rev() {
-                for i in j + 1..BLOCK {
-                    solved[j] = solved[j].minus_product(corner[j][i], solved[i]);
-                }
-                solved[j] = solved[j] * corner[j][j];
-                own[j][0] = solved[j];
-            }
-            for (Aligned([value]), column) in earlier.iter_mut().zip(left) {
-                for i in 0..BLOCK {
-                    *value = value.minus_product(column[i], solved[i]);
+            let (earlier, own) = vectors.split_at_mut(BLOCK * block);
+            let (corner, own) = (&corner[..BLOCK], &mut own[..BLOCK]);
+            let mut solved = [*own[0], *own[1], *own[2], *own[3]];
+            finish!(solved, own, 3, corner[3][3]);
+            finish!(solved, own, 2, corner[2][2], corner[2][3] => 3);
+            finish!(solved, own, 1, corner[1][1], corner[1][2] => 2, corner[1][3] => 3);
+            finish!(solved, own, 0, corner[0][0], corner[0][1] => 1, corner[0][2] => 2, corner[0][3] => 3);
+            for (values, column) in earlier.iter_mut().zip(left) {
+                for w in 0..W {
+                    let mut value = values[w];
+                    for i in 0..BLOCK {
+                        value = value.minus_product(column[i], solved[i][w]);
+                    }
+                    values[w] = value;
                 }
             }
         }
@@ -128,18 +142,9 @@ fn forward<S: Simd, const W: usize>(factor: &[Column<S>], vectors: &mut [Aligned
                 }
             }
         }
-        macro_rules! finish {
-            ($row:literal $(, $earlier:literal)*) => {
-                for w in 0..W {
-                    $(sums[$row][w] = sums[$row][w].minus_product(corner[$earlier][$row], sums[$earlier][w]);)*
-                    sums[$row][w] = sums[$row][w] * corner[$row][$row];
-                }
-                *own[$row] = sums[$row];
-            };
-        }
-        finish!(0);
-        finish!(1, 0);
-        finish!(2, 0, 1);
-        finish!(3, 0, 1, 2);
+        finish!(sums, own, 0, corner[0][0]);
+        finish!(sums, own, 1, corner[1][1], corner[0][1] => 0);
+        finish!(sums, own, 2, corner[2][2], corner[0][2] => 0, corner[1][2] => 1);
+        finish!(sums, own, 3, corner[3][3], corner[0][3] => 0, corner[1][3] => 1, corner[2][3] => 2);
     }
 }
