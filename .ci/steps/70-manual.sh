@@ -20,7 +20,7 @@ cd "$scratch"
   shoalwatch grid multibeam.tif --cell 5 --bounds 8200,2600,8400,2800 --out patch.bag
 } >log 2>&1 || { tail log; exit 1; }
 
-for page in "$root/README.md" "$root"/docs/*.md; do
+for page in "$root/README.md" "$root"/docs/{,guides/}*.md; do
   awk '/^```/ { open = !open; run = open && $0 != "```text"; next }
        run && (more || /^shoalwatch /) { print; more = /\\$/ }' "$page" >commands.sh
   echo "${page#"$root"/}: $(grep -c ^shoalwatch commands.sh) commands"

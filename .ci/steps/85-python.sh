@@ -1,5 +1,6 @@
 # Installs the wheel into a new environment outside the checkout, with no Rust on the path, and tests it there.
 root=$PWD
+whole_path=$PATH
 data=$(realpath "${SHOALWATCH_DATA:-../shared/data}")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -22,3 +23,9 @@ python "$root/python/scripts/stubs.py" | "$root/target/python/bin/ruff" format -
   diff "$root/python/shoalwatch/_commands.pyi" - || { echo "the flags have changed: see python/scripts/stubs.py"; exit 1; }
 python "$root/python/examples/largest_patch.py" "$data/carolina-beach" 2>log || { tail log; exit 1; }
 test -s patch.png
+
+# The manual's pictures can be redrawn, all of them, and its Python runs.
+PATH=$scratch/venv/bin:$whole_path
+python -B "$root/docs/pictures/draw.py" images >log 2>&1 || { tail log; exit 1; }
+diff <(ls images) <(ls "$root/docs/images")
+sed -n '/^```python/,/^```$/{/^```/!p}' "$root/docs/python.md" | python - >log 2>&1 || { tail log; exit 1; }

@@ -4,13 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputHtml,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
@@ -22,7 +20,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from . import command, layers
+from . import command, layers, loading
 from .flags import Call
 from .jobs import READING, Job
 
@@ -30,19 +28,6 @@ DATES = (
     "A survey is a raster or a layer of points. Its date comes from its name, its metadata or a column of dates. "
     "Depth is positive down, and positive shoaling is shallower."
 )
-
-
-class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Processing loads a layer without the style that lies beside it."""
-
-    def postProcessLayer(self, layer: QgsMapLayer, *_: object) -> None:
-        style = Path(layer.source().split("|")[0]).with_suffix(".qml")
-        if layer.isSpatial() and style.is_file():
-            layer.loadNamedStyle(str(style))
-
-
-# QGIS keeps no reference to the Python side of these.
-_stylers: list[Styler] = []
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -113,24 +98,13 @@ class Algorithm(QgsProcessingAlgorithm):
         for file in filter(Path.is_file, (out / file for file in self._files())):
             results[file.stem.upper()] = str(file)
             if f"*{file.name}" in self.job.layers:
-                _load(file, self.job.layers.index(f"*{file.name}"), context)
+                loading.load(file, self.job.layers.index(f"*{file.name}"), context)
         if self.job.layers:
             results["REPORT"] = str(out / "report.html")
         elif out.suffix == ".csv":
-            _load(out, 0, context)
-        for source in context.layersToLoadOnCompletion():
-            if source in results.values():
-                _stylers.append(Styler())
-                context.layerToLoadOnCompletionDetails(source).setPostProcessor(_stylers[-1])
+            loading.load(out, 0, context)
+        loading.finish(list(results.values()), context)
         return results
-
-
-def _load(file: Path, height: int, context: QgsProcessingContext) -> None:
-    details = QgsProcessingContext.LayerDetails(file.stem, context.project(), file.stem.upper())
-    details.forceName = True
-    # Heeded from QGIS 3.32 on.
-    details.layerSortKey = height
-    context.addLayerToLoadOnCompletion(str(file), details)
 
 
 def _named(call: Call) -> tuple[list[str], "str | None"]:

@@ -46,6 +46,8 @@ def loading():
     feedback.progressChanged.connect(steps.append)
     values = {"SURVEYS": layers, "CELL": 20, "AREA_SIZE": 400, "OUTPUT": "TEMPORARY_OUTPUT"}
     processing.runAndLoadResults("shoalwatch:analyse", values, feedback=feedback)
+    order = [node.name() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    assert order == ["patches", "events", "trend", "prediction", "areas"], order
     values = {"SURVEYS": layers[:1], "CELL": 20, "OUTPUT": "TEMPORARY_OUTPUT"}
     processing.runAndLoadResults("shoalwatch:grid", values, feedback=QgsProcessingFeedback())
     loaded = {layer.name(): layer.renderer().type() for layer in QgsProject.instance().mapLayers().values()}

@@ -3,6 +3,7 @@
 //! Test code is free to import anything, such as `simulate`.
 
 mod imports;
+mod manual;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

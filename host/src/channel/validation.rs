@@ -1,7 +1,7 @@
 //! Simulated channels that silt unevenly between dredgings, sounded with the errors of real surveys.
 //!
 //! With `SHOALWATCH_SEEDS=N` it runs N times as many, and with `--nocapture` it prints the figures of
-//! `docs/channel.md`.
+//! `docs/trials.md`.
 
 use std::sync::Arc;
 

@@ -5,7 +5,7 @@ use crate::SurveyInfo;
 use super::input::InputArgs;
 use super::terminal::Terminal;
 
-/// Shows what was read from surveys, and what was assumed
+/// Show what was read from surveys, and what was assumed
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shoalwatch info surveys/ --crs EPSG:2264 --units usft")]
 pub(super) struct Args {

@@ -51,8 +51,6 @@ enum Command {
     Analyse(analyse::Args),
     Compare(compare::Args),
     Channel(channel::Args),
-    Shard(shard::Args),
-    Merge(merge::Args),
     Watch(watch::Args),
     Forecast(forecast::Args),
     Profile(profile::Args),
@@ -60,6 +58,8 @@ enum Command {
     Calibrate(calibrate::Args),
     Bedforms(bedforms::Args),
     Simulate(simulate::Args),
+    Shard(shard::Args),
+    Merge(merge::Args),
     Completions(completions::Args),
 }
 

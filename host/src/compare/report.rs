@@ -72,11 +72,11 @@ pub(super) fn points(comparison: &Comparison) -> impl Iterator<Item = String> {
     });
     let taken_out = comparison.offset.map(|offset| {
         format!(
-            "On stable ground the later survey reads {:.2}\u{a0}m {}{}. That was taken out; the plain difference is {:.0}\u{a0}m³ of shoaling.",
+            "On stable ground the later survey reads {:.2}\u{a0}m {}{}. That was taken out; the plain difference is {}\u{a0}m³ of shoaling.",
             offset.abs(),
             if offset > 0.0 { "shallower" } else { "deeper" },
             shift.unwrap_or_default(),
-            comparison.volumes[0].measured
+            words::fixed(comparison.volumes[0].measured, 0)
         )
     });
     let patches = &comparison.patches;

@@ -160,8 +160,7 @@ impl<'a> Map<'a> {
 impl Render for Map<'_> {
     fn render(&self) -> Markup {
         let sheet = Sheet::around(&self.depth.grid.bounds());
-        let sides =
-            self.places.iter().map(Place::bounds).map(|bounds| bounds.width().max(bounds.height()) as f32);
+        let sides = self.places.iter().map(|place| place.width() as f32);
         // The pixels that a usual place has for its label.
         let room = quantiles(sides, [0.5]).map_or(80.0, |[side]| side / sheet.metres_per_pixel);
         let [width, height] = sheet.size;

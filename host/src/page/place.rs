@@ -3,7 +3,7 @@
 use maud::{Markup, Render, html};
 
 use super::sheet::Sheet;
-use crate::survey::Bounds;
+use crate::survey::{Bounds, outline};
 
 /// Choosing it, on the map or by [`Place::link`], shows its detail beside the map.
 ///
@@ -51,8 +51,13 @@ impl Place {
         !self.detail.0.is_empty()
     }
 
-    pub(super) fn bounds(&self) -> Bounds {
-        Bounds::around(self.rings.iter().flatten().copied())
+    /// About the width of its widest ring, across its length.
+    pub(super) fn width(&self) -> f64 {
+        let width = |ring: &Vec<[f64; 2]>| {
+            let bounds = Bounds::around(ring.iter().copied());
+            outline::area(&vec![vec![ring.clone()]]) / bounds.width().max(bounds.height())
+        };
+        self.rings.iter().map(width).fold(0.0, f64::max)
     }
 
     pub(super) fn outline(&self, sheet: &Sheet) -> String {

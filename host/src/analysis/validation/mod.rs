@@ -1,7 +1,7 @@
 //! Both methods on simulated beds whose truth is known.
 //!
 //! Each case runs a few seeds as a test. With `SHOALWATCH_SEEDS=N` it runs N times as many, and with
-//! `--nocapture` it prints its row of the table in `docs/validation.md`. Each test holds the figure that stands there.
+//! `--nocapture` it prints its row of the table in `docs/trials.md`. Each test holds the figure that stands there.
 
 mod changes;
 mod field;

@@ -1,4 +1,4 @@
-//! One line of NMEA 0183.
+//! One line of NMEA 0183. By hand, since each faulty sentence must be counted by its fault, and few kinds are needed.
 
 use super::message::{Compass, Content, DAY, Message, Parsed, Skip, Sounder, is_place, is_range};
 
