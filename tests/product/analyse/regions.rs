@@ -44,7 +44,7 @@ impl Site {
 
 const QUIET: Site = Site { span: [0, 300], at: 155.0, years: 2012..2018, month: 3, rate: 0.1, noise: 0.03 };
 const NOISY: Site =
-    Site { span: [3000, 3300], at: 3155.0, years: 2010..2020, month: 9, rate: -0.2, noise: 0.15 };
+    Site { span: [3130, 3430], at: 3285.0, years: 2010..2020, month: 9, rate: -0.2, noise: 0.15 };
 const FLAGS: &str = "--cell 10 --area-size 300";
 
 #[test]
@@ -66,11 +66,7 @@ fn a_region_gives_in_an_archive_what_it_gives_alone() {
             for (node, band) in (0..alone.bands[0].len()).flat_map(|node| [(node, 0), (node, 1)]) {
                 let (x, y) = alone.position(node);
                 let apart = alone.at(band, x, y) - both.at(band, x, y);
-                // Alone, the grid ends sooner, so an area has a narrower margin.
-                assert!(
-                    apart.abs() < 0.1 * alone.at(1, x, y),
-                    "{command}, {name}: {apart} in band {band} at {x}, {y}"
-                );
+                assert!(apart.abs() < 0.001, "{command}, {name}: {apart} in band {band} at {x}, {y}");
             }
         }
     }
@@ -85,10 +81,11 @@ fn an_area_counts_only_its_own_surveys_however_long_the_series_and_in_shards_too
     shoalwatch(here, &format!("analyse all {FLAGS} --out single")).ok();
     let areas = table(here.join("single/areas.csv"));
     let analysed = areas.iter().filter(|area| area.text("status") == "analysed");
-    assert_eq!(Vec::from_iter(analysed.map(|area| area.number("surveys"))), [6.0, 50.0]);
+    let counts = Vec::from_iter(analysed.map(|area| (area.text("area"), area.number("surveys"))));
+    assert_eq!(counts, [("1-A1", 6.0), ("2-A1", 50.0)]);
     let trend = Tiff::open(here.join("single/trend.tif"));
     assert!((trend.at(0, 155.0, 105.0) - 0.1).abs() < 0.02);
-    assert!((trend.at(0, 3155.0, 105.0) + 0.04).abs() < 0.01);
+    assert!((trend.at(0, 3285.0, 105.0) + 0.04).abs() < 0.01);
     assert!(table(here.join("single/surveys.csv")).iter().all(|survey| survey.text("warning").is_empty()));
 
     shoalwatch(here, &format!("analyse all {FLAGS} --prepare --out first")).ok();

@@ -69,7 +69,7 @@ pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> 
         (((cell.round().max(0.0) as usize).min(cells - 1) + 1) * blocks - 1) / cells
     };
     let mut visits = BTreeMap::<(usize, usize), usize>::new();
-    for survey in surveys {
+    for survey in surveys.iter().filter(|it| it.bounds.grown(reach).intersection(&grid.bounds()).is_some()) {
         let mut touched = BTreeSet::new();
         for tile in
             survey.tiles().iter().filter_map(|(tile, _)| tile.grown(reach).intersection(&grid.bounds()))
@@ -106,6 +106,16 @@ pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> 
             })
         });
     areas.collect()
+}
+
+/// The [`blocks`] of each of several `grounds`, as it would have them alone, named 1-A1, 2-A1.
+pub(super) fn blocks_of(grid: &Grid, grounds: &[Bounds], size: f64, surveys: &[Survey]) -> Result<Vec<Area>> {
+    let mut areas = Vec::new();
+    for (number, own) in (1..).zip(grounds.iter().filter_map(|ground| grid.touched(ground))) {
+        let named = |area: Area| Area { name: format!("{number}-{}", area.name), ..area };
+        areas.extend(blocks(&own, size, surveys, grid.cell)?.into_iter().map(named));
+    }
+    Ok(areas)
 }
 
 pub(super) fn drawn(grid: &Grid, polygons: Vec<(Option<String>, Outline)>) -> Result<Vec<Area>> {

@@ -72,9 +72,11 @@ impl Plan {
     /// An area with enough of its surroundings for sand waves to move in from.
     pub(crate) fn surroundings(&self, area: &Area) -> Option<Grid> {
         let (bounds, cell) = (area.window?.bounds(), self.grid.cell);
-        let margin =
-            self.region_at(&bounds).wavelength.map_or(0.0, |it| (it / 2.0).min(MARGIN_CELLS[0] * cell));
-        self.grid.padded(2).touched(&bounds.grown(margin.max(MARGIN_CELLS[1] * cell)))
+        let region = self.region_at(&bounds);
+        let margin = region.wavelength.map_or(0.0, |it| (it / 2.0).min(MARGIN_CELLS[0] * cell));
+        let own =
+            self.grid.touched(&region.extent.union(&bounds.grown(-cell / 2.0))).filter(|_| self.is_scattered);
+        own.unwrap_or(self.grid).padded(2).touched(&bounds.grown(margin.max(MARGIN_CELLS[1] * cell)))
     }
 
     /// Where a survey must reach to count in any of these `areas`.

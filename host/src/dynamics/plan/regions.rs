@@ -64,6 +64,22 @@ pub(super) fn clearest(
         .unwrap_or(0)
 }
 
+/// The ground of each region, from west to east. Those whose extents come within a `cell` of each other share one.
+pub(super) fn grounds(regions: &[Region], cell: f64) -> Vec<Bounds> {
+    let mut grounds: Vec<Bounds> = Vec::new();
+    for region in regions {
+        let mut own = region.extent;
+        while let Some(at) =
+            grounds.iter().position(|it| it.grown(cell).intersection(&own.grown(cell)).is_some())
+        {
+            own = own.union(&grounds.swap_remove(at));
+        }
+        grounds.push(own);
+    }
+    grounds.sort_by(|a, b| a.west.total_cmp(&b.west).then(b.north.total_cmp(&a.north)));
+    grounds
+}
+
 /// The surveys that overlap, directly or through others. One that meets no other goes with the largest group.
 pub(super) fn groups(surveys: &[Survey], probes: &[Probe]) -> Vec<Vec<usize>> {
     // Sheets that only lie side by side tie nothing together, but tracks are compared across their gaps.

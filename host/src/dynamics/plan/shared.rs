@@ -34,6 +34,8 @@ pub(crate) struct Plan {
     pub(crate) site: Grid,
     pub(crate) areas: Vec<Area>,
     pub(crate) regions: Vec<Region>,
+    /// Whether the grid has empty ground between regions.
+    pub(super) is_scattered: bool,
     /// Of its surveys in the series. All that is listed by survey follows these.
     pub(crate) numbers: Vec<usize>,
     pub(crate) dates: Vec<Date>,
@@ -115,8 +117,10 @@ impl Plan {
         let apart = median(probes.iter().map(|it| if it.scattered { it.sampling.spacing } else { 0.0 }));
         let apart = apart.unwrap_or(0.0).max(cell);
         let size = choices.area_size.unwrap_or(waves.max(AREA_CELLS[0] * apart).min(AREA_CELLS[1] * cell));
+        let grounds = regions::grounds(&regions, cell);
         let areas = match polygons {
             Some(polygons) => areas::drawn(&grid, polygons)?,
+            None if grounds.len() > 1 => areas::blocks_of(&grid, &grounds, size, surveys)?,
             None => areas::blocks(&grid, size, surveys, cell)?,
         };
         if areas.is_empty() {
@@ -152,6 +156,7 @@ impl Plan {
             values: regions.iter().map(|region| values(region, &areas, surveys)).sum(),
             areas,
             regions,
+            is_scattered: grounds.len() > 1,
             numbers: (0..surveys.len()).collect(),
             undated: choices.pair,
             method: choices.method,
