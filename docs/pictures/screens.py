@@ -5,28 +5,11 @@ import re
 import subprocess
 from pathlib import Path
 
+from browser import Browser
+
 import shoalwatch
 
-CHROMIUM = [
-    *[
-        "chromium",
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--hide-scrollbars",
-        "--disable-sync",
-    ],
-    *["--disable-background-networking", "--disable-component-update"],
-    *(["--no-sandbox"] if os.geteuid() == 0 else []),
-]
 SCREEN = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"]
-
-
-def shoot(address: str, picture: Path, height: int, *flags: str) -> None:
-    profile = f"--user-data-dir={picture.with_suffix('.profile')}"
-    words = [*CHROMIUM, profile, f"--window-size=1200,{height}", f"--screenshot={picture}", *flags, address]
-    subprocess.run(words, check=True, capture_output=True, timeout=120)
 
 
 def draw(folder: Path) -> None:
@@ -47,31 +30,33 @@ def draw(folder: Path) -> None:
     )
     line = [474500, 5757300, 475200, 5757704]
     shoalwatch.profile(waves, folder / "route.html", line=line, date="2040-06-01", progress=False)
-    for name, page, height in [
-        ("demo", result.path / "report.html", 1000),
-        ("compare", change.path / "report.html", 1100),
-        ("channel", condition.path / "report.html", 1100),
-        ("route", folder / "route.html", 740),
-    ]:
-        shoot(page.as_uri(), folder / f"{name}.png", height)
-    helm(folder)
+    with Browser(folder / "profile") as browser:
+        for name, page, height in [
+            ("demo", result.path / "report.html", 900),
+            ("compare", change.path / "report.html", 1100),
+            ("channel", condition.path / "report.html", 1100),
+            ("route", folder / "route.html", 740),
+        ]:
+            browser.open(page.as_uri(), height)
+            browser.save(folder / f"{name}.png")
+        helm(browser, folder)
     qgis(folder)
 
 
-def helm(folder: Path) -> None:
+def helm(browser: Browser, folder: Path) -> None:
     """Just past the new shoal."""
     source = ["--input", "sea/new-survey.nmea", "--water-level=0", "--limit=16.2", "--replay=10"]
     words = ["shoalwatch", "watch", "result", *source, "--display=0"]
     with subprocess.Popen(
         words, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     ) as watch:
-        said = ""
-        for line in watch.stdout or []:
-            said += line
-            if '"unexpected"' in line:
-                break
         try:
-            shoot(re.findall(r"http://[\d.:]+/", said)[0], folder / "helm.png", 800, "--virtual-time-budget=1500")
+            for line in watch.stdout or []:
+                if address := re.search(r"http://[\d.:]+/", line):
+                    browser.open(address[0], 800)
+                if '"unexpected"' in line:
+                    return browser.save(folder / "helm.png")
+            raise RuntimeError("the voyage raised no alarm")
         finally:
             watch.kill()
 

@@ -36,10 +36,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, terminal: &Terminal) -> anyhow::Result<()> {
-    let mut options = Options::default();
-    options.cell = args.cell;
-    options.zones = args.zones;
-    options.stable = args.stable;
+    let options = Options { cell: args.cell, zones: args.zones, stable: args.stable };
     let input = args.water.applied(args.reading.input(vec![args.before, args.after]));
     Ok(terminal.print(&compare::run(&input, &options, &args.out, terminal)?)?)
 }

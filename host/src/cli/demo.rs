@@ -73,8 +73,7 @@ fn condition(surveys: &Path, line: &Path, out: &Path, terminal: &Terminal) -> an
 
 /// Prints in words the alarms that were not predicted, where the command prints all as JSON.
 fn watch(result: &Path, log: PathBuf, terminal: &Terminal) -> anyhow::Result<()> {
-    let mut options = vessel::Options::default();
-    options.water_level = Some(WaterLevel::Constant(0.0));
+    let options = vessel::Options { water_level: Some(WaterLevel::Constant(0.0)), ..Default::default() };
     let mut alarms = Vec::new();
     let mut hear = |alarm: &Alarm| alarms.push(alarm.clone());
     let summary = vessel::watch(result, &Address::File(log), &options, &mut hear, terminal)?;

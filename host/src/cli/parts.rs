@@ -34,5 +34,5 @@ pub(super) fn prepared(areas: usize, out: &Path, terminal: &Terminal) -> anyhow:
     let next = format!(
         "Run each part with `shoalwatch shard {out} I/N --out DIR`, and join them with `shoalwatch merge`."
     );
-    Ok(terminal.print(&format!("The first pass over {areas} {word} is in {out}. {next}"))?)
+    Ok(terminal.print(format!("The first pass over {areas} {word} is in {out}. {next}"))?)
 }

@@ -283,7 +283,8 @@ mod tests {
 
     #[test]
     fn a_whole_grid_is_interpolated_as_each_node_is() {
-        let holed = |node: usize| if node % 53 == 0 { f32::NAN } else { bed(GRID.position(node)) as f32 };
+        let holed =
+            |node: usize| if node.is_multiple_of(53) { f32::NAN } else { bed(GRID.position(node)) as f32 };
         let (raster, fine) = (Raster::from_fn(GRID, holed), GRID.part([1, 1], [38, 28]).divided(3));
         for (node, value) in raster.bicubic(fine).into_iter().enumerate() {
             let expected = raster.interpolate(fine.position(node)) as f32;

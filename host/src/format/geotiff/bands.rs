@@ -13,8 +13,10 @@ use crate::format::xml::Element;
 use crate::survey::{Crs, Frame, Grid, Raster};
 use crate::{Error, Result};
 
-/// The frame, and the name, the unit and the values of each band.
-pub(crate) fn read_bands(path: &Path) -> Result<(Frame, Vec<(String, String, Raster)>)> {
+/// Its name, its unit and its values.
+type Band = (String, String, Raster);
+
+pub(crate) fn read_bands(path: &Path) -> Result<(Frame, Vec<Band>)> {
     let foreign = || Error::in_file(path, "is not as shoalwatch wrote it; run the command again");
     let file = BufReader::new(File::open(path).map_err(Error::io(path))?);
     let mut file = Decoder::new(file).map_err(|_| foreign())?.with_limits(Limits::unlimited());
