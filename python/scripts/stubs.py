@@ -51,4 +51,4 @@ def stub(name: str) -> str:
 
 
 if __name__ == "__main__":
-    print(HEAD, *map(stub, COMMANDS), sep="\n")
+    print(HEAD, *map(stub, sorted(COMMANDS)), sep="\n")

@@ -93,7 +93,7 @@ pub(crate) fn patches(path: &Path) -> Result<()> {
     features(
         path,
         Mark::Outline,
-        &[("peak_m > 0", "shoaled", Colour::RED), ("ELSE", "deepened", Colour::BLUE)],
+        &[("peak_m > 0", "shoaled", Colour::RED), ("peak_m <= 0", "deepened", Colour::BLUE)],
     )
 }
 

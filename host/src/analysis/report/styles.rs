@@ -31,7 +31,11 @@ pub(in crate::analysis) fn styles(maps: &Maps, dir: &ResultDir) -> Result<()> {
             priority::colour(class),
         )
     };
-    let rules = Vec::from_iter((1..=5).map(rule).chain([("ELSE".into(), "not known".into(), Colour::GREY)]));
+    let rules = Vec::from_iter((1..=5).map(rule).chain([(
+        "priority IS NULL".into(),
+        "not known".into(),
+        Colour::GREY,
+    )]));
     style::features(&dir.path("areas.geojson"), Mark::Place("area"), &rules)?;
     style::patches(&dir.path("patches.geojson"))
 }

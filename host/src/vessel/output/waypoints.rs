@@ -58,7 +58,7 @@ pub(super) fn write_points<'a>(
     let rules = [
         ("kind IN ('unexpected', 'limit')", "shallower than predicted, or than the limit", Colour::RED),
         ("kind = 'shoaling'", "shoaling, as predicted", Colour::BLUE),
-        ("ELSE", "an offset, or no data", Colour::GREY),
+        ("kind IN ('offset', 'no-data')", "an offset, or no data", Colour::GREY),
     ];
     style::features(path, Mark::Point, &rules)
 }
