@@ -34,7 +34,7 @@ def draw(folder: Path) -> None:
         for name, page, height in [
             ("demo", result.path / "report.html", 900),
             ("compare", change.path / "report.html", 1100),
-            ("channel", condition.path / "report.html", 1100),
+            ("channel", condition.path / "report.html", 1150),
             ("route", folder / "route.html", 740),
         ]:
             browser.open(page.as_uri(), height)

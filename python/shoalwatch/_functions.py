@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
-from . import _process
+from . import _notes, _process
 from ._flags import COMMANDS, Argument, Command
 from ._result import Result, lines_table
 from ._saving import Scratch
@@ -77,6 +77,8 @@ def _call(name: str, values: dict[str, Any]) -> object:
     summary = said.notes if name == "watch" else said.lines
     result = Result(values["out"], "\n".join(summary), said.notes)
     result._scratch = scratch
+    told = "\n".join(filter(_notes.is_warning, said.lines))
+    _notes.warn(it for it in _notes.recorded(result.path) if it.removeprefix("warning: ") not in told)
     return result
 
 

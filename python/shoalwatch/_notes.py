@@ -1,9 +1,12 @@
 """What the command says beside its result."""
 
+import csv
+import json
 import os
 import sys
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
 from tqdm import tqdm
 
@@ -14,6 +17,16 @@ class SurveyWarning(UserWarning):
 
 def is_warning(note: str) -> bool:
     return "warning: " in note or note.startswith("Take care: ")
+
+
+def recorded(result: Path) -> list[str]:
+    """The warnings in a result's files, which the terminal has among its notes."""
+    record, surveys = result / "run.json", result / "surveys.csv"
+    doubts = json.loads(record.read_text("utf-8")).get("warnings", []) if record.is_file() else []
+    for row in csv.DictReader(surveys.read_text("utf-8").splitlines() if surveys.is_file() else []):
+        if row.get("warning"):
+            doubts.append(f"{row['survey']}: {row['warning']}")
+    return [f"warning: {doubt}" for doubt in doubts]
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -106,3 +106,13 @@ def test_progress_and_assumptions_are_shown_and_warnings_are_pythons(frames, cap
     with pytest.warns(shoalwatch.SurveyWarning):
         assert shoalwatch.analyse(frames, crs="local", progress=False).notes
     assert capsys.readouterr() == ("", "")
+
+
+def test_the_doubts_of_a_forecast_a_profile_and_a_survey_are_warnings_too(frames):
+    line = [500_050, 5_800_100, 500_300, 5_800_100]
+    for function, keywords in [(shoalwatch.forecast, {}), (shoalwatch.profile, {"line": line})]:
+        with pytest.warns(shoalwatch.SurveyWarning, match="further ahead"):
+            function(frames, date="2040-01-01", crs=32631, **keywords)
+    frames["2017-06-01"].depth += 0.45
+    with pytest.warns(shoalwatch.SurveyWarning, match="survey-3_2017-06-01"):
+        shoalwatch.analyse(frames, crs=32631)

@@ -23,7 +23,8 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn new(out: &Path, profile: &Profile) -> Self {
-        let said = report::findings(profile).into_iter().chain(report::warnings(profile));
+        let warnings = report::warnings(profile).into_iter().map(|warning| format!("Take care: {warning}"));
+        let said = report::findings(profile).into_iter().chain(warnings);
         let lines = [format!("{}.", report::scope(profile))].into_iter().chain(said);
         let lines = Caveat::before(&profile.assumptions, lines);
         Self { file: out.to_owned(), length_m: profile.length(), step_m: profile.step, lines }
