@@ -10,14 +10,14 @@ cp -r "$root/python/tests" .
 
 # Debian's Rust, for the firmware, is in /usr/bin. So the path has only what these lines need.
 mkdir tools
-ln -s "$(command -v rm)" "$(command -v diff)" "$(command -v tail)" tools
+ln -s "$(command -v rm)" "$(command -v diff)" "$(command -v tail)" "$(command -v timeout)" tools
 export PATH=$scratch/venv/bin:$scratch/tools
 
 pip install --quiet "$root"/target/wheel/shoalwatch-*-abi3-*.whl
 # Before the tests' own packages could stand in for a forgotten dependency.
 python -c 'import shoalwatch; shoalwatch.grid(shoalwatch.grid("'"$data"'/south-falls/tracks.csv").data)._repr_html_()' 2>log || { tail log; exit 1; }
 pip install --quiet pytest matplotlib rioxarray
-pytest --quiet --disable-warnings tests
+timeout 600 pytest --quiet --disable-warnings tests
 
 python "$root/python/scripts/stubs.py" | "$root/target/python/bin/ruff" format --config "$root/ruff.toml" --stdin-filename x.pyi |
   diff "$root/python/shoalwatch/_commands.pyi" - || { echo "the flags have changed: see python/scripts/stubs.py"; exit 1; }

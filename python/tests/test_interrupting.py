@@ -12,6 +12,14 @@ import pytest
 import shoalwatch
 
 
+@pytest.fixture(autouse=True)
+def heeded():
+    """A shell starts a background job with Ctrl-C ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
 def interrupt():
     os.kill(os.getpid(), signal.SIGINT)
 
