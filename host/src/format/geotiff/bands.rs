@@ -9,6 +9,7 @@ use tiff::tags::Tag;
 
 use super::keys::Keys;
 use super::tags::{GDAL_METADATA, KEY_DIRECTORY, KEY_DOUBLES, PIXEL_SCALE, TIE_POINT};
+use super::write::unit;
 use crate::format::xml::Element;
 use crate::survey::{Crs, Frame, Grid, Raster};
 use crate::{Error, Result};
@@ -35,11 +36,8 @@ pub(crate) fn read_bands(path: &Path) -> Result<(Frame, Vec<Band>)> {
 
     let metadata = file.get_tag_ascii_string(Tag::from_u16_exhaustive(GDAL_METADATA)).unwrap_or_default();
     let metadata = Element::parse(&metadata);
-    let texts = |role: &str| {
-        let items = metadata.all("Item").into_iter().filter(|item| item.attribute("role") == Some(role));
-        Vec::from_iter(items.map(|item| item.text().to_owned()))
-    };
-    let (names, units) = (texts("description"), texts("unittype"));
+    let items = metadata.all("Item").into_iter().filter(|item| item.attribute("role") == Some("description"));
+    let names = Vec::from_iter(items.map(Element::text));
     // A failed allocation would end the process, and with it a notebook.
     if Vec::<f32>::new().try_reserve(2 * grid.nodes() * names.len()).is_err() {
         return Err(Error::in_file(
@@ -48,13 +46,14 @@ pub(crate) fn read_bands(path: &Path) -> Result<(Frame, Vec<Band>)> {
         ));
     }
     let Ok(DecodingResult::F32(values)) = file.read_image() else { return Err(foreign()) };
-    if values.len() != grid.nodes() * names.len() || units.len() != names.len() {
+    if values.len() != grid.nodes() * names.len() {
         return Err(foreign());
     }
     let count = names.len();
     let raster =
         |band: usize| Raster { grid, values: values[band..].iter().step_by(count).copied().collect() };
-    let bands =
-        names.into_iter().zip(units).enumerate().map(|(band, (name, unit))| (name, unit, raster(band)));
-    Ok((frame, bands.collect()))
+    // By name, as results of the first release state few units.
+    let band =
+        |(band, name): (usize, &&str)| ((*name).to_owned(), unit(name, names[0]).to_owned(), raster(band));
+    Ok((frame, names.iter().enumerate().map(band).collect()))
 }

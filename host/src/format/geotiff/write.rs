@@ -110,12 +110,12 @@ fn compress(bands: &[Vec<f32>], count: usize, columns: usize) -> io::Result<Vec<
     encoder.finish()
 }
 
-/// That of a band, by its name. Depths are metres even where the CRS is in feet.
-fn unit(name: &str) -> &'static str {
-    match name {
+/// That of a band, by its name; `u95` has that of the `first`. Depths are metres even where the CRS is in feet.
+pub(super) fn unit(name: &str, first: &str) -> &'static str {
+    match if name == "u95" { first } else { name } {
         "year" => "year",
         "probability" | "s44_ratio" | "s44_order" => "1",
-        _ if name.ends_with("_m_per_yr") => "m/yr",
+        rate if rate.ends_with("_m_per_yr") => "m/yr",
         _ => "m",
     }
 }
@@ -147,8 +147,7 @@ fn tags(
         let item = |key: &str, text: &str| {
             format!(r#"<Item name="{}" sample="{band}" role="{key}">{text}</Item>"#, key.to_uppercase())
         };
-        item("description", &escape(*name))
-            + &item("unittype", unit(if *name == "u95" { names[0] } else { name }))
+        item("description", &escape(*name)) + &item("unittype", unit(name, names[0]))
     });
     let ([west, north], cell) = (frame.to_crs([grid.west, grid.north]), grid.cell / frame.metres_per_unit);
     let bands = names.len();
@@ -248,6 +247,22 @@ mod tests {
             };
             assert_eq!((series.frame.epsg, degrees(read)), (frame.epsg, degrees(written)));
         }
+    }
+
+    #[test]
+    fn each_band_comes_back_with_its_unit_though_the_file_states_none() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, grid) = (folder.path().join("a.tif"), Grid { columns: 2, rows: 1, ..GRID });
+        let bands: [(&str, &[f32]); 2] = [("shoaling_m_per_yr", &[0.1, 0.2]), ("u95", &[0.3, 0.4])];
+        write_geotiff(&path, &Frame::local(), &grid, &bands).unwrap();
+        let mut bytes = std::fs::read(&path).unwrap();
+        while let Some(at) = memchr::memmem::find(&bytes, b"unittype") {
+            bytes[at] = b'x';
+        }
+        std::fs::write(&path, bytes).unwrap();
+        let (_, read) = crate::format::read_bands(&path).unwrap();
+        assert_eq!(Vec::from_iter(read.iter().map(|it| (&it.0[..], &it.2.values[..]))), bands);
+        assert!(read.iter().all(|band| band.1 == "m/yr"));
     }
 
     #[test]
