@@ -30,8 +30,9 @@ pub(super) fn rasters(
     for &(area, _) in areas {
         maps.add(&read(area)?);
     }
+    let depths = Scale::depth(&maps.depth.values);
     for file in ["forecast.tif", "envelope.tif"] {
-        style::raster(&dir.path(file), &Scale::depth(&maps.depth.values), "m")?;
+        style::raster(&dir.path(file), &depths, "m")?;
     }
     if with_limit {
         let chances = Scale::classes(vec![0.1, 0.25, 0.5, 0.75, 0.9]).above(0.025);

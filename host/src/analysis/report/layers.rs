@@ -75,11 +75,18 @@ fn priorities(report: &Report) -> Layer {
         .about("A priority speaks only for what was surveyed of an area. Choose an area to see its findings.")
 }
 
+pub(super) fn rate_scale(rate: &Raster) -> Scale {
+    Scale::change(&rate.values).ends("deepening", "shoaling").zero("no trend found")
+}
+
+pub(super) fn event_scale(sizes: &Raster) -> Scale {
+    Scale::change(&sizes.values).zero("none found")
+}
+
 fn rate(report: &Report) -> Layer {
     let yearly = &report.analysis.maps.rate;
     let rate = Raster::from_fn(yearly.grid, |node| report.pace.convert(yearly.values[node].into()) as f32);
-    let scale = Scale::change(&rate.values).ends("deepening", "shoaling").zero("no trend found");
-    Layer::raster("Shoaling rate", &report.pace.unit(), &rate, scale).about(
+    Layer::raster("Shoaling rate", &report.pace.unit(), &rate, rate_scale(&rate)).about(
         "Only trends that passed the test are coloured. Moving sand waves show as stripes of both signs.",
     )
 }
@@ -90,7 +97,7 @@ fn sudden_changes(report: &Report) -> Layer {
     let sizes = maps
         .event
         .combine(&maps.rate, |event, rate| if event.is_nan() && rate.is_finite() { 0.0 } else { event });
-    let layer = Layer::raster("Steps and outliers", "m", &sizes, Scale::change(&sizes.values).zero("none found")).about(
+    let layer = Layer::raster("Steps and outliers", "m", &sizes, event_scale(&sizes)).about(
         "The largest sudden change at each place. A step lasts, as after dredging; an outlier shows in one survey only.",
     );
     events::largest(report)

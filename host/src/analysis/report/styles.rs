@@ -1,5 +1,6 @@
 //! The map's colours, for the result files in QGIS.
 
+use super::layers::{event_scale, rate_scale};
 use super::priority;
 use crate::Result;
 use crate::analysis::result::Maps;
@@ -9,12 +10,8 @@ use crate::run::ResultDir;
 
 pub(in crate::analysis) fn styles(maps: &Maps, dir: &ResultDir) -> Result<()> {
     for (file, scale, unit) in [
-        (
-            "trend.tif",
-            Scale::change(&maps.rate.values).ends("deepening", "shoaling").zero("no trend found"),
-            "m/yr",
-        ),
-        ("events.tif", Scale::change(&maps.event.values).zero("none found"), "m"),
+        ("trend.tif", rate_scale(&maps.rate), "m/yr"),
+        ("events.tif", event_scale(&maps.event), "m"),
         ("prediction.tif", Scale::depth(&maps.depth.values), "m"),
         (
             "migration.tif",

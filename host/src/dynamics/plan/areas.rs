@@ -108,7 +108,7 @@ pub(super) fn blocks(grid: &Grid, size: f64, surveys: &[Survey], reach: f64) -> 
     areas.collect()
 }
 
-/// The [`blocks`] of each of several `grounds`, as it would have them alone, named 1-A1, 2-A1.
+/// The [`blocks`] of each of several `grounds`, named 1-A1, 2-A1.
 pub(super) fn blocks_of(grid: &Grid, grounds: &[Bounds], size: f64, surveys: &[Survey]) -> Result<Vec<Area>> {
     let mut areas = Vec::new();
     for (number, own) in (1..).zip(grounds.iter().filter_map(|ground| grid.touched(ground))) {
